@@ -1,0 +1,5 @@
+import sys
+
+from xlrisk.cli.main import main
+
+sys.exit(main())

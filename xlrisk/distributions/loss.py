@@ -1,0 +1,70 @@
+"""What one loss and a year's total have in common, so that a pricer can take either."""
+
+import math
+from abc import ABC, abstractmethod
+
+from numpy.typing import ArrayLike
+
+from xlrisk.arrays import Floats
+
+
+class LossDistribution(ABC):
+    """A random amount of 0 or more.
+
+    Methods that take arrays broadcast them and return that shape (0-d for a number). An infinite moment is
+    `math.inf`, never a large number or NaN; whoever needs it finite raises InfiniteError.
+    """
+
+    @abstractmethod
+    def sf(self, amount: ArrayLike) -> Floats:
+        """P(X > amount)."""
+
+    @abstractmethod
+    def cdf(self, amount: ArrayLike) -> Floats:
+        """P(X ≤ amount)."""
+
+    @abstractmethod
+    def quantile(self, probability: ArrayLike) -> Floats:
+        """The least amount whose cdf reaches the probability; the ends of the support at 0 and 1."""
+
+    @abstractmethod
+    def layer_moment(self, limit: ArrayLike, attachment: ArrayLike = 0.0, order: int = 1) -> Floats:
+        """E min((X − attachment)⁺, limit)^order. The limit may be infinite."""
+
+    @abstractmethod
+    def cumulant(self, order: int) -> float:
+        """The mean, the variance, the third central moment or the fourth cumulant."""
+
+    @abstractmethod
+    def log_mgf(self, rate: float) -> float:
+        """log E exp(rate X): infinite where it does not exist."""
+
+    @property
+    @abstractmethod
+    def upper(self) -> float:
+        """The top of the support."""
+
+    @property
+    @abstractmethod
+    def tail_index(self) -> float:
+        """Moments of this order and above are infinite. It is itself infinite where all of them exist."""
+
+    @property
+    def mean(self) -> float:
+        return self.cumulant(1)
+
+    @property
+    def variance(self) -> float:
+        return self.cumulant(2)
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt(self.variance)
+
+    @property
+    def skewness(self) -> float:
+        """0 for a constant."""
+        third = self.cumulant(3)
+        if math.isinf(third):
+            return math.inf
+        return third / self.sd**3 if self.sd > 0 else 0.0

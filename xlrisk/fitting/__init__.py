@@ -1,0 +1,1 @@
+"""Distributions estimated from observed losses and counts."""

@@ -1,0 +1,1 @@
+"""The worksheet functions: cells to values and back."""

@@ -1,0 +1,96 @@
+"""How a worksheet function is declared, once, for every host and for the manual."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlrisk.errors import KindError, XlriskError
+from xlrisk.sheet.cells import NUMBER_ERROR, OMITTED, VALUE_ERROR, CellError, PassedOn, Result
+from xlrisk.sheet.ranges import is_empty
+from xlrisk.sheet.results import to_cells
+
+Reader = Callable[[Any, str], Any]
+"""Turns a cell or rows of cells into a typed value. It is given the argument's name, for its messages."""
+
+
+@dataclass(frozen=True)
+class Argument:
+    name: str
+    read: Reader
+    help: str
+    blank_rule: str = ""
+    """Set where a blank in an optional argument is ambiguous, and so an error: what to type instead."""
+    by_reference: bool = False
+    """The host passes the error of the referenced cell with its reason, traced back to its source."""
+
+
+@dataclass(frozen=True, eq=False)
+class WorksheetFunction:
+    name: str
+    category: str
+    help: str
+    arguments: tuple[Argument, ...]
+    required: int
+    """How many of the first arguments must be given."""
+    example: tuple[Any, ...]
+    """The arguments of a call that works: cells, lists of rows for ranges, or OMITTED."""
+    body: Callable[..., Any]
+
+    def __call__(self, *cells: Any) -> Result:
+        """Takes a cell, rows of cells or OMITTED for each argument. A failure is returned as a CellError."""
+        try:
+            # A NaN or an infinity in the result is refused on the way out, so warnings add nothing.
+            with np.errstate(all="ignore"):
+                return to_cells(self.body(**self._read(cells)))
+        except PassedOn as passed:
+            return passed.error
+        except XlriskError as error:
+            code = VALUE_ERROR if isinstance(error, KindError) else NUMBER_ERROR
+            return CellError(code, f"{self.name}: {error}")
+        except (OverflowError, ZeroDivisionError):
+            return CellError(NUMBER_ERROR, f"{self.name}: the arguments are too large or small to work with")
+
+    @property
+    def signature(self) -> str:
+        names = (a.name if i < self.required else f"[{a.name}]" for i, a in enumerate(self.arguments))
+        return f"{self.name}({', '.join(names)})"
+
+    def _read(self, cells: tuple[Any, ...]) -> dict[str, Any]:
+        if len(cells) > len(self.arguments):
+            raise KindError(f"too many arguments for {self.signature}")
+        values = {}
+        for position, argument in enumerate(self.arguments):
+            given = cells[position] if position < len(cells) else OMITTED
+            if given is OMITTED:
+                if position < self.required:
+                    raise KindError("it is required, and was left out", argument.name)
+            elif argument.by_reference or not is_empty(given):
+                values[argument.name] = argument.read(given, argument.name)
+            elif argument.blank_rule or position < self.required:
+                rule = argument.blank_rule or "it is required, and a blank is never read as zero"
+                raise KindError(rule, argument.name, None)
+        return values
+
+
+def worksheet_function(
+    category: str, *arguments: Argument, example: tuple[Any, ...]
+) -> Callable[[Callable[..., Any]], WorksheetFunction]:
+    """Declares a function. Its name in capitals is the worksheet's, and its docstring is the help.
+
+    An argument is optional if the parameter of the same name has a default.
+    """
+
+    def declare(body: Callable[..., Any]) -> WorksheetFunction:
+        parameters = body.__code__.co_varnames[: body.__code__.co_argcount]
+        if parameters != tuple(argument.name for argument in arguments):
+            raise TypeError(f"the parameters of {body.__name__} differ from its declared arguments")
+        required = len(parameters) - len(body.__defaults__ or ())
+        help_text = inspect.cleandoc(body.__doc__ or "")
+        return WorksheetFunction(
+            body.__name__.upper(), category, help_text, arguments, required, example, body
+        )
+
+    return declare

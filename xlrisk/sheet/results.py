@@ -1,0 +1,64 @@
+"""Values to cells: numbers, text, arrays, tables and reports."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from xlrisk import limits
+from xlrisk.errors import AccuracyError, DomainError, InfiniteError
+from xlrisk.sheet.cells import Cell, CellError, Result
+
+UNLIMITED = "unlimited"
+
+
+def to_cells(value: Any) -> Result:
+    """Plain Python cells, or rows of them. A flat array spills down. NaN and infinity are refused."""
+    if isinstance(value, np.ndarray):
+        if value.ndim == 0:
+            return _to_cell(value.item())
+        block = value[:, None] if value.ndim == 1 else value
+        if block.dtype.kind == "f" and np.isfinite(block).all():
+            return (block + 0.0).tolist()
+        value = block.tolist()
+    if isinstance(value, list):
+        return [[_to_cell(cell) for cell in row] for row in value]
+    return _to_cell(value)
+
+
+def table(columns: Mapping[str, Any], headers: bool = True) -> list[list[Any]]:
+    """Rows from named columns of one length."""
+    lists = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
+    rows = [list(row) for row in zip(*lists, strict=True)]
+    return [list(columns), *rows] if headers else rows
+
+
+def report(rows: Mapping[str, Any] | Iterable[Sequence[Any]]) -> list[list[Any]]:
+    """Two columns, label and value."""
+    return [list(row) for row in (rows.items() if isinstance(rows, Mapping) else rows)]
+
+
+def or_word(value: float, word: str = UNLIMITED) -> float | str:
+    """For a row of a report where infinity is an answer, not a failure."""
+    return word if math.isinf(value) else value
+
+
+def _to_cell(value: Any) -> Cell:
+    if isinstance(value, (np.generic, np.ndarray)):
+        value = value.item()
+    if isinstance(value, float):
+        if math.isfinite(value):
+            return value + 0.0  # Drops the sign of a negative zero.
+        if math.isnan(value):
+            raise AccuracyError("the result is not defined for these arguments")
+        raise InfiniteError("the result is infinite, or too large for a cell")
+    if isinstance(value, str) and len(value) > limits.CELL_CHARACTERS:
+        raise DomainError(
+            f"the result has {len(value):,} characters; a cell holds {limits.CELL_CHARACTERS:,}"
+        )
+    if value is None:
+        return ""  # Hosts show an empty element of an array as 0.
+    if isinstance(value, (int, str, CellError)):
+        return value
+    raise TypeError(f"a cell cannot hold {type(value).__name__}")

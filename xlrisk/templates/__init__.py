@@ -1,0 +1,1 @@
+"""The template workbooks, one module each."""
