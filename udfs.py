@@ -1,5 +1,10 @@
-"""The worksheet functions, as xlwings imports them."""
+"""The worksheet functions, for Python and for xlwings.
 
-from xlrisk.sheet.catalogue import CATALOGUE
+`udfs.NAME(...)` takes what cells hold, by position or by name: numbers, text, None for a blank, lists of rows.
+It returns a cell or rows of cells. A failure is returned as a CellError with its reason.
+"""
 
-globals().update(CATALOGUE)
+from xlrisk.hosts.excel.functions import FUNCTIONS as _FUNCTIONS
+
+__all__ = list(_FUNCTIONS)
+globals().update(_FUNCTIONS)
