@@ -1,35 +1,57 @@
-"""Readers of plain arguments: numbers, words, ranges of numbers and tables of records."""
+"""Readers of plain arguments: numbers, words, years and ranges of numbers.
 
+Tables with a row for each thing are read by `records`, and ranges that lie side by side by `lines`.
+"""
+
+import datetime
 import math
 from collections.abc import Callable
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from xlrisk.arrays import Floats
-from xlrisk.errors import KindError
+from xlrisk.errors import DomainError, KindError, XlriskError
+from xlrisk.sheet import dates, labels, number_text, totals
 from xlrisk.sheet.cells import Cell, CellError, PassedOn, is_blank
-from xlrisk.sheet.ranges import as_rows
+from xlrisk.sheet.ranges import as_rows, flatten, pass_on_errors, position
 from xlrisk.sheet.results import UNLIMITED
+
+NumberReader = Callable[[Any, str], float]
+
+NEVER_ZERO = "it must be a number, and a blank is never read as zero"
 
 
 def one_cell(given: Any, name: str) -> Cell:
+    if type(given) in (float, str):
+        return given
     rows = as_rows(given)
     if len(rows) != 1 or len(rows[0]) != 1:
         raise KindError("it must be one cell, not a range", name)
-    if isinstance(rows[0][0], CellError):
-        raise PassedOn(rows[0][0])
-    return rows[0][0]
+    cell = rows[0][0]
+    if isinstance(cell, CellError):
+        raise PassedOn(cell)
+    return cell.item() if isinstance(cell, np.generic) else cell
 
 
 def number(given: Any, name: str) -> float:
-    cell = one_cell(given, name)
-    try:
-        if not isinstance(cell, bool) and math.isfinite(value := float(cell)):  # type: ignore[arg-type]
-            return value
-    except (TypeError, ValueError):
-        pass
-    raise KindError("it must be a number", name, cell)
+    """A finite number, or text with one reading as a number."""
+    if type(given) is float and given - given == 0:
+        return given
+    cell: object = one_cell(given, name)
+    if is_blank(cell):
+        raise KindError(NEVER_ZERO, name, None)
+    if isinstance(cell, str):
+        return number_text.to_number(cell, name)
+    if isinstance(cell, datetime.date):
+        raise KindError("it must be a number, not a date", name, cell)
+    if isinstance(cell, bool) or not isinstance(cell, (float, int, Decimal, Real)):
+        raise KindError("it must be a number", name, cell)
+    if not math.isfinite(value := float(cell)):
+        raise KindError("it must be a finite number", name, value)
+    return value
 
 
 def whole_number(given: Any, name: str) -> int:
@@ -42,13 +64,26 @@ def whole_number(given: Any, name: str) -> int:
 def limit(given: Any, name: str) -> float:
     """A number, or infinity for the word unlimited."""
     cell = one_cell(given, name)
-    return math.inf if isinstance(cell, str) and cell.strip().lower() == UNLIMITED else number(cell, name)
+    if cell == math.inf or (isinstance(cell, str) and cell.strip().lower() == UNLIMITED):
+        return math.inf
+    return number(cell, name)
+
+
+def year(given: Any, name: str) -> int:
+    """A year, or the year of a date held as a serial number, a date or text. Years may count from 1."""
+    cell: object = one_cell(given, name)
+    if isinstance(cell, datetime.date):
+        return cell.year
+    found = dates.year_of_text(cell) if isinstance(cell, str) else dates.year_of_number(number(cell, name))
+    if found is None:
+        raise KindError("it must be a year or a date, such as 2019 or 2019-03-31", name, cell)
+    return found
 
 
 def text(given: Any, name: str) -> str:
     """A name or label. A number is taken as its digits."""
     cell = one_cell(given, name)
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+    return f"{cell:.15g}" if isinstance(cell, float) else "" if cell is None else str(cell).strip()
 
 
 def flag(given: Any, name: str) -> bool:
@@ -66,7 +101,7 @@ def choice(*options: str) -> Callable[[Any, str], str]:
     def read(given: Any, name: str) -> str:
         word = text(given, name)
         try:
-            return known[word.lower().replace(" ", "_").replace("-", "_")]
+            return known["_".join(word.lower().replace("-", " ").split())]
         except KeyError:
             raise KindError(f"it must be one of {', '.join(options)}", name, word) from None
 
@@ -74,7 +109,11 @@ def choice(*options: str) -> Callable[[Any, str], str]:
 
 
 def numbers(given: Any, name: str) -> Floats:
-    """An amount or probability that may be a range: 0-d for one cell, else 2-d in the range's shape."""
+    """An amount or probability that may be a range: 0-d for one cell, else 2-d in the range's shape.
+
+    The header of a row or column and blanks at the end are dropped. Any other blank is an error,
+    since dropping it would put the results beside the wrong amounts.
+    """
     return _block(given, name, number)
 
 
@@ -84,11 +123,104 @@ def limits(given: Any, name: str) -> Floats:
 
 
 def series(given: Any, name: str) -> Floats:
-    """One row or column of numbers, flat, without its header and blanks."""
-    cells = [cell for row in as_rows(given) for cell in row if not is_blank(cell)]
-    return np.array([number(cell, name) for cell in cells[isinstance(cells[0], str) :]])
+    """One row or column of amounts, flat, without its header and blanks. A total among them is an error."""
+    values, height, width = read_line(given, name, number)
+    refuse_total(values, name, height, width)
+    return values[~np.isnan(values)]
 
 
-def _block(given: Any, name: str, read: Callable[[Any, str], float]) -> Floats:
-    block = np.array([[read(cell, name) for cell in row] for row in as_rows(given)])
-    return block.reshape(()) if block.size == 1 else block
+def sequence(given: Any, name: str) -> Floats:
+    """As `series`, for rates, weights and other numbers that may well add up to the last."""
+    values, _, _ = read_line(given, name, number)
+    return values[~np.isnan(values)]
+
+
+def read_line(given: Any, name: str, read: NumberReader) -> tuple[Floats, int, int]:
+    """One row or column with NaN for its headings and blanks, and its height and width as given."""
+    cells, height, width = flatten(given, name)
+    if height > 1 and width > 1:
+        pass_on_errors(cells)
+        raise KindError(f"it must be one row or one column, not {height:,} rows by {width:,} columns", name)
+    values = _read_cells(cells, name, read, height, width)
+    if np.isnan(values).all():
+        raise KindError("it holds no numbers", name, *cells[:1])
+    return values, height, width
+
+
+def refuse_total(values: Floats, name: str, height: int, width: int) -> None:
+    """`values` are those of `read_line`."""
+    filled = np.flatnonzero(~np.isnan(values))
+    found = totals.find_total(values[filled])
+    if found is not None:
+        index = int(filled[found])
+        raise DomainError(totals.UNLABELLED_RULE, position(name, index, height, width), float(values[index]))
+
+
+def in_one_style(cells: list[Cell], name: str, read: Callable[[Any, str], Any]) -> Callable[[Any, str], Any]:
+    """A reader for these cells: text such as 1,234 is read with the decimal mark that the others show."""
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    if not texts or read not in (number, limit, whole_number):
+        return read
+    currencies = {number_text.currency(cell) for cell in texts if not labels.is_heading(cell)}
+    number_text.refuse_mixed(currencies, name)
+    mark = number_text.decimal_mark(texts)
+
+    def read_in_style(cell: Any, where: str) -> Any:
+        is_number = isinstance(cell, str) and number_text.readings(cell)
+        return read(number_text.to_number(cell, where, mark) if is_number else cell, where)
+
+    return read_in_style
+
+
+def _read_cells(cells: list[Cell], name: str, read: NumberReader, height: int, width: int) -> Floats:
+    start = _headings_end(cells) if min(height, width) == 1 < height * width else 0
+    body = cells[start:] if start else cells
+    values = np.full(len(cells), np.nan)
+    if read in (number, limit) and set(map(type, body)) <= {float, int, type(None)}:
+        values[start:] = np.array(body, dtype=np.float64)
+        unread = len(body) - np.count_nonzero(np.isfinite(values))
+        if not unread or unread == body.count(None):
+            return values
+    pass_on_errors(body)
+    read = in_one_style(body, name, read)
+    for index, cell in enumerate(body, start):
+        if not is_blank(cell):
+            try:
+                values[index] = read(cell, name)
+            except XlriskError as error:
+                error.argument = position(name, index, height, width)
+                if totals.is_total_label(cell):
+                    error.rule = totals.LABELLED_RULE
+                raise
+    return values
+
+
+def _headings_end(cells: list[Cell]) -> int:
+    end = count = 0
+    for index, cell in enumerate(cells):
+        if not is_blank(cell):
+            if count == labels.MOST_HEADINGS or not labels.is_heading(cell):
+                break
+            end, count = index + 1, count + 1
+    return end
+
+
+def _block(given: Any, name: str, read: NumberReader) -> Floats:
+    if not isinstance(given, (list, tuple, np.ndarray)):
+        return np.array(read(given, name))
+    cells, height, width = flatten(given, name)
+    if height * width == 1:
+        return np.array(read(given, name))
+    is_line = min(height, width) == 1
+    cells += [None] * (0 if is_line or not cells else -len(cells) % width)
+    values = _read_cells(cells, name, read, height, width)
+    blank = np.isnan(values)
+    if blank.all():
+        raise KindError("it holds no numbers", name, *cells[:1])
+    start = int(blank.argmin()) if is_line and _headings_end(cells) else 0
+    # A lone number is paired with every cell of another range, so it would stand in for the blanks.
+    alone = len(values) - start == 1 and len(values) < height * width
+    if alone or blank[start:].any():
+        first = len(values) if alone else start + int(blank[start:].argmax())
+        raise KindError(NEVER_ZERO, position(name, first, height, width), None)
+    return values[start:].reshape((1, -1) if height == 1 else (-1, width))
