@@ -14,3 +14,9 @@ TABLE_ROWS = 2**17
 
 SIMULATED_VALUES = 50_000_000
 """Random amounts drawn in one call."""
+
+POOL_YEARS = 1_000
+"""Years in a pool's history, listed or simulated."""
+
+POOL_MEMBER_YEARS = 1_000_000
+"""Members times years times runs in one simulation of a pool."""
