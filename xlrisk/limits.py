@@ -20,3 +20,9 @@ POOL_YEARS = 1_000
 
 POOL_MEMBER_YEARS = 1_000_000
 """Members times years times runs in one simulation of a pool."""
+
+LISTING_BYTES = 50_000_000
+"""Size of a file of losses, unzipped if it is a workbook."""
+
+LISTING_LOSSES = 100_000
+"""Losses that a template takes from a file."""
