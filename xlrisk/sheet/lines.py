@@ -2,7 +2,9 @@
 
 Declare each argument with a reader of this module, and pair them in the function's body:
 
-    Argument("losses", lines.amounts, ...), Argument("years", lines.years, ...), Argument("cap", lines.limits, ...)
+    Argument("losses", lines.amounts, ...)
+    Argument("years", lines.years, ...)
+    Argument("cap", lines.limits, ...)
 
     losses.values                         # flat, without header and blanks
     losses.beside(years)                  # a year for each loss, which must be there
@@ -88,7 +90,7 @@ class Line:
         ):
             raise KindError(
                 f"its {other._length:,} cells ({len(other.values):,} values) do not line up with the "
-                f"{self._length:,} ({len(self.values):,} values) of {self.name}; select the same rows of each",
+                f"{self._length:,} ({len(self.values):,} values) of {self.name}; select the same rows",
                 other.name,
             )
         moved = np.append(np.full(start, np.nan), other._padded(len(self.cells) + shift)[other_start:])

@@ -18,6 +18,7 @@ _WRITTEN = re.compile(
 )
 _PLAIN_SIGNS = str.maketrans(
     {"−": "-", "–": "-", "’": "'", "\u200b": None, "\u200e": None, "\u200f": None, "\ufeff": None}
+    | {chr(code + 0xFEE0): chr(code) for code in range(ord("!"), ord("~"))}  # Full-width forms.
 )
 _SAME_CURRENCY = {"EUR": "€", "GBP": "£", "USD": "$", "US$": "$", "KR.": "KR"}
 _LONGEST = 64

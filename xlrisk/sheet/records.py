@@ -10,7 +10,7 @@
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -86,7 +86,7 @@ def _split_header(rows: _NumberedRows, columns: tuple[Column, ...]) -> tuple[lis
         filled = [cell for cell in row if not is_blank(cell)]
         named = sum(_column_named(cell, columns) is not None for cell in filled)
         if not all(map(labels.is_heading, filled)) or (not named and _is_record(row, columns)):
-            # A lone word above the records is one of them with its values missing, unless it names a column.
+            # A lone word with no header under it is a record whose values are missing.
             return (header, rows[count:]) if header else ([], rows)
         if named > 1 or named == len(filled):
             return row, rows[count + 1 :]
@@ -95,12 +95,13 @@ def _split_header(rows: _NumberedRows, columns: tuple[Column, ...]) -> tuple[lis
 
 
 def _is_record(row: list[Cell], columns: tuple[Column, ...]) -> bool:
-    try:
-        for column, cell in zip(columns, [*row, *[None] * len(columns)], strict=False):
-            _value(column, column.read, cell)
-    except XlriskError:
-        return False
-    return True
+    """Whether a row of words holds a value, such as a distribution, that no header would."""
+    for column, cell in zip(columns, row, strict=False):
+        if column.read is not readers.text and not is_blank(cell):
+            with suppress(XlriskError):
+                column.read(cell, column.name)
+                return True
+    return all(column.read is readers.text for column in columns)
 
 
 def _column_named(heading: Cell, columns: tuple[Column, ...]) -> Column | None:
