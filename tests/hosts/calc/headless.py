@@ -30,7 +30,6 @@ from openpyxl.utils import get_column_letter
 
 from xlrisk.hosts.calc import office
 from xlrisk.hosts.calc.install import install
-from xlrisk.hosts.calc.proxy.child import own_environment
 from xlrisk.hosts.calc.proxy.values import error_code
 from xlrisk.sheet.cells import CellError
 from xlrisk.sheet.ranges import as_rows
@@ -73,7 +72,7 @@ class Calc:
             [office.program(found.folder, "soffice"), office.profile_option(profile), *options],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
-            env=own_environment(),
+            env=office.environment(),
             start_new_session=True,
         )
         pythons = [found.folder / name for name in ("python.exe", "python", "../Resources/python")]
@@ -83,8 +82,13 @@ class Calc:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=own_environment(),
+            env=office.environment(),
         )
+        threading.Thread(target=self._end_bridge_with_calc, daemon=True).start()
+
+    def _end_bridge_with_calc(self):
+        self._office.wait()
+        self._bridge.kill()
 
     def open(self, path):
         """Cells keep the values saved in the file until `recalculate`."""

@@ -92,7 +92,8 @@ def _function_wizard() -> str:
     service = _node(SERVICE, f'<node oor:name="AddInFunctions">{functions}</node>')
     return (
         f'{_XML}<oor:component-data xmlns:oor="http://openoffice.org/2001/registry" oor:name="CalcAddIns" '
-        f'oor:package="org.openoffice.Office"><node oor:name="AddInInfo">{service}</node></oor:component-data>'
+        f'oor:package="org.openoffice.Office"><node oor:name="AddInInfo">{service}</node>'
+        "</oor:component-data>"
     )
 
 

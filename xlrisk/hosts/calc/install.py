@@ -35,7 +35,10 @@ def install(profile: Path | str | None = None) -> str:
             package.chmod(0o644)
         _manage(office, profile, "add", "--force", str(package))
     users = " for all users" if is_root() and profile is None else ""
-    return f"Installed xlrisk in {office}{users}. If LibreOffice is open, close it and start it again."
+    message = f"Installed xlrisk in {office}{users}. If LibreOffice is open, close it and start it again."
+    if sys.platform == "linux":
+        message += " Start it from the menu: an active Python environment can break LibreOffice's own Python."
+    return message
 
 
 def uninstall(profile: Path | str | None = None) -> str:

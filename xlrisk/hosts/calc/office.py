@@ -80,6 +80,14 @@ def profile_option(profile: Path) -> str:
     return f"-env:UserInstallation={profile.resolve().as_uri()}"
 
 
+def environment() -> dict[str, str]:
+    """For starting LibreOffice. A Linux distribution's takes the library of the first python3 on the PATH."""
+    variables = own_environment()
+    if sys.platform == "linux":
+        variables["PATH"] = os.pathsep.join(filter(None, ("/usr/bin", variables.get("PATH"))))
+    return variables
+
+
 def is_root() -> bool:
     return hasattr(os, "geteuid") and os.geteuid() == 0
 
@@ -115,7 +123,7 @@ def _run(command: list[str], **options: Any) -> subprocess.CompletedProcess[str]
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            env=own_environment(),
+            env=environment(),
             timeout=_PATIENCE_SECONDS,
             creationflags=NO_WINDOW,
             **options,
