@@ -9,7 +9,7 @@ RANGE_CELLS = 2_000_000
 GRID_CELLS = 2**19
 """Cells of the finest grid that the aggregate engine tries."""
 
-TABLE_ROWS = 2**17
+TABLE_ROWS = 1_000_000
 """Rows of a table that a function returns."""
 
 SIMULATED_VALUES = 50_000_000
@@ -26,3 +26,51 @@ LISTING_BYTES = 50_000_000
 
 LISTING_LOSSES = 100_000
 """Losses that a template takes from a file."""
+
+FIT_BREAKS = 12
+"""Amounts at which a fitted piecewise Pareto changes its alpha."""
+
+EXPERIENCE_YEARS = 1_000
+"""Years in the period of a loss listing."""
+
+PROGRAMME_LAYERS = 200
+"""Layers in one programme."""
+
+EXPECTED_COUNT = 10_000_000
+"""Losses a year in one portfolio of an aggregate."""
+
+SUMMED_PORTFOLIOS = 50
+"""Portfolios in one sum."""
+
+RECURSION_PRODUCTS = 2**36
+"""Multiplications in one run of Panjer's recursion: its rows times the grid points that the severity covers."""
+
+DISCRETE_POINTS = 2**22
+"""Points of a grid that a program chooses for itself."""
+
+CAPPING_THRESHOLDS = 100
+"""Thresholds that one call compares for the capping of large claims."""
+
+RATED_DEDUCTIBLES = 2_000
+"""Different deductibles that one call rates with an aggregate limit."""
+
+SOLVED_VALUES = 500
+"""Results of one call that each need an equation solved, such as the limit that gives a reduction."""
+
+MATCHED_INTERVALS = 10_000
+"""Intervals of the method of matching moments."""
+
+MATCHED_POINTS = 2**17
+"""Points of its recursion, up to the aggregate limit."""
+
+FEW_POINT_COUNT = 100_000
+"""Mean count of the one-point and two-point methods."""
+
+PORTFOLIO_ROWS = 10_000
+"""Rows of a portfolio of individual risks; a row that holds in every scenario counts once for each."""
+
+PORTFOLIO_LATTICE = 2**20
+"""Amounts that the total of a portfolio with negative amounts can take."""
+
+PORTFOLIO_WORK = 2**26
+"""Those amounts times the portfolio's classes."""
