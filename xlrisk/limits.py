@@ -74,3 +74,12 @@ PORTFOLIO_LATTICE = 2**20
 
 PORTFOLIO_WORK = 2**26
 """Those amounts times the portfolio's classes."""
+
+UNZIPPED_BYTES = 250_000_000
+"""Size of a workbook that is recalculated, once unzipped."""
+
+ARRAY_CELLS = 5_000_000
+"""Cells in one array inside a formula that is recalculated."""
+
+SPILL_ROUNDS = 20
+"""Times that a workbook is calculated while its spills settle on their sizes."""

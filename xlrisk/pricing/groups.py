@@ -32,3 +32,8 @@ def group_means(codes: Codes, values: Floats, weights: Floats | None = None) -> 
     return group_totals(codes, values if weights is None else values * weights) / np.where(
         sizes > 0, sizes, 1
     )
+
+
+def group_rows(codes: Codes, groups: int = 0) -> list[Codes]:
+    """The positions of each group's rows."""
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes, None, groups))[:-1])

@@ -1,20 +1,36 @@
 """Tables of records whose rows have names, and other tables that refer to those rows by name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
 from xlrisk.arrays import Floats, floats
-from xlrisk.errors import KindError
+from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing.groups import Codes, numbered
+from xlrisk.sheet import readers
+from xlrisk.sheet.declaration import Argument
 from xlrisk.sheet.records import Record
 
-
-def column(rows: Sequence[Record], name: str) -> Floats:
-    return floats([row[name] for row in rows])
+HEADERS = Argument("headers", readers.flag, "FALSE leaves out the header row.")
 
 
-def optional_column(rows: Sequence[Record], name: str) -> Floats | None:
+def column(rows: Sequence[Record], name: str, check: Callable[[str, Any], None] | None = None) -> Floats:
+    """`check` is one of xlrisk.checks. Its error gives the row in the range, which the library cannot know."""
+    values = floats([row[name] for row in rows])
+    if check:
+        try:
+            check(name, values)
+        except DomainError as error:
+            row = next(row for row in rows if row[name] == error.value)
+            with row.located():
+                raise DomainError(error.rule, name, error.value) from None
+    return values
+
+
+def optional_column(
+    rows: Sequence[Record], name: str, check: Callable[[str, Any], None] | None = None
+) -> Floats | None:
     """A column whose default is None: all of it, or None if it is empty. A gap in it is an error."""
     gaps = [row for row in rows if row[name] is None]
     if len(gaps) == len(rows):
@@ -22,7 +38,7 @@ def optional_column(rows: Sequence[Record], name: str) -> Floats | None:
     if gaps:
         with gaps[0].located():
             raise KindError("other rows have one, and a blank is never read as zero", name, None)
-    return column(rows, name)
+    return column(rows, name, check)
 
 
 def grouped(rows: Sequence[Record], name: str) -> tuple[list[str], Codes]:
@@ -36,7 +52,7 @@ def distinct_names(rows: Sequence[Record], name: str) -> list[str]:
     if len(names) < len(rows):
         repeated = rows[int((codes != np.arange(len(rows))).argmax())]
         with repeated.located():
-            raise KindError("an earlier row has this name, and each needs its own", name, repeated[name])
+            raise KindError("an earlier row has the same, and each needs its own", name, repeated[name])
     return names
 
 
@@ -51,6 +67,6 @@ def places(rows: Sequence[Record], name: str, names: Sequence[str], table: str) 
     return found
 
 
-def _key(label: str) -> str:
+def _key(label: object) -> str:
     """Case and spacing don't tell names apart."""
-    return " ".join(label.casefold().split())
+    return " ".join(str(label).casefold().split())

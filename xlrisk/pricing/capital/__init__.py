@@ -1,0 +1,1 @@
+"""Planning and control of a reinsurer's capital, after Straub (1984)."""

@@ -1,0 +1,163 @@
+"""The equity that a ruin probability calls for, and its return: Straub (1984), sections 1.4, 2.2, 2.3 and 2.6."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlrisk import checks
+from xlrisk.arrays import Floats
+from xlrisk.distributions.loss import LossDistribution
+from xlrisk.errors import AccuracyError, DomainError, InfiniteError
+
+METHODS = ("variance", "cramer")
+
+
+def ruin_exponent(ruin_probability: float) -> float:
+    """−ln ε."""
+    checks.require(
+        "ruin_probability", ruin_probability, lambda x: (x > 0) & (x < 1), "it must be above 0 and below 1"
+    )
+    return -math.log(ruin_probability)
+
+
+def expected_result(claims: LossDistribution, loading: float) -> float:
+    checks.positive("loading", loading)
+    if math.isinf(claims.mean):
+        raise InfiniteError("their mean is infinite", "claims")
+    checks.positive("the mean of the claims", claims.mean)
+    return loading * claims.mean
+
+
+def equity_scale(claims: LossDistribution, result: float, method: str = "variance") -> float:
+    """The equity that divides the bound on ruin by e: 1 over the adjustment coefficient. It may be infinite.
+
+    `result` is the premium less the expected claims. Straub keeps two terms of the equation that `cramer` solves.
+    """
+    if method not in METHODS:
+        raise DomainError(f"it must be one of {', '.join(METHODS)}", "method", method)
+    if result <= 0:
+        return math.inf
+    two_terms = claims.variance / (2 * result)
+    if method == "variance" or math.isinf(two_terms):
+        return two_terms
+    if claims.upper <= claims.mean + result:
+        return 0.0
+    return _cramer_scale(claims, result, two_terms)
+
+
+def equity_needed(
+    claims: LossDistribution, loading: float, ruin_probability: float, method: str = "variance"
+) -> float:
+    """U = Var Z (−ln ε) / (2 δ E Z), or −ln ε over the adjustment coefficient itself."""
+    exponent = ruin_exponent(ruin_probability)
+    scale = equity_scale(claims, expected_result(claims, loading), method)
+    if math.isinf(scale):
+        moment = "variance" if math.isinf(claims.variance) else "moment generating function"
+        raise InfiniteError(f"their {moment} is infinite, and so is the equity: cap each claim", "claims")
+    return exponent * scale
+
+
+@dataclass(frozen=True)
+class Security:
+    """A portfolio under reinsurance. It is safe enough where the factor achieved reaches the one needed."""
+
+    factor_needed: float
+    factor_achieved: float
+    net_result: float
+    gross_equity: float
+    net_equity: float
+    ruin_probability: float
+    """With the equity held, net of the reinsurance."""
+
+
+def security(
+    gross: LossDistribution,
+    net: LossDistribution,
+    loading: float,
+    reinsurance_loading: float,
+    equity: float,
+    ruin_probability: float,
+    method: str = "variance",
+) -> Security:
+    """Both sides of the formula of section 2.6. The reinsurer charges its loading on the expected cession."""
+    exponent = ruin_exponent(ruin_probability)
+    checks.non_negative("reinsurance_loading", reinsurance_loading)
+    checks.positive("equity", equity)
+    gross_result = expected_result(gross, loading)
+    if net.mean > gross.mean * (1 + 1e-9):
+        raise DomainError(
+            f"its mean, {net.mean:,.6g}, must not be above the gross one, {gross.mean:,.6g}", "net"
+        )
+    checks.require("the variance of gross", gross.variance, lambda x: x > 0, "it must be above 0")
+    result = gross_result - reinsurance_loading * (gross.mean - net.mean)
+    scale = equity_scale(net, result, method)
+    dispersion = gross.variance / (2 * gross.mean)
+    return Security(
+        dispersion * exponent / equity,
+        0.0 if math.isinf(scale) else dispersion / scale if scale else math.inf,
+        result,
+        exponent * equity_scale(gross, gross_result, method),
+        exponent * scale,
+        math.exp(-equity / scale) if scale else 0.0,
+    )
+
+
+@dataclass(frozen=True)
+class Allocation:
+    alone: Floats
+    """What each centre would need by itself."""
+    equity: Floats
+    ruin_probability: float
+    """That of every centre, with its part of the equity."""
+
+
+def allocate(
+    expected: Floats, sd: Floats, loadings: Floats, ruin_probability: float, total_sd: float | None = None
+) -> Allocation:
+    """The whole's equity, split to give each centre the same ruin probability (section 2.3).
+
+    The centres are uncorrelated unless the sd of their total is given.
+    """
+    exponent = ruin_exponent(ruin_probability)
+    checks.positive("expected", expected)
+    checks.non_negative("sd", sd)
+    checks.positive("loading", loadings)
+    checks.positive("the sum of sd", sd.sum())
+    if total_sd is None:
+        total_sd = math.hypot(*sd)
+    checks.between(
+        "total_sd", total_sd, max(2 * sd.max() - sd.sum(), 0) * (1 - 1e-12), sd.sum() * (1 + 1e-12)
+    )
+    results = loadings * expected
+    alone = exponent * sd * (sd / (2 * results))
+    kept = exponent * total_sd * (total_sd / (2 * results.sum())) / alone.sum()
+    return Allocation(alone, kept * alone, ruin_probability**kept)
+
+
+def least_return(growth: float, tax: float = 0.0, dividend: float = 0.0) -> float:
+    """The return before tax at which the equity needed grows with the business out of retained earnings."""
+    checks.between("growth", growth, -1, 1)
+    checks.fraction("dividend", dividend)
+    checks.require("tax", tax, lambda x: (x >= 0) & (x < 1), "it must be from 0 to below 1 (30% is 0.3)")
+    after_tax = growth + dividend
+    return after_tax / (1 - tax) if after_tax > 0 else after_tax  # A loss pays no tax.
+
+
+def _cramer_scale(claims: LossDistribution, result: float, two_terms: float) -> float:
+    from scipy.optimize import brentq
+
+    if result < 1e-6 * claims.mean:
+        raise AccuracyError("the expected result is too thin to solve for: use the method variance")
+    premium = claims.mean + result
+
+    def overshoot(log_rate: float) -> float:
+        rate = math.exp(log_rate) / two_terms
+        return min(claims.log_mgf(rate) / (rate * premium), 2.0) - 1
+
+    low, high = -30.0, 30.0
+    if overshoot(low) > 0:
+        return math.inf
+    if overshoot(high) < 0:
+        raise AccuracyError("the premium is too near the largest possible claims to solve for")
+    return two_terms * float(np.exp(-brentq(overshoot, low, high, xtol=1e-13)))
