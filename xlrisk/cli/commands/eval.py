@@ -1,0 +1,40 @@
+"""Print the value of one formula, or a table as CSV."""
+
+import argparse
+import csv
+import sys
+
+from xlrisk.sheet.cells import Cell, CellError
+
+_STARTS_A_FORMULA = ("=", "+", "-", "@")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("formula", help="as typed in an English Excel, such as =XLRISK_VERSION()")
+
+
+def run(options: argparse.Namespace) -> int:
+    from xlrisk.hosts.recalc import evaluate, reason_for
+
+    rows = evaluate(options.formula)
+    is_table = len(rows) > 1 or len(rows[0]) > 1
+    if is_table:
+        csv.writer(sys.stdout, lineterminator="\n").writerows(map(_printed, row) for row in rows)
+    elif not isinstance(rows[0][0], CellError):
+        print(_printed(rows[0][0]))
+    for row, cells in enumerate(rows, 1):
+        for column, cell in enumerate(cells, 1):
+            if isinstance(cell, CellError):
+                place = f" in row {row}, column {column}" if is_table else ""
+                print(f"{cell.code}{place}: {reason_for(cell)}", file=sys.stderr)
+                return 1
+    return 0
+
+
+def _printed(cell: Cell) -> str:
+    if isinstance(cell, str):
+        # A spreadsheet program that opens the output must not take text for a formula.
+        return f"'{cell}" if cell.lstrip().startswith(_STARTS_A_FORMULA) else cell
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    return cell.code if isinstance(cell, CellError) else f"{cell or 0:.15g}"

@@ -1,0 +1,27 @@
+"""Recalculate a workbook without Excel, and write a copy with the new values."""
+
+import argparse
+import sys
+from pathlib import Path
+
+_MOST_SHOWN = 50
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("workbook", type=Path, help="an .xlsx or .xlsm file")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="COPY", help="the file to write")
+    parser.add_argument("--values", action="store_true", help="write values only, for readers without xlrisk")
+
+
+def run(options: argparse.Namespace) -> int:
+    from xlrisk.hosts.recalc import recalculate
+
+    outcome = recalculate(options.workbook, options.output, values_only=options.values)
+    problems = sorted(outcome.problems, key=lambda problem: bool(problem.source))
+    for problem in problems[:_MOST_SHOWN]:
+        print(problem, file=sys.stderr)
+    if len(problems) > _MOST_SHOWN:
+        print(f"and {len(problems) - _MOST_SHOWN:,} more", file=sys.stderr)
+    failed = f", with errors in {len(problems):,} of its formulas" if problems else ""
+    print(f"Wrote {options.output}{failed}")
+    return 1 if problems else 0

@@ -1,0 +1,79 @@
+"""Arrays inside a formula, and applying a function of single values across them."""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlrisk import limits
+from xlrisk.hosts.recalc.values import GAP, NA, Untrusted
+from xlrisk.sheet.cells import CellError, PassedOn
+
+Array: TypeAlias = NDArray[Any]
+"""Two dimensions of Python objects: float, str, bool, CellError, or None for a blank."""
+
+_TALL = 100_000
+_differ = np.frompyfunc(operator.is_not, 2, 1)
+
+
+def check_size(height: int, width: int) -> None:
+    if height * width > limits.ARRAY_CELLS:
+        raise Untrusted(f"it needs an array of {height * width:,} cells; the limit is {limits.ARRAY_CELLS:,}")
+
+
+def as_array(value: Any) -> Array:
+    if isinstance(value, np.ndarray):
+        return value
+    return np.array(value if isinstance(value, list) else [[value]], dtype=object)
+
+
+def first_error(array: Array) -> CellError | None:
+    cells = array.ravel().tolist()
+    if any(issubclass(kind, CellError) for kind in set(map(type, cells))):
+        return next(cell for cell in cells if isinstance(cell, CellError))
+    return None
+
+
+def fitted(array: Array, shape: tuple[int, int], padding: CellError = GAP) -> Array:
+    """As Excel fits an array to a size: one row or column repeats, and more are cropped or padded."""
+    if array.shape == shape:
+        return array
+    check_size(*shape)
+    height, width = (
+        want if have == 1 else min(have, want) for have, want in zip(array.shape, shape, strict=True)
+    )
+    result = np.full(shape, padding, dtype=object)
+    result[:height, :width] = array[:height, :width]
+    return result
+
+
+def varying_height(arrays: Sequence[Array]) -> int:
+    """How many rows matter: the rest repeat the last of them, as the empty end of a whole column does."""
+    if len(arrays[0]) < _TALL:
+        return len(arrays[0])
+    changes = [np.flatnonzero(_differ(a, a[-1:]).astype(bool).any(axis=1)) for a in arrays]
+    return max((int(rows[-1]) + 2 for rows in changes if len(rows)), default=1)
+
+
+def each(function: Callable[..., Any], *values: Any) -> Any:
+    """Applies a function to single values, or to each element where some of them are arrays."""
+
+    def caught(*cells: Any) -> Any:
+        try:
+            return function(*cells)
+        except PassedOn as passed:
+            return passed.error
+
+    shapes = [value.shape for value in values if isinstance(value, np.ndarray)]
+    if not shapes:
+        return caught(*values)
+    shape = max(height for height, _ in shapes), max(width for _, width in shapes)
+    arrays = [fitted(as_array(value), shape, NA) for value in values]
+    height = varying_height(arrays)
+    cells = map(caught, *(array[:height].ravel().tolist() for array in arrays))
+    result = np.empty(shape, dtype=object)
+    result[:height] = np.fromiter(cells, dtype=object).reshape(height, -1)
+    result[height:] = result[height - 1]
+    return result

@@ -1,0 +1,1 @@
+"""Reading a workbook file, and patching a copy of it."""

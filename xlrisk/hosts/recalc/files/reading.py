@@ -1,0 +1,158 @@
+"""Reads the cells, formulas, names and tables of a workbook file."""
+
+import math
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from string import digits
+from xml.etree.ElementTree import Element
+
+from xlrisk import limits
+from xlrisk.errors import KindError, XlriskError
+from xlrisk.hosts.recalc.areas import Area, column_number, parse_address
+from xlrisk.hosts.recalc.files import markup
+from xlrisk.hosts.recalc.files.package import Package, sheet_parts
+from xlrisk.hosts.recalc.values import DAY_ZERO, NUM
+from xlrisk.hosts.recalc.workbook import Entry, Formula, Sheet, Table, Workbook
+from xlrisk.sheet.cells import Cell, CellError
+
+
+def read_workbook(package: Package) -> Workbook:
+    try:
+        return _workbook(package)
+    except XlriskError:
+        raise
+    except (ValueError, LookupError) as error:
+        raise package.damaged(f"it holds an entry that makes no sense ({error})") from None
+
+
+def numbered_rows(root: Element) -> Iterator[tuple[int, Element]]:
+    """Rows and cells may leave out their addresses, and then follow the one before."""
+    number = 0
+    for data in markup.children(root, "sheetData"):
+        for row in data:
+            number = int(row.get("r", number + 1))
+            yield number, row
+
+
+def numbered_cells(row: Element) -> Iterator[tuple[int, Element]]:
+    number = 0
+    for cell in markup.children(row, "c"):
+        address = cell.get("r")
+        number = column_number(address.rstrip(digits)) if address else number + 1
+        yield number, cell
+
+
+def _workbook(package: Package) -> Workbook:
+    root = package.read(package.main)
+    if any(setting.get("fullPrecision") in ("0", "false") for setting in markup.children(root, "calcPr")):
+        raise KindError(f'{package.path} uses "Set precision as displayed", which recalc does not support')
+    book = Workbook(
+        dates_from_1904=any(markup.is_set(e, "date1904") for e in markup.children(root, "workbookPr"))
+    )
+    parts = package.related(package.main, "sharedStrings").values()
+    strings = [_text(item) for part in parts for item in markup.children(package.read(part), "si")]
+    for name, part in sheet_parts(package).items():
+        sheet = book.sheets[name.lower()] = _sheet(name, package.read(part), strings)
+        for table_part in package.related(part, "table").values():
+            element = package.read(table_part)
+            table = book.tables[element.attrib["displayName"].lower()] = _table(name, element)
+            sheet.closed_to_spills.append(table.area)
+    if not book.sheets:
+        raise package.damaged("it has no worksheet")
+    tabs = [markup.unescaped(tab.attrib["name"]).lower() for tab in markup.descendants(root, "sheet")]
+    for defined in markup.descendants(root, "definedName"):
+        owner = tabs[int(defined.attrib["localSheetId"])] if "localSheetId" in defined.attrib else None
+        book.names[owner, defined.attrib["name"].lower()] = markup.unescaped(defined.text or "")
+    return book
+
+
+def _sheet(name: str, root: Element, strings: list[str]) -> Sheet:
+    sheet = Sheet(name)
+    shared: dict[str, Formula] = {}
+    copies: list[tuple[Formula, str]] = []
+    for row, row_element in numbered_rows(root):
+        if markup.is_set(row_element, "hidden"):
+            sheet.hidden_rows.add(row)
+        for column, cell in numbered_cells(row_element):
+            element = markup.child(cell, "f")
+            if element is not None and (element.text or element.get("t") in ("shared", "dataTable")):
+                formula = _formula(Area(name, row, column, row, column), cell, element)
+                sheet.formulas[row, column] = formula
+                if element.get("t") == "shared" and element.text:
+                    shared[element.attrib["si"]] = formula
+                elif element.get("t") == "shared":
+                    copies.append((formula, element.attrib["si"]))
+            elif (value := _constant(cell, strings)) is not None:
+                sheet.constants[column][row] = value
+    for copy, index in copies:
+        original = shared[index]
+        copy.text = original.text
+        copy.shift = copy.area.top - original.area.top, copy.area.left - original.area.left
+    _forget_saved_results(sheet)
+    sheet.closed_to_spills = [_area(name, merged) for merged in markup.descendants(root, "mergeCell")]
+    return sheet
+
+
+def _formula(home: Area, cell: Element, element: Element) -> Formula:
+    text = markup.unescaped(element.text or "")
+    if element.get("t") not in ("array", "dataTable"):
+        return Formula(text, home)
+    area = _area(home.sheet, element) if "ref" in element.attrib else home
+    if area.part() != home or math.prod(area.shape) > limits.ARRAY_CELLS:
+        raise ValueError(f"the formula in {home.address} claims the cells {area.address}")
+    if element.get("t") == "dataTable":
+        return Formula(text, area, Entry.DATA_TABLE)
+    return Formula(text, area, Entry.SPILL if "cm" in cell.attrib else Entry.ARRAY)
+
+
+def _forget_saved_results(sheet: Sheet) -> None:
+    """A file holds the results of an array formula as if they were constants."""
+    for formula in sheet.formulas.values():
+        if formula.entry is not Entry.PLAIN:
+            for column in formula.area.columns:
+                for row in formula.area.rows:
+                    sheet.constants[column].pop(row, None)
+
+
+def _constant(cell: Element, strings: list[str]) -> Cell:
+    kind = cell.get("t", "n")
+    if kind == "inlineStr":
+        return next(map(_text, markup.children(cell, "is")), None)
+    element = markup.child(cell, "v")
+    if element is None or not (element.text or kind == "str"):
+        return None
+    text = element.text or ""
+    match kind:
+        case "s":
+            return strings[int(text)]
+        case "str":
+            return markup.unescaped(text)
+        case "b":
+            return text.strip() in ("1", "true")
+        case "e":
+            return CellError(text)
+        case "d":
+            moment = datetime.fromisoformat(text if "-" in text else f"{DAY_ZERO}T{text}").replace(
+                tzinfo=None
+            )
+            return (moment - datetime.fromordinal(DAY_ZERO.toordinal())) / timedelta(days=1)
+    return float(text) if math.isfinite(float(text)) else NUM
+
+
+def _text(item: Element) -> str:
+    """Plain or in formatted runs, but without the phonetic guide."""
+    runs = (item, *markup.children(item, "r"))
+    return markup.unescaped("".join(piece.text or "" for run in runs for piece in markup.children(run, "t")))
+
+
+def _table(sheet: str, root: Element) -> Table:
+    columns = [markup.unescaped(c.attrib["name"]).lower() for c in markup.descendants(root, "tableColumn")]
+    headers, totals = int(root.get("headerRowCount", 1)), int(root.get("totalsRowCount", 0))
+    return Table(_area(sheet, root), columns, headers, totals)
+
+
+def _area(sheet: str, element: Element) -> Area:
+    address = parse_address(element.attrib["ref"])
+    if address is None:
+        raise ValueError(f"{element.attrib['ref']} is not a range")
+    return address.on(sheet)

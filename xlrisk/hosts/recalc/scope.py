@@ -1,0 +1,131 @@
+"""The evaluation of one formula, in the cell where it stands."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from xlrisk.hosts.recalc.areas import Area
+from xlrisk.hosts.recalc.arrays import Array, as_array, each
+from xlrisk.hosts.recalc.engine import Engine
+from xlrisk.hosts.recalc.store import Store
+from xlrisk.hosts.recalc.syntax import Call, Constant, Node, Operation, Reference, parse
+from xlrisk.hosts.recalc.tables import table_part
+from xlrisk.hosts.recalc.values import NAME, REF, VALUE, Untrusted
+from xlrisk.hosts.recalc.workbook import Workbook
+from xlrisk.sheet.cells import CellError, PassedOn
+
+Function: TypeAlias = Callable[["Scope", Call], Any]
+_THIS_WORKBOOK = "[0]"
+
+
+class Areas(list[Area]):
+    """Several ranges as one reference: (A1:A3,C1:C3) or Jan:Dec!A1."""
+
+
+@dataclass(frozen=True)
+class Context:
+    """What all the formulas of a workbook share."""
+
+    book: Workbook
+    store: Store
+    engine: Engine
+    functions: Mapping[str, Function]
+
+
+@dataclass(slots=True)
+class Scope:
+    context: Context
+    home: Area
+    """The formula's own cells."""
+    shift: tuple[int, int] = (0, 0)
+    as_arrays: bool = True
+    """Whether a range where one value belongs is taken whole, rather than intersected with `home`."""
+    forced: bool = False
+    """Whether that is only because a plain formula has it inside a function such as SUMPRODUCT."""
+    variables: Mapping[str, Any] = field(default_factory=dict)
+    open_names: tuple[str, ...] = ()
+
+    def evaluate(self, node: Node) -> Any:
+        """A single value, an array, or a reference whose cells have not been read yet."""
+        if isinstance(node, Reference):
+            return self._referred(node)
+        if isinstance(node, Constant):
+            return node.value
+        if isinstance(node, Operation):
+            return each(node.apply, *[self.operand(self.evaluate(operand)) for operand in node.operands])
+        if node.name not in self.context.functions:
+            raise Untrusted(f"{node.name} is neither an xlrisk function nor one that recalc is trusted with")
+        try:
+            return self.context.functions[node.name](self, node)
+        except PassedOn as passed:
+            return passed.error
+
+    def for_arrays(self) -> "Scope":
+        return self if self.as_arrays else replace(self, as_arrays=True, forced=True)
+
+    def operand(self, value: Any) -> Any:
+        """What stands where one value belongs: that value, or an array of them."""
+        if isinstance(value, Area):
+            if value.is_cell:
+                return self.context.store.cell(value)
+            return self.context.store.block(value) if self.as_arrays else self.operand(self.single(value))
+        if isinstance(value, Areas):
+            raise Untrusted("a reference to several ranges is supported only in functions such as SUM")
+        return value[0, 0] if isinstance(value, np.ndarray) and value.size == 1 else value
+
+    def array(self, value: Any) -> Array:
+        return self.context.store.block(value) if isinstance(value, Area) else as_array(self.operand(value))
+
+    def single(self, value: Any) -> Any:
+        """Implicit intersection: a range's cell in this row or column, or an array's first element."""
+        if not isinstance(value, Area):
+            return value[0, 0] if isinstance(value, np.ndarray) else value
+        row = value.top if value.top == value.bottom else self.home.top
+        column = value.left if value.left == value.right else self.home.left
+        if row in value.rows and column in value.columns:
+            return Area(value.sheet, row, column, row, column)
+        return CellError(VALUE.code, f"{value.address} stands where one value belongs: use an array formula")
+
+    def first(self, value: Any) -> Any:
+        return self.context.store.cell(value) if isinstance(value, Area) else self.single(value)
+
+    def _referred(self, node: Reference) -> Any:
+        book = self.context.book
+        sheet = self.home.sheet if node.sheet in (None, _THIS_WORKBOOK) else str(node.sheet)
+        if sheet.lower() not in book.sheets:
+            return self._beyond_one_sheet(sheet, node)
+        if node.address:
+            return node.address.on(book.sheet(sheet).name, *self.shift)
+        name = node.text.lower()
+        if node.sheet is None and name in self.variables:
+            return self.variables[name]
+        for key in ((sheet.lower(), name), (None, name))[node.sheet == _THIS_WORKBOOK :]:
+            if key in book.names:
+                return self._defined(name, book.names[key])
+        table, bracket, specifier = name.partition("[")
+        if table in book.tables:
+            return table_part(book.tables[table], bracket + specifier, self.home.top)
+        if bracket or not name.replace(".", "_").replace("\\", "_").isidentifier():
+            raise Untrusted(f"the reference {node.text} is not understood")
+        return CellError(NAME.code, f"the name {node.text} is not defined")
+
+    def _beyond_one_sheet(self, sheet: str, node: Reference) -> Any:
+        if "[" in sheet or ".xl" in sheet.lower():
+            raise Untrusted("it has a link to another workbook")
+        sheets = self.context.book.sheets
+        ends = sheet.lower().split(":")
+        if not node.address or not set(ends) <= set(sheets):
+            return CellError(REF.code, f"there is no sheet named {sheet}")
+        first, last = sorted(map(list(sheets).index, ends))
+        return Areas(node.address.on(s.name, *self.shift) for s in list(sheets.values())[first : last + 1])
+
+    def _defined(self, name: str, formula: str) -> Any:
+        if formula in self.open_names:
+            raise Untrusted(f"the name {name} is defined by itself")
+        # A name is always calculated as an array formula, and is saved as if it were used in A1.
+        shift = (self.home.top - 1, self.home.left - 1)
+        return Scope(self.context, self.home, shift, open_names=(*self.open_names, formula)).evaluate(
+            parse(formula)
+        )
