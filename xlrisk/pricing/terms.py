@@ -11,6 +11,8 @@ from xlrisk import checks
 from xlrisk.arrays import Floats, floats
 from xlrisk.errors import DomainError
 
+_HIGHEST_RATE = 10
+
 
 class Tranches(NamedTuple):
     """Slices of the annual total. One that is used up costs rate × width / limit of the initial premium."""
@@ -42,7 +44,8 @@ class LayerTerms:
         checks.non_negative("aggregate_deductible", self.aggregate_deductible)
         checks.limit("aggregate_limit", self.aggregate_limit)
         checks.fraction("share", self.share)
-        checks.non_negative("rates", self.rates)
+        rule = f"it must be from 0 to {_HIGHEST_RATE} (100% is 1)"
+        checks.require("rates", self.rates, lambda x: (x >= 0) & (x <= _HIGHEST_RATE), rule)
         object.__setattr__(self, "rates", tuple(floats(self.rates).ravel().tolist()))
         if self.reinstatements is not None:
             checks.whole("reinstatements", self.reinstatements)
@@ -98,3 +101,10 @@ class LayerTerms:
         for start, width, rate in zip(*self.paid_tranches, strict=True):
             fraction += rate * np.clip(total - start, 0.0, width) / self.limit
         return fraction
+
+
+class NamedLayer(NamedTuple):
+    """A row of a programme."""
+
+    name: str
+    terms: LayerTerms
