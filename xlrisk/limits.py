@@ -83,3 +83,12 @@ ARRAY_CELLS = 5_000_000
 
 SPILL_ROUNDS = 20
 """Times that a workbook is calculated while its spills settle on their sizes."""
+
+SEVERITY_PIECES = 200
+"""Layers of a ceded or retained severity, and pieces of a piecewise Pareto."""
+
+TEXT_DEPTH = 12
+"""Distributions nested inside one another in text."""
+
+COUNT_TABLE_ROWS = 10_000
+"""Probabilities in a table of counts."""

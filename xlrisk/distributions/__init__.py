@@ -1,1 +1,54 @@
 """Severities and frequencies."""
+
+from xlrisk.distributions.beta import Beta, Burr, LogLogistic, TransformedBeta
+from xlrisk.distributions.count_table import CountTable
+from xlrisk.distributions.counts import Binomial, NegBin, Poisson
+from xlrisk.distributions.covers import Ceded, Layer, Retained, Scaled
+from xlrisk.distributions.frequency import Frequency
+from xlrisk.distributions.gamma import Gamma, Weibull
+from xlrisk.distributions.inverse_gaussian import InverseGaussian
+from xlrisk.distributions.lognormal import Lognormal
+from xlrisk.distributions.loss import LossDistribution
+from xlrisk.distributions.mbbefd import MBBEFD
+from xlrisk.distributions.mixture import Mixture
+from xlrisk.distributions.modified_counts import Logarithmic, ZeroModified
+from xlrisk.distributions.pareto import GPD, Exponential, Lomax, Pareto, Uniform
+from xlrisk.distributions.severity import Severity
+from xlrisk.distributions.splices import PiecewisePareto, Splice, Truncated
+from xlrisk.distributions.table import Fixed, Table
+
+__all__ = [
+    "GPD",
+    "MBBEFD",
+    "Beta",
+    "Binomial",
+    "Burr",
+    "Ceded",
+    "CountTable",
+    "Exponential",
+    "Fixed",
+    "Frequency",
+    "Gamma",
+    "InverseGaussian",
+    "Layer",
+    "LogLogistic",
+    "Logarithmic",
+    "Lognormal",
+    "Lomax",
+    "LossDistribution",
+    "Mixture",
+    "NegBin",
+    "Pareto",
+    "PiecewisePareto",
+    "Poisson",
+    "Retained",
+    "Scaled",
+    "Severity",
+    "Splice",
+    "Table",
+    "TransformedBeta",
+    "Truncated",
+    "Uniform",
+    "Weibull",
+    "ZeroModified",
+]

@@ -1,12 +1,15 @@
 """The number of losses in a year."""
 
+import math
 from abc import ABC, abstractmethod
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from xlrisk.arrays import Floats
+from xlrisk.arrays import Floats, floats
+from xlrisk.distributions.numerics import quietly
 
 
 class Frequency(ABC):
@@ -17,8 +20,16 @@ class Frequency(ABC):
         """Of order 1 to 4."""
 
     @abstractmethod
-    def pmf(self, count: ArrayLike) -> Floats:
-        """P(N = count), to 13 digits at any mean."""
+    def _pmf(self, count: Floats) -> Floats:
+        """As `pmf`, for whole counts from 0 to the largest."""
+
+    @abstractmethod
+    def _sf(self, count: Floats) -> Floats:
+        """As `sf`, for whole counts from 0 to below the largest."""
+
+    @abstractmethod
+    def _cdf(self, count: Floats) -> Floats:
+        """As `cdf`, for whole counts from 0 to below the largest."""
 
     @abstractmethod
     def log_pgf(self, gap: ArrayLike) -> NDArray[Any]:
@@ -31,11 +42,6 @@ class Frequency(ABC):
     @abstractmethod
     def largest(self) -> float:
         """The top of the support."""
-
-    @property
-    @abstractmethod
-    def negligible_above(self) -> int:
-        """A count, not much larger than it must be, that is exceeded with under 1e-18 of P(N > 0)."""
 
     @abstractmethod
     def thinned(self, probability: float) -> "Frequency":
@@ -66,3 +72,35 @@ class Frequency(ABC):
     @property
     def variance(self) -> float:
         return self.cumulant(2)
+
+    @quietly
+    def pmf(self, count: ArrayLike) -> Floats:
+        """P(N = count), to 13 digits at any mean."""
+        count = floats(count)
+        possible = (count >= 0) & (count <= self.largest) & (count % 1 == 0)
+        return np.where(possible, self._pmf(np.where(possible, count, 0.0)), 0.0)
+
+    @quietly
+    def sf(self, count: ArrayLike) -> Floats:
+        """P(N > count)."""
+        whole = np.floor(floats(count))
+        inside = (whole >= 0) & (whole < self.largest)
+        return np.where(inside, self._sf(np.where(inside, whole, 0.0)), whole < 0)
+
+    @quietly
+    def cdf(self, count: ArrayLike) -> Floats:
+        """P(N ≤ count)."""
+        whole = np.floor(floats(count))
+        inside = (whole >= 0) & (whole < self.largest)
+        return np.where(inside, self._cdf(np.where(inside, whole, 0.0)), whole >= 0)
+
+    @cached_property
+    def negligible_above(self) -> int:
+        """A count, not much larger than it must be, that is exceeded with under 1e-18 of P(N > 0)."""
+        threshold, start, step = 1e-18 * self.sf(0), self.expected, max(math.sqrt(self.variance), 1.0)
+        while True:
+            counts = np.ceil(start + step * np.arange(32.0))
+            passed = ~(self.sf(counts) > threshold)
+            if passed.any():
+                return int(min(counts[passed.argmax()], self.largest))
+            start, step = counts[-1], 4 * step

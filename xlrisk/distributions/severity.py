@@ -1,12 +1,17 @@
 """The size of one loss."""
 
+import math
 from abc import abstractmethod
+from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrisk.arrays import Floats
+from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.loss import LossDistribution
+from xlrisk.distributions.numerics import NOTHING, quietly, steps
+from xlrisk.errors import AccuracyError
 
 
 class Severity(LossDistribution):
@@ -39,31 +44,153 @@ class Severity(LossDistribution):
     def kinks(self) -> Floats:
         """Positive amounts, ascending, where the density jumps or is singular: a threshold, a cap, a splice."""
 
+    @abstractmethod
+    def landmarks_to(self, tail: float) -> Floats:
+        """The `landmarks`, as far out as this tail probability."""
+
     @property
     @abstractmethod
+    def peaks(self) -> tuple[Floats, Floats]:
+        """Where each hump of the density lies, and its width, on the scale of a standard deviation."""
+
+    @property
+    @abstractmethod
+    def decay_rate(self) -> float:
+        """E exp(rate X) is infinite above this rate: 0 for a heavy tail, infinite for a bounded loss."""
+
+    @abstractmethod
+    def tail_integrals(self, edges: Floats) -> Floats:
+        """The integral of sf between neighbours of finite ascending edges, quickly. Its errors telescope."""
+
+    @abstractmethod
+    def nodes(self, cuts: Floats = NOTHING) -> tuple[Floats, Floats]:
+        """Amounts and log probabilities whose sum gives E g(X), for a g that is smooth between the cuts."""
+
+    @abstractmethod
+    def conditioned(self, lower: float, upper: float) -> "Severity":
+        """The loss given lower < X ≤ upper, which must be possible. `Truncated` is its checked form."""
+
+    @quietly
+    def logpdf(self, amount: ArrayLike) -> Floats:
+        return np.log(self.pdf(amount))
+
+    @quietly
+    def logsf(self, amount: ArrayLike) -> Floats:
+        return np.log(self.sf(amount))
+
+    def between(self, lower: ArrayLike, upper: ArrayLike) -> Floats:
+        """P(lower < X ≤ upper), from the side that keeps its digits."""
+        head, tail = self.cdf(upper), self.sf(lower)
+        return np.maximum(np.where(head < tail, head - self.cdf(lower), tail - self.sf(upper)), 0.0)
+
+    @cached_property
     def landmarks(self) -> Floats:
         """Ascending amounts, a few hundred at most, that cut the continuous part into gentle pieces.
 
         They include the kinks. On any interval with no landmark inside, six Gauss-Legendre points integrate
         `continuous_sf` to 1e-12, as far out as a tail of 1e-30. Empty for a discrete severity.
         """
+        return self.landmarks_to(1e-30)
 
-    @property
-    @abstractmethod
+    @cached_property
     def narrow_peaks(self) -> Floats:
         """Where the density has a peak whose width is under a fifth of its distance from 0. Usually empty.
 
         Sums of such losses are nearly a lattice, with ripples that a coarse grid would not see.
         """
+        places, widths = self.peaks
+        return np.sort(places[5 * widths < places])
 
-    @abstractmethod
     def moment(self, order: int) -> float:
         """E X^order."""
+        return float(self.layer_moment(math.inf, 0.0, order))
 
-    @abstractmethod
     def cell_tails(self, span: float, cells: int) -> Floats:
         """The mean of sf over each of [0, span], [span, 2 span], ...: layer means over the span, quickly."""
+        edges = np.arange(cells + 1.0) * span
+        return self.tail_integrals(edges) / steps(edges)
 
-    @abstractmethod
     def sample(self, generator: np.random.Generator, size: int) -> Floats:
         """Independent draws."""
+        return self.isf(1 - generator.random(size))
+
+    def cumulant(self, order: int) -> float:
+        known = self._cumulants
+        if order not in known:
+            try:
+                known[order] = self._cumulant(order) if order < self.tail_index else math.inf
+            except OverflowError:
+                known[order] = math.inf
+        return known[order]
+
+    @quietly
+    def expect(self, function: Callable[[Floats], Floats], cuts: ArrayLike = NOTHING) -> float:
+        """E function(X), for a function that is smooth between the cuts and outgrown by the tail's decay."""
+        amounts, logs = self.nodes(floats(cuts).ravel())
+        probabilities = np.exp(logs)
+        possible = probabilities > 0
+        return float(probabilities[possible] @ function(amounts[possible]))
+
+    @quietly
+    def log_mgf(self, rate: float) -> float:
+        if rate == 0:
+            return 0.0
+        if rate >= self.decay_rate:
+            return math.inf
+        amounts, logs, tilted = self._tilted(rate)
+        top = tilted.max()
+        rough = float(top + np.log(np.exp(tilted - top).sum()))
+        if abs(rough) > 0.5:
+            return rough
+        # Near 0 the digits are in E (exp(rate X) − 1).
+        exponents = rate * amounts
+        gains = np.where(exponents < 40, np.exp(logs) * np.expm1(exponents), np.exp(tilted))
+        return math.log1p(gains.sum())
+
+    @quietly
+    def esscher_mean(self, rate: float) -> float:
+        """E X exp(rate X) / E exp(rate X): infinite where it does not exist."""
+        if rate == 0:
+            return self.mean
+        if rate >= self.decay_rate:
+            return math.inf
+        amounts, _, tilted = self._tilted(rate)
+        weights = np.exp(tilted - tilted.max())
+        return float(weights @ amounts / weights.sum())
+
+    @cached_property
+    def _cumulants(self) -> dict[int, float]:
+        return {}
+
+    def _cumulant(self, order: int) -> float:
+        """Asked only where it is finite."""
+        if order == 1:
+            return self.moment(1)
+        central = self._central_moment(order)
+        return central - 3 * self.variance**2 if order == 4 else central
+
+    def _central_moment(self, order: int) -> float:
+        mean, highest = self.mean, self.moment(order)
+        if math.isinf(highest):
+            return math.inf
+        raw = [1.0, mean, *(self.moment(power) for power in range(2, order)), highest]
+        terms = [math.comb(order, j) * raw[j] * (-mean) ** (order - j) for j in range(order + 1)]
+        if max(map(abs, terms)) <= 300 * abs(sum(terms)):
+            return sum(terms)
+        # The raw moments cancel, so measure each side from the mean.
+        below = self.expect(lambda amounts: np.minimum(amounts - mean, 0.0) ** order, mean)
+        return below + float(self.layer_moment(math.inf, mean, order))
+
+    def _tilted(self, rate: float) -> tuple[Floats, Floats, Floats]:
+        """The nodes, and their log probabilities under the weight exp(rate X)."""
+        reach = np.arange(0.0, 800.0, 8.0) / abs(rate)
+        if rate < 0:
+            cuts = self.quantile(0.0) + reach
+        else:
+            cuts = self.upper - reach if self.upper < math.inf else NOTHING
+        amounts, logs = self.nodes(cuts)
+        tilted = logs + rate * amounts
+        heaviest = tilted.argmax()
+        if logs[heaviest] < -700 and np.exp(tilted - tilted[heaviest]).sum() < 5:
+            raise AccuracyError("it puts the weight on losses too improbable to work with", "rate", rate)
+        return amounts, logs, tilted

@@ -1,0 +1,213 @@
+"""What every severity with a density and no atoms shares."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from xlrisk.arrays import Floats, floats
+from xlrisk.distributions import layer_moments
+from xlrisk.distributions.numerics import GAUSS_POINTS, GAUSS_WEIGHTS, NOTHING, flattened, quietly, steps
+from xlrisk.distributions.severity import Severity
+
+LARGEST = 1e307
+MOST_RUNGS = 400
+"""Rungs of one kind among the landmarks. Only a tail index under 0.5, or the like, would ask for more."""
+
+_BODY_ODDS = np.concatenate((np.arange(-36.0, -7.0, 2.0), np.arange(-7.0, -3.0), np.arange(-3.0, 8.0, 0.75)))
+_QUARTILE_ODDS = np.log([1 / 3, 1.0, 3.0])
+_LOG_RATIO = 0.3
+
+
+class Continuous(Severity):
+    """A family gives its formulas inside its support, and a closed form for layers where it has one.
+
+    Where that form would lose digits, in a thin layer or far out, quadrature takes over.
+    """
+
+    @abstractmethod
+    def _sf(self, amount: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _cdf(self, amount: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _logpdf(self, amount: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _amount(self, head: Floats, tail: Floats) -> Floats:
+        """The amount with this cdf and this sf. Of the two, the smaller has all its digits."""
+
+    @abstractmethod
+    def _closed_layer(self, limit: Floats, attachment: Floats, order: int) -> tuple[Floats, Floats]:
+        """Moments of layers within the support, or NaN, and the size of the terms that made each."""
+
+    @property
+    def bottom(self) -> float:
+        """The bottom of the support."""
+        return 0.0
+
+    @property
+    def upper(self) -> float:
+        return math.inf
+
+    @property
+    def tail_index(self) -> float:
+        return math.inf
+
+    @property
+    def decay_rate(self) -> float:
+        return math.inf if self.upper < math.inf else 0.0
+
+    @property
+    def atoms(self) -> tuple[Floats, Floats]:
+        return NOTHING, NOTHING
+
+    @property
+    def continuous_mass(self) -> float:
+        return 1.0
+
+    @cached_property
+    def kinks(self) -> Floats:
+        return np.array([end for end in (self.bottom, self.upper) if 0 < end < math.inf], dtype=float)
+
+    @property
+    @quietly
+    def peaks(self) -> tuple[Floats, Floats]:
+        quartiles = self._at_odds(_QUARTILE_ODDS)
+        return quartiles[1:2], (quartiles[2:] - quartiles[:1]) / 1.35
+
+    @quietly
+    def sf(self, amount: ArrayLike) -> Floats:
+        return self._sf(self._inside(amount))
+
+    @quietly
+    def cdf(self, amount: ArrayLike) -> Floats:
+        return self._cdf(self._inside(amount))
+
+    def continuous_sf(self, amount: ArrayLike) -> Floats:
+        return self.sf(amount)
+
+    @quietly
+    def logpdf(self, amount: ArrayLike) -> Floats:
+        inside = self._inside(amount)
+        logs = self._logpdf(inside)
+        return np.where((inside == amount) & (logs == logs), logs, -math.inf)
+
+    @quietly
+    def pdf(self, amount: ArrayLike) -> Floats:
+        return np.exp(self.logpdf(amount))
+
+    @quietly
+    def logsf(self, amount: ArrayLike) -> Floats:
+        return self._logsf(self._inside(amount))
+
+    @quietly
+    def quantile(self, probability: ArrayLike) -> Floats:
+        head = floats(probability)
+        return self._inside(self._amount(head, 1 - head))
+
+    @quietly
+    def isf(self, tail: ArrayLike) -> Floats:
+        tail = floats(tail)
+        return self._inside(self._amount(1 - tail, tail))
+
+    @quietly
+    def layer_moment(self, limit: ArrayLike, attachment: ArrayLike = 0.0, order: int = 1) -> Floats:
+        width, start, shape = flattened(limit, attachment)
+        if self.upper < math.inf:
+            width = np.minimum(width, np.maximum(self.upper - start, 0.0))
+            start = np.minimum(start, self.upper)
+        if self.bottom == 0 or (start >= self.bottom).all():
+            return self._layer(width, start, order).reshape(shape)
+        certain = np.minimum(width, np.maximum(self.bottom - start, 0.0))
+        width, start = width - certain, np.maximum(start, self.bottom)
+        rest = layer_moments.raised(certain, lambda power: self._layer(width, start, power), order)
+        return (certain**order + rest).reshape(shape)
+
+    def tail_integrals(self, edges: Floats) -> Floats:
+        return self.layer_moment(steps(edges), edges[:-1])
+
+    @quietly
+    def landmarks_to(self, tail: float) -> Floats:
+        return self._tidied(self._ladder(-math.log(max(tail, 1e-300)), 1.0, MOST_RUNGS))
+
+    @cached_property
+    @quietly
+    def knots(self) -> Floats:
+        """As the landmarks, but for twelve Gauss-Legendre points, and as far out as floats go."""
+        return self._tidied(self._ladder(700.0, 2.5, 10 * MOST_RUNGS))
+
+    @quietly
+    def nodes(self, cuts: Floats = NOTHING) -> tuple[Floats, Floats]:
+        knots = self.knots
+        if self.decay_rate > 0 and self.upper == math.inf:
+            # An exponential weight can bring back a tail that is too small for a float.
+            knots = np.concatenate((knots, knots[-1] * 1.2 ** np.arange(1.0, 150.0)))
+        edges = np.unique(np.concatenate(([self.bottom], knots, self._inside(cuts))))
+        widths = steps(edges)[:, None]
+        amounts = np.minimum(edges[:-1, None] + widths * GAUSS_POINTS, edges[1:, None])
+        logs = self.logpdf(amounts) + np.log(widths * GAUSS_WEIGHTS)
+        # The density may be infinite at an end, so a piece there takes its exact mass, evenly.
+        ends = np.flatnonzero((edges[:-1] == 0) | (edges[1:] > self.upper * (1 - 1e-14)))
+        logs[ends] = np.log(self.between(edges[ends], edges[ends + 1])[:, None] * GAUSS_WEIGHTS)
+        if self.upper < math.inf:
+            # Rounding blurs a steep density near the top, but not the mass of a piece.
+            near = np.flatnonzero(edges[:-1] > self.upper * 0.999)
+            masses, sums = self.between(edges[near], edges[near + 1]), np.exp(logs[near]).sum(axis=1)
+            logs[near] += np.log(np.where((sums > 0) & (masses > 0), masses / sums, 1.0))[:, None]
+        return amounts.ravel(), logs.ravel()
+
+    def conditioned(self, lower: float, upper: float) -> Severity:
+        from xlrisk.distributions.window import Window  # It is a Continuous itself.
+
+        if lower <= self.bottom and upper >= self.upper:
+            return self
+        return Window(self, max(lower, self.bottom), min(upper, self.upper))
+
+    def _inside(self, amount: ArrayLike) -> Floats:
+        raised = np.maximum(amount, float(self.bottom))
+        return raised if self.upper == math.inf else np.minimum(raised, self.upper)
+
+    def _logsf(self, amount: Floats) -> Floats:
+        tail = self._sf(amount)
+        return np.where(tail < 0.9, np.log(tail), np.log1p(-self._cdf(amount)))
+
+    def _layer(self, limit: Floats, attachment: Floats, order: int) -> Floats:
+        moments, size = self._closed_layer(limit, attachment, order)
+        trusted = (size <= layer_moments.MOST_CANCELLATION * moments) & (moments < math.inf)
+        if not trusted.all():
+            infinite = np.isinf(limit) & ((order >= self.tail_index) | (moments == math.inf))
+            moments = np.where(infinite, math.inf, moments)
+            again = ~(trusted | infinite)
+            if again.any():
+                moments[again] = layer_moments.by_quadrature(
+                    self._sf, self.knots, limit[again], attachment[again], order
+                )
+        return moments
+
+    def _at_odds(self, log_odds: Floats) -> Floats:
+        """The amounts where log(cdf / sf) has these values, or near enough to serve as landmarks."""
+        return self._amount(special.expit(log_odds), special.expit(-log_odds))
+
+    def _ladder(self, depth: float, stride: float, most: int) -> Floats:
+        """Amounts out to a tail of exp(−depth), between which neither sf nor the amount changes much."""
+        odds = np.concatenate((_BODY_ODDS, np.arange(8.0, depth + 2 * stride, 1.6 * stride)))
+        rungs = self._at_odds(odds)
+        top = min(float(np.fmax.reduce(rungs)), LARGEST)
+        # Below this, amount times cdf is too small to matter.
+        floor = max(float(rungs[0]), 1e-15**stride * float(rungs[odds.searchsorted(0.0)]), 1e-300)
+        extent = math.log(max(top, floor)) - math.log(floor)
+        growing = np.exp(math.log(floor) + np.arange(0.0, extent, max(_LOG_RATIO * stride, extent / most)))
+        parts = [rungs[rungs > floor], growing, floats([top])]
+        if self.upper < math.inf:
+            closing = -self.upper * np.expm1(-np.arange(0.0, 35.0, _LOG_RATIO * stride))
+            parts.append(closing[(closing > floor) & (closing < top)])
+        return np.concatenate(parts)
+
+    def _tidied(self, rungs: Floats) -> Floats:
+        inside = rungs[(rungs > self.bottom) & (rungs < self.upper) & (rungs <= LARGEST)]
+        return np.unique(np.concatenate((inside, self.kinks)))

@@ -1,0 +1,191 @@
+"""Poisson, negative binomial and binomial counts."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from xlrisk import checks
+from xlrisk.arrays import Floats
+from xlrisk.distributions.frequency import Frequency
+from xlrisk.distributions.numerics import quietly
+from xlrisk.distributions.saddle_point import log_binomial_term, log_poisson_term
+
+
+@dataclass(frozen=True)
+class Poisson(Frequency):
+    mean: float
+
+    def __post_init__(self) -> None:
+        checks.non_negative("mean", self.mean)
+
+    @property
+    def largest(self) -> float:
+        return math.inf if self.mean else 0.0
+
+    def cumulant(self, order: int) -> float:
+        return self.mean
+
+    def log_pgf(self, gap: ArrayLike) -> NDArray[Any]:
+        return np.multiply(gap, -float(self.mean))
+
+    def thinned(self, probability: float) -> Frequency:
+        return Poisson(self.mean * probability)
+
+    def given_all(self, probability: float) -> Frequency:
+        return self.thinned(probability)
+
+    def others(self) -> Frequency:
+        return self
+
+    def sample(self, generator: np.random.Generator, size: int) -> NDArray[np.int64]:
+        return generator.poisson(self.mean, size)
+
+    def _pmf(self, count: Floats) -> Floats:
+        return np.exp(log_poisson_term(count, self.mean))
+
+    def _sf(self, count: Floats) -> Floats:
+        return special.gammainc(count + 1, self.mean)
+
+    def _cdf(self, count: Floats) -> Floats:
+        return special.gammaincc(count + 1, self.mean)
+
+
+@dataclass(frozen=True)
+class NegBin(Frequency):
+    """The variance is variance_ratio times the mean. At a ratio of 1 it is the Poisson."""
+
+    mean: float
+    variance_ratio: float
+    excess: float = field(init=False, repr=False)
+    """The variance ratio less 1."""
+
+    def __post_init__(self) -> None:
+        checks.non_negative("mean", self.mean)
+        rule = "it must be 1 or more, and finite; a count that varies less than a Poisson one is Binomial"
+        checks.require("variance_ratio", self.variance_ratio, lambda x: 1 <= x < math.inf, rule)
+        object.__setattr__(self, "excess", self.variance_ratio - 1.0 if self.mean else 0.0)
+
+    @classmethod
+    def from_size(cls, size: float, prob: float) -> "NegBin":
+        """P(N = 0) is prob^size, and the mean is size (1 − prob) / prob."""
+        checks.positive("size", size)
+        checks.require("prob", prob, lambda x: 0 < x <= 1, "it must be above 0, and at most 1")
+        return cls(size * (1 - prob) / prob, 1 / prob)
+
+    @classmethod
+    def with_excess(cls, mean: float, excess: float) -> "NegBin":
+        """Keeps the digits of a small excess, which 1 + excess loses: a rare layer's count depends on them."""
+        count = cls(mean, 1 + excess)
+        if mean and excess > 1e-100 * mean:
+            object.__setattr__(count, "excess", excess)
+        return count
+
+    @property
+    def size(self) -> float:
+        """Infinite for the Poisson."""
+        return self.mean / self.excess if self.excess else math.inf
+
+    @property
+    def largest(self) -> float:
+        return math.inf if self.mean else 0.0
+
+    def cumulant(self, order: int) -> float:
+        return _cumulant(self.mean, self.excess, self.variance_ratio, order)
+
+    @quietly
+    def log_pgf(self, gap: ArrayLike) -> NDArray[Any]:
+        if not self.excess:
+            return Poisson(self.mean).log_pgf(gap)
+        return scaled_log1p(-self.size, np.multiply(gap, self.excess))
+
+    def thinned(self, probability: float) -> Frequency:
+        return NegBin.with_excess(self.mean * probability, self.excess * probability)
+
+    def given_all(self, probability: float) -> Frequency:
+        return self.thinned(probability / (1 + self.excess * (1 - probability)))
+
+    def others(self) -> Frequency:
+        return NegBin.with_excess(self.mean + self.excess, self.excess)
+
+    def sample(self, generator: np.random.Generator, size: int) -> NDArray[np.int64]:
+        rates = generator.gamma(self.size, self.excess, size) if self.excess else self.mean
+        return generator.poisson(rates, size)
+
+    def _pmf(self, count: Floats) -> Floats:
+        if not self.excess:
+            return Poisson(self.mean)._pmf(count)
+        term = log_binomial_term(self.size, count, 1 / (1 + self.excess), self.excess / (1 + self.excess))
+        return np.exp(term) * self.size / (self.size + count)
+
+    def _sf(self, count: Floats) -> Floats:
+        if not self.excess:
+            return Poisson(self.mean)._sf(count)
+        return special.betainc(count + 1, self.size, self.excess / (1 + self.excess))
+
+    def _cdf(self, count: Floats) -> Floats:
+        if not self.excess:
+            return Poisson(self.mean)._cdf(count)
+        return special.betaincc(count + 1, self.size, self.excess / (1 + self.excess))
+
+
+@dataclass(frozen=True)
+class Binomial(Frequency):
+    trials: int
+    prob: float
+
+    def __post_init__(self) -> None:
+        checks.whole("trials", self.trials)
+        checks.fraction("prob", self.prob)
+        object.__setattr__(self, "trials", int(self.trials))
+
+    @property
+    def largest(self) -> float:
+        return float(self.trials) if self.prob else 0.0
+
+    def cumulant(self, order: int) -> float:
+        return _cumulant(self.trials * self.prob, -self.prob, 1 - self.prob, order)
+
+    @quietly
+    def log_pgf(self, gap: ArrayLike) -> NDArray[Any]:
+        shortfall = np.multiply(gap, -float(self.prob))
+        return scaled_log1p(self.trials, shortfall) if self.trials else np.zeros_like(shortfall)
+
+    def thinned(self, probability: float) -> Frequency:
+        return Binomial(self.trials, self.prob * probability)
+
+    def given_all(self, probability: float) -> Frequency:
+        kept = self.prob * probability
+        return Binomial(self.trials, kept / (1 - self.prob + kept) if kept else 0.0)
+
+    def others(self) -> Frequency:
+        return Binomial(self.trials - 1, self.prob)
+
+    def sample(self, generator: np.random.Generator, size: int) -> NDArray[np.int64]:
+        return generator.binomial(self.trials, self.prob, size)
+
+    def _pmf(self, count: Floats) -> Floats:
+        return np.exp(log_binomial_term(count, self.trials - count, self.prob, 1 - self.prob))
+
+    def _sf(self, count: Floats) -> Floats:
+        return special.betainc(count + 1, self.trials - count, self.prob)
+
+    def _cdf(self, count: Floats) -> Floats:
+        return special.betaincc(count + 1, self.trials - count, self.prob)
+
+
+def scaled_log1p(factor: float, values: NDArray[Any]) -> NDArray[Any]:
+    """factor × log(1 + values), which is infinite rather than NaN at −1 and, for real values, below it."""
+    if not np.iscomplexobj(values):
+        return factor * np.log1p(np.maximum(values, -1.0))
+    logs = np.array(special.log1p(values))
+    logs.real *= factor
+    logs.imag *= factor
+    return logs
+
+
+def _cumulant(mean: float, excess: float, ratio: float, order: int) -> float:
+    return mean * (1.0, ratio, ratio * (1 + 2 * excess), ratio * (1 + 6 * excess * ratio))[order - 1]

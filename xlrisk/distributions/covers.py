@@ -1,0 +1,108 @@
+"""A loss after terms that apply to each loss: scaling, a layer or cap, and several layers with shares."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlrisk import checks, limits
+from xlrisk.arrays import floats
+from xlrisk.distributions.numerics import SLACK
+from xlrisk.distributions.piecewise_linear import PiecewiseLinear
+from xlrisk.distributions.severity import Severity
+from xlrisk.errors import DomainError, KindError
+
+
+@dataclass(frozen=True)
+class Scaled(PiecewiseLinear):
+    """factor × X: inflation, a currency or a quota share."""
+
+    factor: float
+
+    def __post_init__(self) -> None:
+        checks.non_negative("factor", self.factor)
+
+    def _stretches(self) -> Iterable[tuple[float, float, float]]:
+        return [(0.0, math.inf, self.factor)]
+
+    def log_mgf(self, rate: float) -> float:
+        return self.severity.log_mgf(rate * self.factor)
+
+    def _cumulant(self, order: int) -> float:
+        return self.factor**order * self.severity.cumulant(order) if self.factor else 0.0
+
+
+@dataclass(frozen=True)
+class Layer(PiecewiseLinear):
+    """min((X − attachment)⁺, limit), zeros included. At attachment 0 it is a cap."""
+
+    limit: float
+    attachment: float = 0.0
+
+    def __post_init__(self) -> None:
+        checks.limit("limit", self.limit)
+        checks.non_negative("attachment", self.attachment)
+
+    def _stretches(self) -> Iterable[tuple[float, float, float]]:
+        return [(self.attachment, self.limit, 1.0)]
+
+
+@dataclass(frozen=True, init=False)
+class Programme(PiecewiseLinear):
+    """Layers with shares, each of which sees the whole loss. One value of a term serves for all layers."""
+
+    limits: tuple[float, ...]
+    attachments: tuple[float, ...]
+    shares: tuple[float, ...]
+
+    def __init__(
+        self, severity: Severity, limits: ArrayLike, attachments: ArrayLike, shares: ArrayLike = 1.0
+    ) -> None:
+        terms = {"limits": limits, "attachments": attachments, "shares": shares}
+        count = max(np.size(values) for values in terms.values())
+        _check_layer_count(count)
+        object.__setattr__(self, "severity", severity)
+        for name, values in terms.items():
+            if np.size(values) not in (1, count):
+                raise KindError(f"there must be one, or one for each of the {count} layers", name)
+            object.__setattr__(self, name, tuple(np.resize(floats(values), count).tolist()))
+        checks.limit("limits", limits)
+        checks.non_negative("attachments", attachments)
+        checks.fraction("shares", shares)
+        for start, _, share in self._ceded():
+            if share > 1:
+                raise DomainError(
+                    f"layers overlap above {start:,.12g} and take {share:.4%} of the loss there"
+                )
+
+    def _ceded(self) -> Iterable[tuple[float, float, float]]:
+        """The start, width and total share of every stretch from 0 to infinity."""
+        layers = list(zip(self.limits, self.attachments, self.shares, strict=True))
+        corners = sorted({0.0, math.inf, *self.attachments, *(size + start for size, start, _ in layers)})
+        for low, high in pairwise(corners):
+            if high > low * (1 + SLACK):  # 0.2 xs 0.1 ends where a layer xs 0.3 begins.
+                over = [layer for layer in layers if layer[1] <= low and high <= layer[0] + layer[1]]
+                total = math.fsum(share for _, _, share in over)
+                exact = [size for size, start, _ in over if (start, start + size) == (low, high)]
+                yield low, exact[0] if exact else high - low, 1.0 if abs(total - 1) < SLACK else total
+
+
+class Ceded(Programme):
+    """The sum of the layers' shares of a loss."""
+
+    def _stretches(self) -> Iterable[tuple[float, float, float]]:
+        return self._ceded()
+
+
+class Retained(Programme):
+    """A loss less the layers' shares of it."""
+
+    def _stretches(self) -> Iterable[tuple[float, float, float]]:
+        return [(start, width, 1 - share) for start, width, share in self._ceded()]
+
+
+def _check_layer_count(count: int) -> None:
+    checks.between("the number of layers", count, 1, limits.SEVERITY_PIECES)

@@ -1,0 +1,132 @@
+"""The gamma severity, and the Weibull, whose moments are gamma functions too."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from xlrisk import checks
+from xlrisk.arrays import Floats, floats
+from xlrisk.distributions.numerics import cumulative_hazard, from_smaller_side
+from xlrisk.distributions.partial_moments import ByPartialMoments
+from xlrisk.distributions.saddle_point import log_poisson_term
+
+
+@dataclass(frozen=True)
+class Gamma(ByPartialMoments):
+    """The density is proportional to x^(shape − 1) exp(−x / scale)."""
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        checks.positive("shape", self.shape)
+        checks.positive("scale", self.scale)
+
+    @classmethod
+    def from_mean(cls, mean: float, cv: float) -> "Gamma":
+        checks.positive("mean", mean)
+        checks.positive("cv", cv)
+        return cls(1 / cv / cv, mean * cv * cv)
+
+    @property
+    def decay_rate(self) -> float:
+        return 1 / self.scale
+
+    def log_mgf(self, rate: float) -> float:
+        return -self.shape * math.log1p(-rate * self.scale) if rate * self.scale < 1 else math.inf
+
+    def esscher_mean(self, rate: float) -> float:
+        return self.mean / (1 - rate * self.scale) if rate * self.scale < 1 else math.inf
+
+    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+        return generator.gamma(self.shape, self.scale, size)
+
+    def _moment(self, order: int) -> float:
+        return math.prod((self.shape + j) * self.scale for j in range(order))
+
+    def _cumulant(self, order: int) -> float:
+        return math.factorial(order - 1) * self.shape * self.scale**order
+
+    def _share_below(self, amount: Floats, order: int) -> Floats:
+        return special.gammainc(self.shape + order, amount / self.scale)
+
+    def _share_above(self, amount: Floats, order: int) -> Floats:
+        return special.gammaincc(self.shape + order, amount / self.scale)
+
+    def _logsf(self, amount: Floats) -> Floats:
+        logs = np.array(super()._logsf(amount))
+        lost = (logs < -690) & (amount < math.inf)
+        if lost.any():
+            # Legendre's continued fraction, which converges at once this far out.
+            far = floats(amount)[lost]
+            scaled, fraction = far / self.scale, np.zeros(far.shape)
+            for j in range(12, 0, -1):
+                fraction = j * (j - self.shape) / (scaled + 2 * j + 1 - self.shape - fraction)
+            logs[lost] = self._logpdf(far) + np.log(far / (scaled + 1 - self.shape - fraction))
+        return logs
+
+    def _logpdf(self, amount: Floats) -> Floats:
+        scaled = amount / self.scale
+        if self.shape > 100:
+            return log_poisson_term(self.shape - 1, scaled) - math.log(self.scale)
+        constant = math.lgamma(self.shape) + math.log(self.scale)
+        return special.xlogy(self.shape - 1, scaled) - scaled - constant
+
+    def _amount(self, head: Floats, tail: Floats) -> Floats:
+        return self.scale * from_smaller_side(
+            lambda p: special.gammaincinv(self.shape, p),
+            lambda q: special.gammainccinv(self.shape, q),
+            head,
+            tail,
+        )
+
+
+@dataclass(frozen=True)
+class Weibull(ByPartialMoments):
+    """P(X > x) = exp(−(x / scale)^shape)."""
+
+    shape: float
+    scale: float
+
+    def __post_init__(self) -> None:
+        checks.positive("shape", self.shape)
+        checks.positive("scale", self.scale)
+
+    @property
+    def decay_rate(self) -> float:
+        if self.shape == 1:
+            return 1 / self.scale
+        return math.inf if self.shape > 1 else 0.0
+
+    def _hazard(self, amount: Floats) -> Floats:
+        return (amount / self.scale) ** self.shape
+
+    def _moment(self, order: int) -> float:
+        power = 1 + order / self.shape
+        if power > 100:
+            return math.exp(order * math.log(self.scale) + math.lgamma(power))
+        return self.scale**order * math.gamma(power)
+
+    def _share_below(self, amount: Floats, order: int) -> Floats:
+        return special.gammainc(1 + order / self.shape, self._hazard(amount))
+
+    def _share_above(self, amount: Floats, order: int) -> Floats:
+        return special.gammaincc(1 + order / self.shape, self._hazard(amount))
+
+    def _sf(self, amount: Floats) -> Floats:
+        return np.exp(-self._hazard(amount))
+
+    def _cdf(self, amount: Floats) -> Floats:
+        return -np.expm1(-self._hazard(amount))
+
+    def _logsf(self, amount: Floats) -> Floats:
+        return -self._hazard(amount)
+
+    def _logpdf(self, amount: Floats) -> Floats:
+        power = special.xlogy(self.shape - 1, amount / self.scale)
+        return math.log(self.shape) - math.log(self.scale) + power - self._hazard(amount)
+
+    def _amount(self, head: Floats, tail: Floats) -> Floats:
+        return self.scale * cumulative_hazard(head, tail) ** (1 / self.shape)

@@ -1,0 +1,171 @@
+"""A loss that comes from one of several severities."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from xlrisk.arrays import Floats, floats
+from xlrisk.distributions.numerics import NOTHING, SLACK, from_smaller_side, least_amount, quietly
+from xlrisk.distributions.severity import Severity
+from xlrisk.distributions.table import checked_weights
+
+
+@dataclass(frozen=True, init=False)
+class Mixture(Severity):
+    """The weights, equal if omitted, are scaled to sum to 1, so they may be expected counts."""
+
+    components: tuple[Severity, ...]
+    weights: tuple[float, ...]
+
+    def __init__(self, components: Sequence[Severity], weights: ArrayLike | None = None) -> None:
+        count = len(components)
+        given = checked_weights(np.ones(count) if weights is None else weights, count, "component")
+        object.__setattr__(self, "components", tuple(components))
+        object.__setattr__(self, "weights", tuple(given.tolist()))
+
+    @cached_property
+    def parts(self) -> list[tuple[float, Severity]]:
+        """The components that have weight, each after its probability."""
+        total = math.fsum(self.weights)
+        pairs = zip(self.weights, self.components, strict=True)
+        return [(weight / total, part) for weight, part in pairs if weight / total > 0]
+
+    @cached_property
+    def upper(self) -> float:
+        return max(part.upper for _, part in self.parts)
+
+    @cached_property
+    def tail_index(self) -> float:
+        return min(part.tail_index for _, part in self.parts)
+
+    @property
+    def decay_rate(self) -> float:
+        return min(part.decay_rate for _, part in self.parts)
+
+    @cached_property
+    def atoms(self) -> tuple[Floats, Floats]:
+        amounts = np.concatenate([part.atoms[0] for _, part in self.parts])
+        masses = np.concatenate([share * part.atoms[1] for share, part in self.parts])
+        distinct, position = np.unique(amounts, return_inverse=True)
+        return distinct, floats(np.bincount(position, masses))
+
+    @cached_property
+    def continuous_mass(self) -> float:
+        if not self.atoms[0].size:
+            return 1.0
+        return math.fsum(share * part.continuous_mass for share, part in self.parts)
+
+    @cached_property
+    def kinks(self) -> Floats:
+        return np.unique(np.concatenate([part.kinks for _, part in self.parts]))
+
+    @property
+    def peaks(self) -> tuple[Floats, Floats]:
+        return _joined(part.peaks for _, part in self.parts)
+
+    def landmarks_to(self, tail: float) -> Floats:
+        return np.unique(np.concatenate([part.landmarks_to(tail) for _, part in self.parts]))
+
+    def sf(self, amount: ArrayLike) -> Floats:
+        return self._probability(lambda part: part.sf(amount))
+
+    def cdf(self, amount: ArrayLike) -> Floats:
+        return self._probability(lambda part: part.cdf(amount))
+
+    def pdf(self, amount: ArrayLike) -> Floats:
+        return self._average(lambda part: part.pdf(amount))
+
+    def continuous_sf(self, amount: ArrayLike) -> Floats:
+        return self._average(lambda part: part.continuous_sf(amount))
+
+    def layer_moment(self, limit: ArrayLike, attachment: ArrayLike = 0.0, order: int = 1) -> Floats:
+        return self._average(lambda part: part.layer_moment(limit, attachment, order))
+
+    def tail_integrals(self, edges: Floats) -> Floats:
+        return self._average(lambda part: part.tail_integrals(edges))
+
+    def quantile(self, probability: ArrayLike) -> Floats:
+        head = floats(probability)
+        amounts = from_smaller_side(self._from_head, self._from_tail, head, 1 - head)
+        stop = self._stops[self.cdf(self._stops[:-1]).searchsorted(head * (1 - SLACK))]
+        return np.where((head > 0) & (head < 1), np.minimum(amounts, stop), amounts)
+
+    def isf(self, tail: ArrayLike) -> Floats:
+        tail = floats(tail)
+        amounts = from_smaller_side(self._from_head, self._from_tail, 1 - tail, tail)
+        stop = self._stops[(-self.sf(self._stops[:-1])).searchsorted(-tail * (1 + SLACK))]
+        return np.where((tail > 0) & (tail < 1), np.minimum(amounts, stop), amounts)
+
+    @quietly
+    def log_mgf(self, rate: float) -> float:
+        logs = floats([part.log_mgf(rate) for _, part in self.parts])
+        if abs(logs).max() < 1:
+            return math.log1p(self._shares @ np.expm1(logs))
+        return float(special.logsumexp(logs, b=self._shares))
+
+    def nodes(self, cuts: Floats = NOTHING) -> tuple[Floats, Floats]:
+        each = ((part.nodes(cuts), math.log(share)) for share, part in self.parts)
+        return _joined((amounts, logs + shift) for (amounts, logs), shift in each)
+
+    def conditioned(self, lower: float, upper: float) -> Severity:
+        masses = [(share * float(part.between(lower, upper)), part) for share, part in self.parts]
+        weights, kept = zip(*((mass, part) for mass, part in masses if mass > 0), strict=True)
+        return Mixture([part.conditioned(lower, upper) for part in kept], weights)
+
+    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+        counts = generator.multinomial(size, self._shares)
+        draws = [part.sample(generator, count) for (_, part), count in zip(self.parts, counts, strict=True)]
+        return generator.permutation(np.concatenate(draws))
+
+    @cached_property
+    def _shares(self) -> Floats:
+        return floats([share for share, _ in self.parts])
+
+    @cached_property
+    def _stops(self) -> Floats:
+        """Where the cdf may start to be flat, so that rounding could move a quantile far; then infinity."""
+        return np.append(np.union1d(self.atoms[0], self.kinks), math.inf)
+
+    def _average(self, value: Callable[[Severity], Floats]) -> Floats:
+        return floats(sum(share * value(part) for share, part in self.parts))
+
+    def _probability(self, value: Callable[[Severity], Floats]) -> Floats:
+        """Exactly 1 where it is so for every part, however the shares round."""
+        return self._average(value) / sum(share for share, _ in self.parts)
+
+    def _from_head(self, head: Floats) -> Floats:
+        each = floats([part.quantile(head) for _, part in self.parts])
+        return least_amount(lambda x: self.cdf(x) >= head[:, None], each.min(axis=0), each.max(axis=0))
+
+    def _from_tail(self, tail: Floats) -> Floats:
+        each = floats([part.isf(tail) for _, part in self.parts])
+        highest = each.max(axis=0)
+        lowest = np.where(tail > 0, each.min(axis=0), highest)
+        return least_amount(lambda x: self.sf(x) <= tail[:, None], lowest, highest)
+
+    def _cumulant(self, order: int) -> float:
+        if order == 1:
+            return math.fsum(share * part.mean for share, part in self.parts)
+        return super()._cumulant(order)
+
+    def _central_moment(self, order: int) -> float:
+        total = 0.0
+        for share, part in self.parts:
+            own = [1.0, 0.0, *(part.cumulant(j) for j in range(2, order + 1))]
+            if math.inf in own or part.mean == math.inf:
+                return math.inf
+            if order == 4:
+                own[4] += 3 * own[2] ** 2
+            gap = part.mean - self.mean
+            total += share * sum(math.comb(order, j) * own[j] * gap ** (order - j) for j in range(order + 1))
+        return total
+
+
+def _joined(pairs: Iterable[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+    firsts, seconds = zip(*pairs, strict=True)
+    return np.concatenate(firsts), np.concatenate(seconds)

@@ -1,0 +1,117 @@
+"""Severities cut from others: truncated, spliced and piecewise Pareto."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlrisk import checks, limits
+from xlrisk.arrays import Floats, floats
+from xlrisk.distributions.equivalent import Equivalent
+from xlrisk.distributions.mixture import Mixture
+from xlrisk.distributions.numerics import quietly, steps
+from xlrisk.distributions.pareto import Pareto
+from xlrisk.distributions.severity import Severity
+from xlrisk.errors import DomainError, KindError
+
+_LEAST_PROBABILITY = 1e-250
+
+
+@dataclass(frozen=True)
+class Truncated(Equivalent):
+    """X given lower < X ≤ upper. `upper` is lowered to the top of the support, which changes nothing."""
+
+    severity: Severity
+    lower: float = 0.0
+    upper: float = math.inf
+
+    def __post_init__(self) -> None:
+        checks.non_negative("lower", self.lower)
+        if not self.upper > self.lower:
+            raise DomainError(f"it must be above lower, {self.lower:.12g}", "upper", self.upper)
+        object.__setattr__(self, "upper", self.equivalent.upper)
+
+    @cached_property
+    def equivalent(self) -> Severity:
+        return _part("severity", self.severity, self.lower, self.upper)
+
+
+@dataclass(frozen=True)
+class Splice(Equivalent):
+    """The body given X ≤ threshold, and the tail given X > threshold.
+
+    The tail has the probability `tail_prob`: if omitted, that of the body's losses above the threshold.
+    """
+
+    body: Severity
+    tail: Severity
+    threshold: float
+    tail_prob: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.non_negative("threshold", self.threshold)
+        if self.tail_prob is not None:
+            checks.fraction("tail_prob", self.tail_prob)
+        elif not self.body.sf(self.threshold) > 0:
+            rule = "the body has no loss above it to give the tail its probability: give tail_prob"
+            raise DomainError(rule, "threshold", self.threshold)
+        _ = self.equivalent  # Refuses a part with no loss on its side.
+
+    @cached_property
+    def equivalent(self) -> Severity:
+        if self.tail_prob is None:
+            weights = [float(self.body.cdf(self.threshold)), float(self.body.sf(self.threshold))]
+        else:
+            weights = [1 - self.tail_prob, self.tail_prob]
+        sides = [("body", self.body, -1.0, self.threshold), ("tail", self.tail, self.threshold, math.inf)]
+        parts = [_part(*side) for side, weight in zip(sides, weights, strict=True) if weight > 0]
+        return Mixture(parts, weights) if len(parts) > 1 else parts[0]
+
+
+@dataclass(frozen=True, init=False)
+class PiecewisePareto(Equivalent):
+    """A continuous tail that starts at the first threshold, and falls with each alpha from its threshold."""
+
+    alphas: tuple[float, ...]
+    thresholds: tuple[float, ...]
+
+    def __init__(self, alphas: ArrayLike, thresholds: ArrayLike) -> None:
+        indices, starts = floats(alphas).ravel(), floats(thresholds).ravel()
+        if indices.size != starts.size:
+            raise KindError(
+                f"there must be one for each threshold: {starts.size}, not {indices.size}", "alphas"
+            )
+        checks.between("the number of thresholds", starts.size, 1, limits.SEVERITY_PIECES)
+        checks.non_negative("alphas", indices)
+        checks.positive("the last alpha", float(indices[-1]))
+        checks.positive("thresholds", starts)
+        if (steps(starts) <= 0).any():
+            raise DomainError("each must be above the one before", "thresholds")
+        object.__setattr__(self, "alphas", tuple(indices.tolist()))
+        object.__setattr__(self, "thresholds", tuple(starts.tolist()))
+
+    @cached_property
+    @quietly
+    def equivalent(self) -> Severity:
+        ends = (*self.thresholds[1:], math.inf)
+        hazards = floats(self.alphas) * np.log(floats(ends) / self.thresholds)
+        masses = np.exp(-np.append(0.0, hazards[:-1].cumsum())) * -np.expm1(-hazards)
+        pieces = zip(self.alphas, self.thresholds, ends, masses, strict=True)
+        parts = [Pareto(alpha, low).conditioned(low, high) for alpha, low, high, mass in pieces if mass > 0]
+        return Mixture(parts, masses[masses > 0])
+
+    @property
+    def peaks(self) -> tuple[Floats, Floats]:
+        # The cuts between pieces make no humps: only a steep piece does.
+        pieces = zip(self.alphas, self.thresholds, strict=True)
+        places, widths = zip(*(Pareto(alpha, low).peaks for alpha, low in pieces if alpha), strict=True)
+        return np.concatenate(places), np.concatenate(widths)
+
+
+def _part(name: str, severity: Severity, lower: float, upper: float) -> Severity:
+    if not severity.between(lower, upper) > _LEAST_PROBABILITY:
+        sides = [f"above {lower:,.12g}"] * (lower >= 0) + [f"up to {upper:,.12g}"] * (upper < math.inf)
+        raise DomainError(f"it has no losses {' and '.join(sides)}, or too few to work with", name)
+    return severity.conditioned(lower, upper)
