@@ -3,14 +3,15 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from xlrisk import checks
 from xlrisk.arrays import Floats
 from xlrisk.distributions.loss import LossDistribution
 from xlrisk.errors import AccuracyError, DomainError, InfiniteError
 
 METHODS = ("variance", "cramer")
+
+_FARTHEST = 40
+"""How far the adjustment coefficient is sought from its two-term value, in powers of e."""
 
 
 def ruin_exponent(ruin_probability: float) -> float:
@@ -155,9 +156,11 @@ def _cramer_scale(claims: LossDistribution, result: float, two_terms: float) -> 
         rate = math.exp(log_rate) / two_terms
         return min(claims.log_mgf(rate) / (rate * premium), 2.0) - 1
 
-    low, high = -30.0, 30.0
-    if overshoot(low) > 0:
+    # Step out from the two-term answer, since the generating function loses its digits at tiny rates.
+    low = next((step for step in range(0, -_FARTHEST, -1) if overshoot(step) < 0), None)
+    if low is None:
         return math.inf
-    if overshoot(high) < 0:
+    high = next((step for step in range(low + 1, _FARTHEST) if overshoot(step) >= 0), None)
+    if high is None:
         raise AccuracyError("the premium is too near the largest possible claims to solve for")
-    return two_terms * float(np.exp(-brentq(overshoot, low, high, xtol=1e-13)))
+    return two_terms * math.exp(-brentq(overshoot, high - 1, high, xtol=1e-13))

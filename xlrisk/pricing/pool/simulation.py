@@ -1,0 +1,188 @@
+"""Many years of a pool, simulated: Bohman and Grenander, sections 4 and 5."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlrisk import checks, limits
+from xlrisk.arrays import Floats
+from xlrisk.errors import AccuracyError, DomainError
+from xlrisk.pricing.pool.estimate import HALF_LIFE, LARGEST, Counts, experience, faded
+from xlrisk.pricing.pool.member import ClaimClass, Member, class_moments
+from xlrisk.pricing.pool.premium import premiums
+
+_BATCH_VALUES = 2**19
+_MOST_GROWTH = 1000
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Arrays by year, run and member, in each year's money. Properties have a value for each member."""
+
+    expected: Floats
+    """The true expected claims on the pool, which are the same in every run."""
+    estimates: Floats
+    claims: Floats
+    premiums: Floats
+
+    @property
+    def bias(self) -> Floats:
+        """The mean premium over the true expected claims, less 1."""
+        return self._relative(self.premiums.mean(axis=(0, 1))) - 1
+
+    @property
+    def bias_error(self) -> Floats:
+        """The standard error of the bias. Runs are independent; the years of one are not."""
+        by_run = self.premiums.mean(axis=0)
+        return self._relative(by_run.std(axis=0, ddof=1) / math.sqrt(len(by_run)))
+
+    @property
+    def estimate_bias(self) -> Floats:
+        return self._relative(self.estimates.mean(axis=(0, 1))) - 1
+
+    @property
+    def variance_saved(self) -> Floats:
+        """1 less the premium's variance over that of the claims, each taken about its own year's mean."""
+        claims, due = (values.var(axis=1).mean(axis=0) for values in (self.claims, self.premiums))
+        if not claims.all():
+            raise AccuracyError(
+                "a member's claims were the same in every run: use more runs, or a lower limit"
+            )
+        return 1 - due / claims
+
+    def _relative(self, values: Floats) -> Floats:
+        return values / self.expected.mean(axis=(0, 1))
+
+
+def variance_over_years(values: Floats) -> Floats:
+    """The variance between the years of one run, trend included, averaged over the runs: that of Table 5.1."""
+    return values.var(axis=0, ddof=1).mean(axis=0)
+
+
+def simulate(
+    pool: Sequence[tuple[Member, Sequence[ClaimClass]]],
+    years: int,
+    runs: int,
+    seed: int,
+    inflation: float = 0.0,
+    known: bool = False,
+    half_life: float = HALF_LIFE,
+    largest: int = LARGEST,
+) -> Simulation:
+    """Premiums use the members' fitted and faded estimates, or their true moments if these are `known`.
+
+    Limits and earlier claims are indexed, so inflation only scales each year's results.
+    """
+    checks.whole("years", years, 2, limits.POOL_YEARS)
+    checks.whole("runs", runs, 2)
+    checks.whole("seed", seed)
+    checks.whole("largest", largest, 2)
+    checks.limit("half_life", half_life)
+    checks.require("inflation", inflation, lambda x: (x > -1) & (x <= 1), "it must be above -1, up to 1")
+    volumes = [[_volumes(part, years) for part in business] for _, business in pool]
+    depths = [
+        [_depth(member, part, volume.max(), largest) for part, volume in zip(business, grown, strict=True)]
+        for (member, business), grown in zip(pool, volumes, strict=True)
+    ]
+    _check_size(len(pool) * years * runs, sum(map(sum, depths)) * years * runs, runs)
+
+    expected, sd = np.empty((2, years, 1, len(pool)))
+    claims, fitted_mean, fitted_sd = np.empty((3, years, runs, len(pool)))
+    for i, (member, business) in enumerate(pool):
+        expected[:, 0, i], sd[:, 0, i] = _true_moments(member, business, volumes[i])
+        generator = np.random.default_rng([seed, i])
+        seen = _simulate_member(generator, member, business, volumes[i], depths[i], runs, largest)
+        claims[..., i], fitted_mean[..., i], fitted_sd[..., i] = seen.reshape(3, years, runs)
+    estimates, sd = (expected, sd) if known else (faded(fitted_mean, half_life), faded(fitted_sd, half_life))
+    prices = ((1 + inflation) ** np.arange(years))[:, None, None]
+    due = premiums(estimates, sd, claims)
+    return Simulation(expected * prices, estimates * prices, claims * prices, due * prices)
+
+
+def _check_size(member_years: int, draws: int, runs: int) -> None:
+    excess = max(member_years / limits.POOL_MEMBER_YEARS, draws / limits.SIMULATED_VALUES)
+    if excess > 1:
+        most = int(runs / excess)
+        advice = f"use {most:,} runs at most" if most >= 2 else "use fewer years, or higher lower limits"
+        raise DomainError(f"the simulation is too large: {advice}", "runs", runs)
+
+
+def _volumes(part: ClaimClass, years: int) -> Floats:
+    volumes = (1 + part.growth) ** np.arange(years, dtype=np.float64)
+    if volumes[-1] > _MOST_GROWTH:
+        raise DomainError(
+            f"over {years} years it multiplies the count by more than {_MOST_GROWTH}", "growth", part.growth
+        )
+    return volumes
+
+
+def _depth(member: Member, part: ClaimClass, volume: float, largest: int) -> int:
+    """How many of a class's largest claims hold all that the fit takes and all that reach the pool."""
+    reach = part.frequency.thinned(float(part.severity.sf(member.lower)))
+    return max(largest, math.ceil(volume) * reach.negligible_above)
+
+
+def _true_moments(
+    member: Member, business: Sequence[ClaimClass], volumes: list[Floats]
+) -> tuple[Floats, Floats]:
+    mean, variance = np.zeros((2, volumes[0].size))
+    for part, volume in zip(business, volumes, strict=True):
+        class_mean, class_variance = class_moments(member, part)
+        squares = part.frequency.expected * part.severity.layer_moment(member.width, member.lower, 2)
+        copies, share = np.divmod(volume, 1)
+        mean += volume * class_mean
+        variance += (copies + share**2) * class_variance + share * (1 - share) * squares
+    if not mean[0] > 0:
+        raise DomainError(f"no claim of {member.name} can reach its lower limit", "members")
+    return mean, np.sqrt(variance)
+
+
+def _simulate_member(
+    generator: np.random.Generator,
+    member: Member,
+    business: Sequence[ClaimClass],
+    volumes: list[Floats],
+    depths: list[int],
+    runs: int,
+    largest: int,
+) -> Floats:
+    """Three rows: the claims on the pool, and the fitted mean and sd, for every run of every year."""
+    counts = [_counts(generator, part, volume, runs) for part, volume in zip(business, volumes, strict=True)]
+    batch = max(_BATCH_VALUES // sum(depths), 1)
+    results = []
+    for start in range(0, counts[0].size, batch):
+        parts = zip(business, counts, depths, strict=True)
+        drawn = np.hstack(
+            [_largest(generator, part, n[start : start + batch], depth) for part, n, depth in parts]
+        )
+        drawn = np.sort(drawn)[:, ::-1]
+        drawn = drawn[:, : max(largest, (drawn > member.lower).sum(axis=1).max())]
+        seen = experience(member, drawn[drawn >= 0], (drawn >= 0).sum(axis=1), largest)
+        results.append([seen.claims, seen.expected, seen.sd])
+    return np.hstack(results)
+
+
+def _counts(generator: np.random.Generator, part: ClaimClass, volumes: Floats, runs: int) -> Counts:
+    """Growth adds independent copies of the class, the last of them thinned, which suits any frequency."""
+    counts = np.zeros((volumes.size, runs), dtype=np.int64)
+    for copy in range(math.ceil(volumes.max())):
+        present = volumes > copy
+        drawn = part.frequency.sample(generator, int(present.sum()) * runs).reshape(-1, runs)
+        counts[present] += generator.binomial(drawn, np.minimum(volumes[present] - copy, 1.0)[:, None])
+    return counts.ravel()
+
+
+def _largest(generator: np.random.Generator, part: ClaimClass, counts: Counts, depth: int) -> Floats:
+    """A row of the largest claims for each count, filled with −1, without drawing the smaller ones (section 4).
+
+    The least of n uniform tail probabilities are sums of exponential steps, over the sum of n + 1 of them.
+    """
+    depth = min(depth, int(counts.max()))
+    drawn = np.arange(depth) < counts[:, None]
+    steps = np.cumsum(generator.standard_exponential(drawn.shape) * drawn, axis=1)
+    whole = steps[:, -1:].sum(axis=1) + generator.standard_gamma(np.maximum(counts - depth, 0) + 1)
+    claims = np.full(drawn.shape, -1.0)
+    claims[drawn] = part.severity.isf((steps / whole[:, None])[drawn])
+    return claims

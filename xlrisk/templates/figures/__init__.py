@@ -1,0 +1,1 @@
+"""Published figures as plain data, for the tests and the template workbooks."""
