@@ -1,0 +1,110 @@
+"""A year's total from its moments alone: stop loss premiums, probabilities and quantiles."""
+
+import math
+
+from xlrisk.aggregate.approximations import METHODS, Approximation
+from xlrisk.arrays import Floats, floats
+from xlrisk.errors import KindError
+from xlrisk.sheet import readers
+from xlrisk.sheet.declaration import Argument, worksheet_function
+from xlrisk.sheet.spills import require_table
+
+CATEGORY = "Approximations"
+
+_NO_LIMIT = floats(math.inf)
+
+_MOMENTS = (
+    Argument("mean", readers.number, "The mean of the year's total."),
+    Argument("sd", readers.number, "Its standard deviation."),
+    Argument("skewness", readers.number, "Its third central moment over the cube of sd; 0 if it is normal."),
+)
+_COVER = (
+    Argument("priority", readers.numbers, "The total above which the cover pays. May be a range."),
+    *_MOMENTS,
+    Argument("limit", readers.limits, "The most that the cover pays; unlimited if omitted. May be a range."),
+)
+_METHOD = (
+    Argument(
+        "method", readers.choice(*METHODS), "normal_power (default), normal, translated_gamma or edgeworth."
+    ),
+    Argument(
+        "excess_kurtosis", readers.number, "For edgeworth, which needs it: as KURT gives it, 0 if normal."
+    ),
+)
+
+
+def _approximation(
+    mean: float, sd: float, skewness: float, method: str, excess: float | None
+) -> Approximation:
+    if excess is None and method == "edgeworth":
+        raise KindError("the edgeworth method needs it", "excess_kurtosis")
+    return Approximation(mean, sd, skewness, excess or 0.0, method)
+
+
+@worksheet_function(CATEGORY, *_COVER, example=(230, 200, 14, 0.5))
+def stoploss_np(
+    priority: Floats, mean: float, sd: float, skewness: float, limit: Floats = _NO_LIMIT
+) -> Floats:
+    """The net stop loss premium by the normal power approximation; the normal one at skewness 0.
+
+    Without a limit it is never less than mean − priority, and is just that where the formula has no root.
+    A negative skewness is handled by reflection.
+    """
+    require_table(priority=priority, limit=limit)
+    return Approximation(mean, sd, skewness).stop_loss(priority, limit)
+
+
+@worksheet_function(CATEGORY, *_COVER, *_METHOD, example=(230, 200, 14, 0.5, 50, "edgeworth", 0.4))
+def stoploss_approx(
+    priority: Floats,
+    mean: float,
+    sd: float,
+    skewness: float,
+    limit: Floats = _NO_LIMIT,
+    method: str = "normal_power",
+    excess_kurtosis: float | None = None,
+) -> Floats:
+    """The net stop loss premium from moments, by the normal, normal power, translated gamma or Edgeworth method.
+
+    Where the Edgeworth series would give a negative premium, the result is an error.
+    """
+    require_table(priority=priority, limit=limit)
+    return _approximation(mean, sd, skewness, method, excess_kurtosis).stop_loss(priority, limit)
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument("amount", readers.numbers, "A total for the year. May be a range."),
+    *_MOMENTS,
+    *_METHOD,
+    example=(230, 200, 14, 0.5),
+)
+def agg_approx_cdf(
+    amount: Floats,
+    mean: float,
+    sd: float,
+    skewness: float,
+    method: str = "normal_power",
+    excess_kurtosis: float | None = None,
+) -> Floats:
+    """The approximate probability that the year's total is at most an amount, from its moments."""
+    return _approximation(mean, sd, skewness, method, excess_kurtosis).cdf(amount)
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument("probability", readers.numbers, "Above 0 and below 1. May be a range."),
+    *_MOMENTS,
+    *_METHOD,
+    example=(0.995, 200, 14, 0.5),
+)
+def agg_approx_quantile(
+    probability: Floats,
+    mean: float,
+    sd: float,
+    skewness: float,
+    method: str = "normal_power",
+    excess_kurtosis: float | None = None,
+) -> Floats:
+    """The approximate quantile (VaR) of the year's total, from its moments."""
+    return _approximation(mean, sd, skewness, method, excess_kurtosis).quantile(probability)
