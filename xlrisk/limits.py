@@ -92,3 +92,6 @@ TEXT_DEPTH = 12
 
 COUNT_TABLE_ROWS = 10_000
 """Probabilities in a table of counts."""
+
+SUB_PORTFOLIOS = 500
+"""Sub-portfolios that share one layer."""

@@ -1,16 +1,26 @@
-"""A year's total loss, and the accuracy that results about it have."""
+"""A year's total loss."""
 
 import math
+from abc import abstractmethod
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrisk.arrays import Floats
+from xlrisk import checks
+from xlrisk.aggregate.tolerance import RELATIVE, Accuracy
+from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.loss import LossDistribution
 
 
 class Aggregate(LossDistribution):
     """Results hold to the tolerance with no grid to choose, or raise AccuracyError."""
+
+    @abstractmethod
+    def accuracy(self, amount: float) -> Accuracy:
+        """The method, grid and error estimate of the tail probability at this amount."""
+
+    @abstractmethod
+    def precise_stop_loss(self, priority: Floats, allowed: Floats) -> Floats:
+        """The unlimited stop loss premium, with `allowed` in place of the absolute tolerance."""
 
     def stop_loss(self, priority: ArrayLike, limit: ArrayLike = math.inf) -> Floats:
         """E min((S − priority)⁺, limit)."""
@@ -18,5 +28,8 @@ class Aggregate(LossDistribution):
 
     def tvar(self, probability: ArrayLike) -> Floats:
         """The mean of the quantiles above the probability."""
-        quantile = self.quantile(probability)
-        return quantile + self.stop_loss(quantile) / (1 - np.asarray(probability))
+        checks.require(
+            "probability", probability, lambda p: (p >= 0) & (p < 1), "it must be from 0 to below 1"
+        )
+        quantile, tail = self.quantile(probability), 1 - floats(probability)
+        return quantile + self.precise_stop_loss(quantile, RELATIVE * quantile * tail / 2) / tail

@@ -1,0 +1,67 @@
+"""A severity on a grid that the user chose."""
+
+from typing import Literal
+
+import numpy as np
+
+from xlrisk import checks, limits
+from xlrisk.aggregate.steps import SAME_AMOUNT
+from xlrisk.arrays import Floats
+from xlrisk.distributions.severity import Severity
+from xlrisk.errors import KindError
+
+Rounding = Literal["mean", "nearest", "up", "down"]
+ROUNDINGS: tuple[Rounding, ...] = ("mean", "nearest", "up", "down")
+
+# Where the losses that go to point j end, in spans above it, and whether a loss just there still goes to j.
+_EDGES = {"up": (0.0, True), "nearest": (0.5, False), "down": (1.0, False)}
+
+
+def discretise(severity: Severity, span: float, points: int, method: Rounding = "mean") -> Floats:
+    """The probabilities at 0, span, 2 span, ... What lies beyond the last point is left out, not lumped.
+
+    `mean` shares each loss between its two neighbours so that its mean is kept. The others round it, and
+    `up` and `down` bracket the truth. A loss that is on the grid stays where it is.
+    """
+    checks.positive("span", span)
+    checks.whole("points", points, 1, limits.DISCRETE_POINTS)
+    if method not in ROUNDINGS:
+        raise KindError(f"it must be one of {', '.join(ROUNDINGS)}", "method", method)
+    if not severity.continuous_mass:
+        return _atom_masses(*severity.atoms, span, points, method)
+    if method == "mean":
+        return _differences(1.0, severity.cell_tails(span, points))
+    tails = severity.continuous_sf((np.arange(points) + _EDGES[method][0]) * span)
+    return _differences(severity.continuous_mass, tails) + _atom_masses(*severity.atoms, span, points, method)
+
+
+def discretised_mean(severity: Severity, span: float, masses: Floats, method: Rounding) -> float:
+    """Of the losses on the grid as rounded, and those beyond it as they are."""
+    if method == "mean":
+        return severity.mean
+    offset, inclusive = _EDGES[method]
+    edge = (masses.size - 1 + offset) * span * (1 + (SAME_AMOUNT if inclusive else -SAME_AMOUNT))
+    beyond = float(severity.layer_moment(np.inf, edge) + edge * severity.sf(edge))
+    return span * float(np.arange(masses.size) @ masses) + beyond
+
+
+def _differences(total: float, tails: Floats) -> Floats:
+    masses = np.empty(tails.size)
+    masses[0] = total - tails[0]
+    np.subtract(tails[:-1], tails[1:], out=masses[1:])
+    return np.maximum(masses, 0, out=masses)
+
+
+def _atom_masses(
+    amounts: Floats, probabilities: Floats, span: float, points: int, method: Rounding
+) -> Floats:
+    position = np.minimum(amounts / span, points + 1)
+    halves = np.rint(2 * position) / 2
+    position = np.where(np.abs(position - halves) <= SAME_AMOUNT * position, halves, position)
+    if method == "mean":
+        cell = position.astype(np.intp)
+        upper_share = probabilities * (position - cell)
+        masses = np.bincount(cell, probabilities - upper_share, points + 3)
+        return (masses + np.bincount(cell + 1, upper_share, points + 3))[:points]
+    rounded = np.ceil(position) if method == "up" else np.floor(position + (1 - _EDGES[method][0]))
+    return np.bincount(rounded.astype(np.intp), probabilities, points)[:points].astype(float)

@@ -1,0 +1,95 @@
+"""A grid of amounts and its exponentially tilted real Fourier transform.
+
+A distribution on the grid is held as its tails, P(X > j span), and not as its masses. Small probabilities
+and small counts then keep their relative accuracy, and what wraps around is a tail beyond the one asked for.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+import scipy.fft
+
+from xlrisk.arrays import Complexes, Floats
+
+PADDING = 4
+"""The transform's length over the window's. Undoing the tilt magnifies rounding by exp(tilt / PADDING)."""
+
+TILT = 20.0
+"""What wraps around is damped by exp(−tilt)."""
+
+STEEP_TILT = 30.0
+"""For a window below the bulk of the distribution, where almost all the probability wraps around."""
+
+_MARGIN = 16
+_LARGEST_CACHED = 2**15
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The amounts (origin + j) span, for j from 0 to cells.
+
+    On a cubic grid a loss is shared among four points, so a little weight lands outside the window:
+    `margin` cells on either side catch it.
+    """
+
+    span: float
+    origin: int
+    cells: int
+    tilt: float = TILT
+    cubic: bool = False
+
+    @property
+    def margin(self) -> int:
+        return _MARGIN if self.cubic else 0
+
+    @property
+    def size(self) -> int:
+        return PADDING * self.cells
+
+    @cached_property
+    def _circle(self) -> tuple[Floats, Complexes, Complexes]:
+        build = _cached_circle if self.size <= _LARGEST_CACHED else _circle
+        return build(self.cells, self.margin, self.tilt)
+
+    @property
+    def log_z(self) -> Complexes:
+        """The logarithms of the points at which the transform takes the generating function."""
+        return self._circle[1]
+
+    @property
+    def one_minus_z(self) -> Complexes:
+        return self._circle[2]
+
+    def transform(self, tails: Floats) -> Complexes:
+        """Of tails from −margin to cells + margin, along the last axis, less 1 at a negative index."""
+        tilted = tails * self._circle[0]
+        if not self.cubic:
+            return scipy.fft.rfft(tilted, self.size)
+        wrapped = np.zeros((*tails.shape[:-1], self.size))
+        wrapped[..., : self.cells + _MARGIN] = tilted[..., _MARGIN:]
+        wrapped[..., -_MARGIN:] = tilted[..., :_MARGIN]
+        return scipy.fft.rfft(wrapped, overwrite_x=True)
+
+    def invert(self, transform: Complexes) -> Floats:
+        wrapped = scipy.fft.irfft(transform, self.size)
+        tilted = wrapped[..., : self.cells + self.margin]
+        if self.cubic:
+            tilted = np.concatenate([wrapped[..., -_MARGIN:], tilted], axis=-1)
+        return tilted / self._circle[0]
+
+    def tail_transform(self, log_transform: Complexes | float) -> Complexes:
+        """From the logarithm of a total's transform to the transform of its tails, counted from the origin."""
+        if self.origin:
+            log_transform = log_transform - self.origin * self.log_z
+        return -np.expm1(log_transform) / self.one_minus_z
+
+
+def _circle(cells: int, margin: int, tilt: float) -> tuple[Floats, Complexes, Complexes]:
+    size = PADDING * cells
+    damping = np.exp(np.arange(-margin, cells + margin) * (-tilt / size))
+    log_z = (-tilt - 2j * np.pi * np.arange(size // 2 + 1)) / size
+    return damping, log_z, -np.expm1(log_z)
+
+
+_cached_circle = lru_cache(maxsize=64)(_circle)

@@ -1,0 +1,176 @@
+"""The engine's model of independent portfolios, each a count of independent losses."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property, partial
+
+import numpy as np
+import scipy.fft
+
+from xlrisk import limits
+from xlrisk.aggregate import bounds
+from xlrisk.aggregate.bounds import Portfolios
+from xlrisk.aggregate.discrete import lattice_total, listed_total
+from xlrisk.aggregate.engine import GridAggregate
+from xlrisk.aggregate.grid import STEEP_TILT, TILT, Grid
+from xlrisk.aggregate.split import Split
+from xlrisk.aggregate.steps import Steps
+from xlrisk.aggregate.structure import Structure
+from xlrisk.aggregate.window import Content
+from xlrisk.arrays import Floats
+from xlrisk.distributions.frequency import Frequency
+from xlrisk.distributions.severity import Severity
+
+# Beside a continuous part, every atom of the total costs an evaluation of the severity for each amount.
+_MOST_MIXED_LATTICE_CELLS = 2**13
+
+
+class PortfolioTotal(GridAggregate):
+    @property
+    @abstractmethod
+    def all_portfolios(self) -> Portfolios: ...
+
+    @cached_property
+    def portfolios(self) -> Portfolios:
+        """Those that can have a loss."""
+        return [pair for pair in self.all_portfolios if pair[0].expected > 0 and pair[1].upper > 0]
+
+    def cumulant(self, order: int) -> float:
+        if order >= self.tail_index:
+            return math.inf
+        return sum((_compound_cumulant(*pair, order) for pair in self.portfolios), 0.0)
+
+    @cached_property
+    def mean(self) -> float:
+        return self.cumulant(1)
+
+    def log_mgf(self, rate: float) -> float:
+        total = 0.0
+        for frequency, severity in self.portfolios:
+            of_one = severity.log_mgf(rate)
+            if frequency.variance == 0:
+                total += frequency.expected * of_one
+            else:
+                total += math.inf if of_one > 700 else float(frequency.log_pgf(-math.expm1(of_one)))
+        return total
+
+    @cached_property
+    def tail_index(self) -> float:
+        return min((severity.tail_index for _, severity in self.portfolios), default=math.inf)
+
+    @property
+    def upper(self) -> float:
+        return sum((frequency.largest * severity.upper for frequency, severity in self.portfolios), 0.0)
+
+    @cached_property
+    def lower(self) -> float:
+        if self.log_chance_of_zero > -math.inf:
+            return 0.0
+        return sum(bounds.fewest_losses(count) * float(size.quantile(0.0)) for count, size in self.portfolios)
+
+    @cached_property
+    def ceiling(self) -> float:
+        if any(math.isinf(severity.upper) for _, severity in self.portfolios):
+            return math.inf
+        return sum(
+            (frequency.negligible_above * severity.upper for frequency, severity in self.portfolios), 0.0
+        )
+
+    @cached_property
+    def log_chance_of_zero(self) -> float:
+        return sum((float(count.log_pgf(float(size.sf(0.0)))) for count, size in self.portfolios), 0.0)
+
+    @cached_property
+    def floor(self) -> tuple[float, float]:
+        if sum(float(frequency.log_pgf(1.0)) for frequency, _ in self.portfolios) > bounds.LOG_NEVER:
+            return 0.0, 0.0
+        return bounds.chernoff_floor(self.portfolios)
+
+    @property
+    def unit(self) -> float:
+        return self._structure.unit
+
+    def rough_quantile(self, tail: Floats) -> Floats:
+        return bounds.rough_quantile(self.portfolios, tail)
+
+    def content(self, width: float) -> Content:
+        floor, structure = self.floor[0], self._structure
+        some_loss = -math.expm1(self.log_chance_of_zero)
+        reach = (floor + width) * (some_loss / 2 if some_loss < 0.9 else 1)
+        below_bulk = self.mean > reach and bounds.capped_mean(self.portfolios, width) > reach
+        tilt = STEEP_TILT if below_bulk else TILT
+        split, totals, lattice_grid = self._exact_part(width, tilt)
+        return Content(
+            exact=partial(split.exact_integral, totals, floor=floor),
+            remainder=split.remainder if split.has_remainder else None,
+            remainder_mass=split.remainder_mass,
+            tilt=tilt,
+            piece=structure.piece if split.terms and structure.piece <= floor + width else 0.0,
+            coarsest_span=structure.coarsest_span(floor + width / 8),
+            stepped=split.has_strays,
+            lattice=structure.atom_span if structure.discrete else 0.0,
+            lattice_grid=lattice_grid,
+        )
+
+    @cached_property
+    def _structure(self) -> Structure:
+        return Structure(self.portfolios)
+
+    def _exact_part(self, width: float, tilt: float) -> tuple[Split, list[Steps], Grid | None]:
+        """Keeps all atoms if their totals can be listed or put on a lattice, and else the likeliest few."""
+        split, totals = self._all_kept
+        if totals is not None:
+            return split, totals, None
+        span = self._structure.atom_span
+        if span and width / span <= (_MOST_MIXED_LATTICE_CELLS if split.has_remainder else limits.GRID_CELLS):
+            cells = scipy.fft.next_fast_len(math.ceil(width / span * 1.001) + 2, real=True)
+            grid = Grid(span, math.floor(self.floor[0] / span), cells, tilt)
+            by_counts = {term.counts: term for term in split.terms}
+            of_counts = {
+                key: lattice_total(split.discrete_parts(term), grid) for key, term in by_counts.items()
+            }
+            return split, [of_counts[term.counts] for term in split.terms], grid
+        return *self._few_kept, None
+
+    @cached_property
+    def _all_kept(self) -> tuple[Split, list[Steps] | None]:
+        split = Split(self.portfolios, None)
+        return split, _listed(split)
+
+    @cached_property
+    def _few_kept(self) -> tuple[Split, list[Steps]]:
+        split = Split(self.portfolios, 1)
+        totals = _listed(split)
+        if totals is None:
+            split = Split(self.portfolios, 0)
+            totals = [Steps.of(np.zeros(1), np.ones(1))] * len(split.terms)
+        return split, totals
+
+
+def _listed(split: Split) -> list[Steps] | None:
+    of_counts: dict[tuple[Frequency | None, ...], Steps] = {}
+    for term in split.terms:
+        if term.counts not in of_counts:
+            total = listed_total(split.discrete_parts(term))
+            if total is None:
+                return None
+            of_counts[term.counts] = total
+    return [of_counts[term.counts] for term in split.terms]
+
+
+def _compound_cumulant(frequency: Frequency, severity: Severity, order: int) -> float:
+    """The count's cumulant function, composed with the severity's."""
+    n = [0.0, *(frequency.cumulant(k) for k in range(1, order + 1))]
+    x = [0.0, *(severity.cumulant(k) for k in range(1, order + 1))]
+    if order == 1:
+        return n[1] * x[1]
+    if order == 2:
+        return n[1] * x[2] + n[2] * x[1] ** 2
+    if order == 3:
+        return n[1] * x[3] + 3 * n[2] * x[1] * x[2] + n[3] * x[1] ** 3
+    return (
+        n[1] * x[4]
+        + n[2] * (4 * x[1] * x[3] + 3 * x[2] ** 2)
+        + 6 * n[3] * x[1] ** 2 * x[2]
+        + n[4] * x[1] ** 4
+    )

@@ -1,0 +1,26 @@
+"""Extrapolation to a span of 0 from grids that are each twice as fine as the last."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlrisk.arrays import Floats
+
+# Romberg's value, and two measures of its error: how far the last Richardson value moved, and how far the
+# move before that says it should have. The second catches two grids that agree by chance.
+_FROM_FOUR = np.array(
+    [[0, 1 / 45, -20 / 45, 64 / 45], [0, 1 / 3, -5 / 3, 4 / 3], [1 / 48, -5 / 48, 4 / 48, 0]]
+)
+# With three grids there is no earlier move, and a share of the last raw one stands in for it.
+_FROM_THREE = np.array([[1 / 45, -20 / 45, 64 / 45], [1 / 3, -5 / 3, 4 / 3], [0, -1 / 512, 1 / 512]])
+
+
+def extrapolate(results: Sequence[Floats]) -> Floats:
+    """An estimate, in three rows, from the results on three grids or more, coarsest first."""
+    return (_FROM_THREE if len(results) == 3 else _FROM_FOUR) @ np.array(results[-4:])
+
+
+def error_of(estimate: Floats) -> Floats:
+    """One that went wrong counts as infinitely far off."""
+    error = np.maximum(np.abs(estimate[1]), np.abs(estimate[2]))
+    return np.where(np.isfinite(estimate[0] + error), error, np.inf)
