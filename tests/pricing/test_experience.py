@@ -1,0 +1,105 @@
+import datetime
+import math
+
+import pytest
+
+import udfs
+from tests.fitting.cells import column, columns, reason
+from xlrisk.sheet.cells import OMITTED, CellError
+
+TWO_LAYERS = [[10, 10, 1, 0, None, 1, 1], [20, 20, 1, 0, None, 1, 1]]
+EVERYTHING = [["unlimited", 0]]
+LEVELS = [["Year", "Index"], [2021, 100], [2022, 110], [2023, 121], [2024, 133.1], [None, None]]
+CHANGES = [[2022, 0.1], [2023, "10%"], [2024, 0.1]]
+
+
+@pytest.mark.parametrize("index", [(0.1,), (LEVELS,), (CHANGES, "changes")])
+def test_indexing_keeps_the_rows(index):
+    amounts = column(["Limit", 100, None, None, "unlimited", 50, None, None])
+    years = column(["Date", "2021-05-01", None, 2022, 2022, 45_000, None, None])
+    indexed = udfs.EXPERIENCE_INDEX(amounts, years, 2024, *index)
+    assert [cell for [cell] in indexed] == pytest.approx(["", 133.1, "", "", "unlimited", 55, "", ""])
+
+
+def test_indexing_one_amount():
+    assert udfs.EXPERIENCE_INDEX(100, [[2022, 2025]], 2024, 0.25) == [[156.25, 80]]
+    assert udfs.EXPERIENCE_INDEX(100, datetime.date(2023, 2, 1), 2024, 0.25) == 125
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((column([2021, 2022]), 2024, 5), "5% is 0.05"),
+        ((column([2020, 2022]), 2024, LEVELS), "no row for 2020"),
+        ((column([2021, 2022]), 2025, CHANGES, "changes"), "no row for 2025"),
+        ((column([2022, 2023]), 2024, CHANGES), "looks like yearly changes"),
+        ((column([2021, 2022]), 2022, [[2021, 1], [2021, 2]]), "two rows for 2021"),
+        ((column([2021, None]), 2024, 0.05), "years (row 2) is blank"),
+    ],
+)
+def test_refused_indexing(arguments, message):
+    assert message in reason(udfs.EXPERIENCE_INDEX(column([10, 25]), *arguments))
+
+
+def test_loss_free_years_count():
+    listing = column([10, 20, 30]), column([2021, 2021, 2023])
+    burn = columns(udfs.EXPERIENCE_BURN(*listing, EVERYTHING, [[2021, 2024]]))
+    assert (burn["burning cost"], burn["standard deviation"]) == ([15], [pytest.approx(17.320508)])
+    assert burn["standard error"] == [pytest.approx(17.320508 / 2)]
+    assert udfs.EXPERIENCE_YEARS(*listing, OMITTED, OMITTED, False) == [
+        [2021, 2, 30, 20],
+        [2022, 0, 0, 0],
+        [2023, 1, 30, 30],
+    ]
+    assert columns(udfs.EXPERIENCE_YEARS(*listing, column([2023, 2022, 2021]), 15))["total"] == [30, 0, 20]
+
+
+@pytest.mark.parametrize(
+    ("losses", "programme", "row"),
+    [
+        ([35, 40, 25], TWO_LAYERS, [100, 60, 40, 20, 40]),
+        ([35], TWO_LAYERS, [35, 25, 10, 10, 15]),
+        ([100], [[0, 50]], [100, 0, 100, 0]),
+        ([35, 40, 25], [[20, 20, 0.5, 10, 25]], [100, 12.5, 87.5, 12.5]),
+    ],
+)
+def test_layers_side_by_side(losses, programme, row):
+    assert udfs.EXPERIENCE_ASIF(column(losses), column([2024] * len(losses)), programme)[1] == [2024, *row]
+
+
+def test_reinstatement_premiums():
+    burn = columns(udfs.EXPERIENCE_BURN(column([35, 40, 25, 15]), column([1, 1, 1, 2]), TWO_LAYERS))
+    # The lower layer recovers 20 and 5, and reinstates 100% and 50% of its limit.
+    assert (burn["burning cost"], burn["losses in layer"]) == ([12.5, 20], [4, 3])
+    assert burn["initial premium"] == pytest.approx([12.5 / 1.75, 20 / 1.5])
+    assert burn["reinstatement premium"] == pytest.approx([12.5 * 0.75 / 1.75, 20 * 0.5 / 1.5])
+
+
+def test_exposure():
+    listing, volume = (column([30, 15]), column([2022, 2023])), (column([2022, 2023]), column([50, 150]), 200)
+    burn = columns(udfs.EXPERIENCE_BURN(*listing, [[10, 10]], *volume))
+    assert burn["burning cost"] == pytest.approx([200 * 15 / 200])
+    assert burn["standard deviation"] == pytest.approx([math.sqrt(25**2 / 4 + (15 - 20 / 3) ** 2 * 3 / 4)])
+    assert columns(udfs.EXPERIENCE_ASIF(*listing, TWO_LAYERS, *volume))["10 xs 10"] == pytest.approx(
+        [20, 20 / 3]
+    )
+
+
+def test_an_error_cell_is_passed_on():
+    losses = column([10, CellError("#N/A"), 30])
+    assert udfs.EXPERIENCE_BURN(losses, column([1, 1, 1]), [[10, 10]]) == CellError("#N/A")
+
+
+@pytest.mark.parametrize(
+    ("years", "rest", "message"),
+    [
+        ([2021, 202], (), "no loss lies between 202 and 2021"),
+        ([2021, 2022], ([[2010, 2015]],), "none of the losses"),
+        ([2021, 2022], ([[2021, 2022, 2022]],), "2022 more than once"),
+        ([2021, 2022], (None, [[5, 6]], 7), "needed with exposure"),
+        ([2021, 2022], ([[2021, 2022]], [[5, 6]]), "go together"),
+        ([2021, 2022], (None, None, None, 12), "10 xs 10 attaches below"),
+    ],
+)
+def test_refusals(years, rest, message):
+    assert message in reason(udfs.EXPERIENCE_BURN(column([10, 25]), column(years), [[10, 10]], *rest))

@@ -1,0 +1,135 @@
+"""Maximum likelihood fits of a frequency to yearly counts and their exposure."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from xlrisk import checks
+from xlrisk.arrays import Floats, floats
+from xlrisk.distributions import Binomial, Frequency, NegBin, Poisson
+from xlrisk.errors import DomainError, KindError
+from xlrisk.fitting.severity import BoundaryError
+
+COUNT_FAMILIES = ("best", "Poisson", "NegBin", "Binomial")
+# Closer to a Poisson than this, the score of the variance ratio is lost in rounding.
+_LEAST_EXTRA_VARIANCE = 1e-4
+_MOST_EXTRA_VARIANCE = 1e15
+
+
+@dataclass(frozen=True)
+class FrequencyFit:
+    frequency: Frequency
+    """The count for the target exposure."""
+    mean_error: float
+    variance_ratio_error: float | None
+    log_likelihood: float
+    parameter_count: int
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.parameter_count - self.log_likelihood)
+
+
+class CountHistory:
+    """Counts whose mean and variance both grow in proportion to the exposure."""
+
+    def __init__(
+        self, counts: ArrayLike, exposure: ArrayLike | None = None, target_exposure: float | None = None
+    ) -> None:
+        self.counts = floats(counts).ravel()
+        checks.non_negative("counts", self.counts)
+        self.exposure, self.target = exposures(self.counts.size, exposure, target_exposure)
+        if not self.counts.any():
+            raise DomainError("there is no loss in any year, so no rate above 0 can be fitted", "counts")
+        self.rate = float(self.counts.sum() / self.exposure.sum())
+        self.expected = self.rate * self.exposure
+
+    @property
+    def dispersion(self) -> float | None:
+        """Pearson's estimate of the variance ratio: the sample variance over the mean, at equal exposures."""
+        return self._pearson() / (self.counts.size - 1) if self.counts.size > 1 else None
+
+    @property
+    def poisson_p_value(self) -> float | None:
+        """The chance, by the chi-square approximation, that Poisson counts vary as much as these or more."""
+        return float(special.chdtrc(self.counts.size - 1, self._pearson())) if self.counts.size > 1 else None
+
+    def fit(self, family: str = "best") -> FrequencyFit:
+        """`best` is whichever of Poisson and NegBin has the lower AIC."""
+        fits = {"Poisson": self._poisson, "NegBin": self._negative_binomial, "Binomial": self._binomial}
+        if family in fits:
+            return fits[family]()
+        if family != "best":
+            raise KindError(f"it must be one of {', '.join(COUNT_FAMILIES)}", "family", family)
+        try:
+            return min(self._poisson(), self._negative_binomial(), key=lambda fit: fit.aic)
+        except BoundaryError:
+            return self._poisson()
+
+    def _pearson(self) -> float:
+        return float(((self.counts - self.expected) ** 2 / self.expected).sum())
+
+    def _mean_error(self, variance_ratio: float) -> float:
+        return self.target * math.sqrt(variance_ratio * self.rate / self.exposure.sum())
+
+    def _poisson(self) -> FrequencyFit:
+        terms = special.xlogy(self.counts, self.expected) - self.expected - special.gammaln(self.counts + 1)
+        return FrequencyFit(Poisson(self.rate * self.target), self._mean_error(1), None, terms.sum(), 1)
+
+    def _negative_binomial(self) -> FrequencyFit:
+        """The fitted rate is the Poisson's, whatever the variance ratio. That is 1 + `extra`."""
+        from scipy.optimize import brentq
+
+        counts = self.counts
+
+        def score(log_extra: float) -> float:
+            extra = math.exp(log_extra)
+            sizes = self.expected / extra
+            return float(
+                self.expected @ (special.psi(counts + sizes) - special.psi(sizes) - math.log1p(extra))
+            )
+
+        low, high = math.log(_LEAST_EXTRA_VARIANCE), math.log(_MOST_EXTRA_VARIANCE)
+        slope_at_poisson = (((counts - self.expected) ** 2 - counts) / self.expected).sum()
+        if slope_at_poisson <= 0 or score(low) >= 0 or score(high) <= 0:
+            raise BoundaryError(
+                "the NegBin fit runs off to a boundary: the variance ratio falls to 1, "
+                "as the counts vary no more than a Poisson's. Fit Poisson"
+            )
+        extra = math.exp(brentq(score, low, high, xtol=1e-13))
+        sizes, ratio = self.expected / extra, 1 + extra
+        terms = special.gammaln(counts + sizes) - special.gammaln(sizes) - special.gammaln(counts + 1)
+        terms += counts * math.log(extra) - (counts + sizes) * math.log(ratio)
+        # The observed information is diagonal in the logs of the rate and of the sizes.
+        trigammas = special.polygamma(1, sizes) - special.polygamma(1, counts + sizes)
+        size_information = sizes**2 @ trigammas - counts.sum() / ratio
+        extra_error = extra * math.sqrt(1 / size_information + ratio / counts.sum())
+        frequency = NegBin(self.rate * self.target, ratio)
+        return FrequencyFit(frequency, self._mean_error(ratio), extra_error, terms.sum(), 2)
+
+    def _binomial(self) -> FrequencyFit:
+        counts, risks = self.counts, self.exposure
+        if (risks % 1).any() or self.target % 1 or (counts > risks).any():
+            rule = "for a Binomial it is the whole number of risks, each with one loss at most"
+            raise DomainError(rule, "exposure")
+        terms = special.gammaln(risks + 1) - special.gammaln(counts + 1) - special.gammaln(risks - counts + 1)
+        terms += special.xlogy(counts, self.rate) + special.xlog1py(risks - counts, -self.rate)
+        frequency = Binomial(int(self.target), self.rate)
+        return FrequencyFit(frequency, self._mean_error(1 - self.rate), None, terms.sum(), 1)
+
+
+def exposures(years: int, exposure: ArrayLike | None, target_exposure: float | None) -> tuple[Floats, float]:
+    """Each year's exposure and that of the year to be priced. All are 1 if neither is given."""
+    if exposure is None and target_exposure is None:
+        return np.ones(years), 1.0
+    if exposure is None or target_exposure is None:
+        raise DomainError("exposure and target_exposure go together: give both, or neither")
+    exposure = floats(exposure).ravel()
+    if exposure.size != years:
+        raise DomainError(f"there are {exposure.size:,} values for {years:,} years", "exposure")
+    checks.positive("exposure", exposure)
+    checks.positive("target_exposure", target_exposure)
+    return exposure, target_exposure

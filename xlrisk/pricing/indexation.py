@@ -1,0 +1,44 @@
+"""Bringing losses, thresholds and exposure from their own years to the level of the treaty year."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlrisk import checks
+from xlrisk.arrays import Floats, floats
+from xlrisk.errors import DomainError
+
+
+def factors_at_rate(years: ArrayLike, to_year: int, rate: float) -> Floats:
+    _check_changes(rate)
+    return (1 + rate) ** (to_year - floats(years))
+
+
+def factors_from_levels(years: ArrayLike, to_year: int, levels: Mapping[int, float]) -> Floats:
+    """The index of the treaty year over that of each year."""
+    checks.positive("index", list(levels.values()))
+    distinct, places = np.unique(np.append(floats(years), to_year).astype(int), return_inverse=True)
+    for year in distinct.tolist():
+        if year not in levels:
+            raise DomainError(f"it has no row for {year}", "index")
+    found = floats([levels[year] for year in distinct.tolist()])[places]
+    return found[-1] / found[:-1]
+
+
+def factors_from_changes(years: ArrayLike, to_year: int, changes: Mapping[int, float]) -> Floats:
+    """Each change is from the year before, so the earliest year needs none."""
+    _check_changes(list(changes.values()))
+    span = np.append(floats(years), to_year)
+    first = int(span.min())
+    levels = {first: 1.0}
+    for year in range(first + 1, int(span.max()) + 1):
+        if year not in changes:
+            raise DomainError(f"it has no row for {year}; type 0 for no change", "index")
+        levels[year] = levels[year - 1] * (1 + changes[year])
+    return factors_from_levels(years, to_year, levels)
+
+
+def _check_changes(changes: ArrayLike) -> None:
+    rule = "a year's change must be above -1 and at most 1 (5% is 0.05); give larger ones as index levels"
+    checks.require("index", changes, lambda x: (x > -1) & (x <= 1), rule)

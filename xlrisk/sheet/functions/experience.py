@@ -1,0 +1,222 @@
+"""EXPERIENCE_*: indexed losses, counts by year, as-if recoveries and burning costs."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from xlrisk import limits
+from xlrisk.errors import DomainError, KindError
+from xlrisk.pricing import indexation
+from xlrisk.pricing.experience import Experience
+from xlrisk.pricing.terms import NamedLayer
+from xlrisk.sheet import lines, readers
+from xlrisk.sheet.cells import OMITTED
+from xlrisk.sheet.declaration import Argument, worksheet_function
+from xlrisk.sheet.layer_arguments import PROGRAMME
+from xlrisk.sheet.ranges import flatten
+from xlrisk.sheet.records import Column, records
+from xlrisk.sheet.named_rows import HEADERS
+from xlrisk.sheet.results import or_word, table
+
+CATEGORY = "Experience rating"
+
+_read_index_rows = records(
+    Column("year", readers.year), Column("index", readers.number, aliases=("level", "change", "rate change"))
+)
+
+
+def _read_index(given: Any, name: str) -> float | dict[int, float]:
+    if len(flatten(given, name)[0]) == 1:
+        return readers.number(given, name)
+    index: dict[int, float] = {}
+    for row in _read_index_rows(given, name):
+        if row["year"] in index:
+            raise DomainError(f"it has two rows for {row['year']}; give one for each year", name)
+        index[row["year"]] = row["index"]
+    return index
+
+
+LOSSES = Argument("losses", lines.amounts, "A row or column of losses from the ground up, indexed as needed.")
+YEARS = Argument("years", lines.years, "The year or date of each, as a number, a date or text.")
+PERIOD = Argument(
+    "period",
+    lines.years,
+    "The years observed, loss-free ones included: all of them, or without exposure just the first and last. "
+    "Losses of other years are left out. If omitted, from the first loss to the last.",
+)
+EXPOSURE = Argument("exposure", lines.numbers, "The on-level exposure of each year of the period.")
+TARGET = Argument(
+    "target_exposure", readers.number, "The exposure of the year to be priced. Needed with exposure."
+)
+REPORTED_FROM = Argument(
+    "threshold",
+    readers.number,
+    "The amount above which the listing is complete in every year, after indexing. "
+    "A layer that attaches below it is then an error, since its cost would be understated.",
+)
+
+_LOSSES, _YEARS = [[35], [40], [25], [18], [52]], [[2021], [2021], [2021], [2023], [2024]]
+_EXAMPLE = (_LOSSES, _YEARS, [[10, 10, 1, 0, None, 1, 1], [20, 20, 1, 0, None, 1, 1]], [[2020, 2024]])
+
+
+def _experience(
+    losses: lines.Line,
+    years: lines.Line,
+    period: lines.Line | None,
+    exposure: lines.Line | None = None,
+    target_exposure: float | None = None,
+) -> Experience:
+    observed = period.values if period else None
+    if observed is not None and observed.size == 2 and exposure is None:
+        observed = np.arange(observed.min(), observed.max() + 1)
+    sizes = None if exposure is None else period.beside(exposure) if period else exposure.values
+    return Experience(losses.values, losses.beside(years), observed, sizes, target_exposure)
+
+
+def _refuse_layers_below(threshold: float, programme: list[NamedLayer]) -> None:
+    for name, terms in programme:
+        if terms.attachment < threshold * (1 - 1e-12):
+            rule = f"the layer {name} attaches below it, where the listing lacks losses"
+            raise DomainError(rule, "threshold", threshold)
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument(
+        "amounts", lines.limits, "Losses, limits or exposures; or one amount, such as a threshold, for all."
+    ),
+    YEARS,
+    Argument("to_year", readers.year, "The treaty year, to whose level the amounts are brought."),
+    Argument("index", _read_index, "One yearly rate, such as 5%; or two columns, year and index."),
+    Argument(
+        "basis",
+        readers.choice("levels", "changes"),
+        "What an index table holds: levels (the default), such as 100 and 104, or changes from the year "
+        "before, such as 4%, as for premium rate changes.",
+    ),
+    example=(_LOSSES, _YEARS, 2026, 0.04),
+)
+def experience_index(
+    amounts: lines.Line,
+    years: lines.Line,
+    to_year: int,
+    index: float | dict[int, float],
+    basis: str | None = None,
+) -> Any:
+    """Losses indexed, or exposure on-levelled, to the treaty year. The result lies row for row beside the
+    range, blanks included.
+
+    Indexing raises the reporting threshold too. Give the threshold as the amount and the period as the years:
+    the largest result is the amount above which the indexed listing is complete.
+    """
+    if amounts.height * amounts.width == 1:
+        rows, values, dated = years, amounts.values, years.values
+    else:
+        rows, values, dated = amounts, amounts.values, amounts.for_each(years, math.nan)
+        if np.isnan(dated).any():
+            amounts.beside(years)  # Raises the error that names the amount without a year.
+    if not isinstance(index, dict):
+        factors = indexation.factors_at_rate(dated, to_year, index)
+    elif basis == "changes":
+        factors = indexation.factors_from_changes(dated, to_year, index)
+    elif basis is None and max(index.values()) < 0.5:
+        raise KindError("the index looks like yearly changes: say changes, or levels if it is not", "basis")
+    else:
+        factors = indexation.factors_from_levels(dated, to_year, index)
+    indexed = values * factors
+    if np.isinf(values).any():
+        indexed = np.array([or_word(value) for value in indexed.tolist()], dtype=object)
+    return _to_the_end(rows.spread(indexed), rows)
+
+
+def _to_the_end(placed: Any, line: lines.Line) -> Any:
+    """Blanks beside the range's spare rows, where an array formula of that size would show #N/A."""
+    spare = line.height * line.width - placed.size
+    if not spare or placed.size + spare > limits.TABLE_ROWS:
+        return placed
+    return np.append(placed.astype(object), np.full(spare, "", dtype=object)).reshape(line.height, line.width)
+
+
+@worksheet_function(
+    CATEGORY,
+    LOSSES,
+    YEARS,
+    PERIOD,
+    Argument("threshold", readers.number, "Only losses above it count, just as in FIT_SEVERITY."),
+    HEADERS,
+    example=(_LOSSES, _YEARS, OMITTED, 20),
+)
+def experience_years(
+    losses: lines.Line,
+    years: lines.Line,
+    period: lines.Line | None = None,
+    threshold: float = 0.0,
+    headers: bool = True,
+) -> list[list[Any]]:
+    """A table with a row for each year, loss-free ones included: year, count, total and largest loss.
+    The counts go with a severity fitted above the same threshold."""
+    experience = _experience(losses, years, period)
+    counts, totals, largest = experience.above(threshold)
+    return table({"year": experience.period, "count": counts, "total": totals, "largest": largest}, headers)
+
+
+@worksheet_function(
+    CATEGORY, LOSSES, YEARS, PROGRAMME, PERIOD, EXPOSURE, TARGET, REPORTED_FROM, HEADERS, example=_EXAMPLE
+)
+def experience_asif(
+    losses: lines.Line,
+    years: lines.Line,
+    programme: list[NamedLayer],
+    period: lines.Line | None = None,
+    exposure: lines.Line | None = None,
+    target_exposure: float | None = None,
+    threshold: float = 0.0,
+    headers: bool = True,
+) -> list[list[Any]]:
+    """A table of what each year would have recovered under the programme: year, gross, ceded, net, and then
+    a column for each layer, after its aggregate terms and share.
+
+    Every layer sees the loss from the ground up. With exposure, a year's total in a layer is scaled to the
+    target exposure before the aggregate terms apply.
+    """
+    _refuse_layers_below(threshold, programme)
+    experience = _experience(losses, years, period, exposure, target_exposure)
+    recoveries = np.array([terms.recovery(experience.annual_totals(terms)) for _, terms in programme])
+    gross, ceded = experience.gross(), recoveries.sum(axis=0)
+    rows = np.column_stack([experience.period, gross, ceded, gross - ceded, *recoveries]).tolist()
+    return [["year", "gross", "ceded", "net", *(name for name, _ in programme)], *rows] if headers else rows
+
+
+@worksheet_function(
+    CATEGORY, LOSSES, YEARS, PROGRAMME, PERIOD, EXPOSURE, TARGET, REPORTED_FROM, HEADERS, example=_EXAMPLE
+)
+def experience_burn(
+    losses: lines.Line,
+    years: lines.Line,
+    programme: list[NamedLayer],
+    period: lines.Line | None = None,
+    exposure: lines.Line | None = None,
+    target_exposure: float | None = None,
+    threshold: float = 0.0,
+    headers: bool = True,
+) -> list[list[Any]]:
+    """A table with a row for each layer: its burning cost a year, the standard deviation of a year, the
+    standard error, the losses that reached it, and the pure initial and reinstatement premiums.
+
+    The burning cost is the mean of the recoveries of EXPERIENCE_ASIF, weighted by exposure, with loss-free
+    years counted. Divide it by the target exposure for a rate.
+    """
+    _refuse_layers_below(threshold, programme)
+    experience = _experience(losses, years, period, exposure, target_exposure)
+    costs = [experience.burning_cost(terms) for _, terms in programme]
+    columns = {
+        "layer": [name for name, _ in programme],
+        "burning cost": [cost.mean for cost in costs],
+        "standard deviation": [cost.sd for cost in costs],
+        "standard error": [cost.standard_error for cost in costs],
+        "losses in layer": [cost.losses for cost in costs],
+        "initial premium": [cost.initial_premium for cost in costs],
+        "reinstatement premium": [cost.initial_premium * cost.reinstatement_fraction for cost in costs],
+    }
+    return table(columns, headers)
