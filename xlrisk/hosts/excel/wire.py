@@ -4,10 +4,11 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
+from xlrisk import limits
 from xlrisk.sheet.cells import VALUE_ERROR, Cell, CellError, Result, Rows
 
 ERROR_MARK = "\x01"
-"""Starts the text that stands for an error value: the mark, Excel's number for the error, a space, the reason."""
+"""Starts text that stands for an error value: the mark, Excel's number for the error, a space, the reason."""
 
 ERROR_CODES = {
     2000: "#NULL!",
@@ -26,10 +27,11 @@ ERROR_CODES = {
     2050: "#CALC!",
     2051: "#BUSY!",
 }
-_ERROR_NUMBERS = {code: number for number, code in ERROR_CODES.items()}
+ERROR_NUMBERS = {code: number for number, code in ERROR_CODES.items()}
 
 # COM hands over an error value as this plus Excel's number for it. A cell's number is always a float.
 COM_ERROR_BASE = -2146828288
+LONGEST_TEXT_BESIDE_NUMBERS = 255
 _PLAIN = frozenset((float, str, bool, type(None)))
 
 
@@ -44,15 +46,21 @@ def from_excel(value: Any) -> Any:
 def from_traced(value: Any) -> Any:
     """As `from_excel`, for an argument whose error the add-in has followed to its reason."""
     if isinstance(value, str) and value.startswith(ERROR_MARK):
-        number, _, reason = value[1:].partition(" ")
-        return CellError(ERROR_CODES.get(int(number), VALUE_ERROR), reason)
+        code = ERROR_CODES.get(int(value[1:5]), VALUE_ERROR)
+        reason, _, source = value[6:].partition("\t")
+        if source:
+            reason = f"{reason or f'{code} did not come from an xlrisk function'} (in {source})"
+        return CellError(code, reason)
     return from_excel(value)
 
 
 def to_excel(result: Result) -> Rows:
     """Rows, as xlwings wants them, with marked text for the error values that it cannot carry."""
     rows = result if isinstance(result, list) else [[result]]
-    return [[cell if type(cell) is float else _marked(cell) for cell in row] for row in rows] or [[""]]
+    # Excel refuses a whole array over one long text, unless the array is nothing but text.
+    longest = limits.CELL_CHARACTERS if _is_all_text(rows) else LONGEST_TEXT_BESIDE_NUMBERS
+    sent = [[cell if type(cell) is float else _sent(cell, longest) for cell in row] for row in rows]
+    return sent or [[""]]
 
 
 class Converter:
@@ -83,9 +91,20 @@ def _cell(value: Any) -> Cell:
     return float(value) if type(value) in (int, Decimal) else value
 
 
-def _marked(cell: Cell) -> Cell:
+def _is_all_text(rows: Rows) -> bool:
+    return all(isinstance(cell, str) for row in rows for cell in row)
+
+
+def _sent(cell: Cell, longest: int) -> Cell:
+    if isinstance(cell, str) and len(cell) > longest:
+        cell = CellError(
+            VALUE_ERROR,
+            f"Excel takes at most {longest} characters of text in a table with numbers, and this cell has "
+            f"{len(cell):,}: {cell}"[: limits.CELL_CHARACTERS],
+        )
     if isinstance(cell, CellError):
-        return f"{ERROR_MARK}{_ERROR_NUMBERS.get(cell.code, _ERROR_NUMBERS[VALUE_ERROR])} {cell.reason}"
+        number = ERROR_NUMBERS.get(cell.code, ERROR_NUMBERS[VALUE_ERROR])
+        return f"{ERROR_MARK}{number} " + cell.reason.replace("\t", " ")
     if isinstance(cell, str):
         return cell.lstrip(ERROR_MARK)
     return float(cell) if type(cell) is int else cell

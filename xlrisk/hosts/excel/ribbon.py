@@ -1,0 +1,55 @@
+"""The xlrisk tab of Excel's ribbon."""
+
+from collections.abc import Mapping
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+_NAMESPACE = "http://schemas.microsoft.com/office/2009/07/customui"
+
+# Label, procedure in vba/XlriskRibbon.bas, Office's icon, tip.
+_BUTTONS = (
+    (
+        "Function help",
+        "XlriskOpenHelp",
+        "Help",
+        "Every function with an example, in your browser. Works offline.",
+    ),
+    (
+        "Values-only copy",
+        "XlriskSaveValues",
+        "PasteValues",
+        "Saves a copy with values in place of formulas, for someone without xlrisk.",
+    ),
+    (
+        "Repair formulas",
+        "XlriskRepair",
+        "Refresh",
+        "Binds this workbook's xlrisk formulas to this add-in. Use it if they show #NAME? or a path.",
+    ),
+)
+
+
+def ribbon_xml(templates: Mapping[str, str]) -> bytes:
+    """`templates` gives a line of description for each name that `xlrisk new` takes."""
+    root = Element("customUI", xmlns=_NAMESPACE)
+    tab = SubElement(SubElement(SubElement(root, "ribbon"), "tabs"), "tab", id="xlriskTab", label="xlrisk")
+    group = SubElement(tab, "group", id="xlriskGroup", label="xlrisk")
+    menu = SubElement(
+        group, "menu", id="xlriskTemplates", label="New from template", imageMso="FileNew", size="large"
+    )
+    for number, (name, description) in enumerate(templates.items()):
+        button = SubElement(menu, "button", id=f"xlriskTemplate{number}", onAction="XlriskOpenTemplate")
+        button.set("tag", name)
+        button.set("label", name.replace("_", " ").capitalize())
+        button.set("supertip", description)
+    for label, action, icon, tip in _BUTTONS:
+        SubElement(
+            group,
+            "button",
+            id=f"{action}Button",
+            label=label,
+            onAction=action,
+            imageMso=icon,
+            size="large",
+            supertip=tip,
+        )
+    return tostring(root, "utf-8", xml_declaration=True)

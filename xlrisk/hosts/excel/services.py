@@ -1,0 +1,78 @@
+"""What the add-in asks of Python besides the worksheet functions: the ribbon's work, and tracing errors."""
+
+import functools
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from xlrisk.errors import XlriskError
+from xlrisk.hosts.excel import suspects as formulas
+from xlrisk.hosts.excel.functions import for_xlwings
+from xlrisk.sheet import manual_pages
+from xlrisk.sheet.catalogue import CATALOGUE
+from xlrisk.sheet.cells import VALUE_ERROR, CellError
+
+
+def _service(work: Callable[..., str]) -> Callable[..., Any]:
+    @functools.wraps(work)
+    def serve(*arguments: Any) -> str | CellError:
+        try:
+            return work(*arguments)
+        except (XlriskError, OSError) as error:
+            return CellError(VALUE_ERROR, str(error))
+
+    return for_xlwings(serve)
+
+
+@_service
+def suspects(formula: str, row: float, column: float, table: str) -> str:
+    """As one text, which vba/XlriskTracing.bas splits."""
+    found = formulas.suspects(formula, formulas.Place(int(row), int(column), table), CATALOGUE)
+    return "\x02".join("\x03".join([each.condition, each.function, *each.expressions]) for each in found)
+
+
+@_service
+def new_template(name: str, path: str) -> str:
+    done = subprocess.run(
+        [sys.executable, "-P", "-m", "xlrisk", "new", name, "-o", path],
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        env=os.environ | {"PYTHONIOENCODING": "utf-8"},
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+    if done.returncode:
+        raise XlriskError(done.stderr.strip().removeprefix("xlrisk: "))
+    return path
+
+
+@_service
+def help_page() -> str:
+    path = Path(tempfile.gettempdir(), "xlrisk_functions.html")
+    path.write_text(manual_pages.html(CATALOGUE.values()), "utf-8")
+    return str(path)
+
+
+@_service
+def scratch_path(file_name: str) -> str:
+    """Where Excel saves the copy that `values_copy` reads and removes."""
+    return str(Path(tempfile.mkdtemp(prefix="xlrisk"), file_name))
+
+
+@_service
+def values_copy(scratch: str, path: str) -> str:
+    from xlrisk.hosts.excel.values_copy import (
+        write_values_copy,
+    )  # XLRISK_WHY should not wait for this import.
+
+    try:
+        write_values_copy(Path(scratch), Path(path))
+    finally:
+        Path(scratch).unlink(missing_ok=True)
+        Path(scratch).parent.rmdir()
+    return path

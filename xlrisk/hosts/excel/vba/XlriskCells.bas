@@ -1,0 +1,152 @@
+Option Explicit
+Option Private Module
+
+' What every worksheet function does: cells to Python, and its answer back to cells.
+
+Private Const SLOW_SECONDS As Double = 0.5
+Private Const LONGEST_TEXT_IN_VARIANT_ARRAY As Long = 255
+
+Private lastSlowFunction As String
+
+Public Function XlriskCall(ByVal functionName As String, ByRef given As Variant) As Variant
+    Dim started As Double
+    Dim wasConnected As Boolean
+
+    ' The Function Wizard calls at every keystroke. Its preview is worth having unless it is slow.
+    If functionName = lastSlowFunction Then
+        If WizardIsOpen() Then
+            XlriskCall = CVErr(xlErrNA)
+            Exit Function
+        End If
+    End If
+    wasConnected = XlriskIsConnected()
+    started = Timer
+    XlriskCall = ToCells(XlriskAnswer(functionName, given))
+    lastSlowFunction = ""
+    If wasConnected And Timer - started > SLOW_SECONDS Then lastSlowFunction = functionName
+End Function
+
+' For a function that explains errors, which must still do so when Python is what has failed.
+Public Function XlriskExplain(ByVal functionName As String, ByRef given As Variant) As Variant
+    Dim answer As Variant
+
+    answer = XlriskAnswer(functionName, given)
+    If XlriskIsMarked(answer) Then answer = XlriskReasonOf(answer)
+    XlriskExplain = ToCells(answer)
+End Function
+
+' One value or a two-dimensional array, with errors still as marked text.
+Public Function XlriskAnswer(ByVal functionName As String, ByRef given As Variant) As Variant
+    Dim values As Variant
+    Dim position As Long
+
+    On Error GoTo failed
+    values = Array()
+    If UBound(given) >= 0 Then ReDim values(0 To UBound(given))
+    For position = 0 To UBound(given)
+        If IsObject(given(position)) Then
+            values(position) = XlriskInUse(given(position)).Value2
+        Else
+            values(position) = given(position)
+        End If
+    Next position
+    XlriskAnswer = XlriskAsTable(XlriskAsk(XLRISK_FUNCTIONS_MODULE, functionName, values))
+    Exit Function
+failed:
+    XlriskAnswer = XlriskMarked(xlErrValue, _
+        functionName & ": argument " & CStr(position + 1) & ": " & Err.Description)
+End Function
+
+' A range that runs to the edge of its sheet, such as a whole column, ends where the sheet's contents do.
+Public Function XlriskInUse(ByVal target As Range) As Range
+    Dim sheet As Worksheet
+    Dim rowCount As Long
+    Dim columnCount As Long
+
+    If target.Areas.Count > 1 Then Err.Raise 5, "xlrisk", "it must be one block of cells, not several"
+    Set sheet = target.Worksheet
+    rowCount = target.Rows.Count
+    columnCount = target.Columns.Count
+    If target.Row + rowCount > sheet.Rows.Count Then
+        rowCount = Clamped(sheet.UsedRange.Row + sheet.UsedRange.Rows.Count - target.Row, rowCount)
+    End If
+    If target.Column + columnCount > sheet.Columns.Count Then
+        columnCount = Clamped(sheet.UsedRange.Column + sheet.UsedRange.Columns.Count - target.Column, columnCount)
+    End If
+    Set XlriskInUse = target.Resize(rowCount, columnCount)
+End Function
+
+' xlwings flattens a table of one row.
+Public Function XlriskAsTable(ByRef answer As Variant) As Variant
+    Dim table() As Variant
+    Dim c As Long
+
+    If IsFlatArray(answer) Then
+        ReDim table(0 To 0, LBound(answer) To UBound(answer))
+        For c = LBound(answer) To UBound(answer)
+            table(0, c) = answer(c)
+        Next c
+        XlriskAsTable = table
+    Else
+        XlriskAsTable = answer
+    End If
+End Function
+
+Private Function ToCells(ByVal answer As Variant) As Variant
+    Dim r As Long
+    Dim c As Long
+    Dim hasLongText As Boolean
+
+    If XlriskIsMarked(answer) Then
+        answer = XlriskErrorOf(answer)
+    ElseIf IsArray(answer) Then
+        For c = LBound(answer, 2) To UBound(answer, 2)
+            For r = LBound(answer, 1) To UBound(answer, 1)
+                If VarType(answer(r, c)) = vbString Then
+                    If XlriskIsMarked(answer(r, c)) Then
+                        answer(r, c) = XlriskErrorOf(answer(r, c))
+                    ElseIf Len(answer(r, c)) > LONGEST_TEXT_IN_VARIANT_ARRAY Then
+                        hasLongText = True
+                    End If
+                End If
+            Next r
+        Next c
+        If hasLongText Then answer = AsStrings(answer)
+    End If
+    ToCells = answer
+End Function
+
+' Excel takes long text only in an array of strings. Python sends it only in a table that is all text.
+Private Function AsStrings(ByRef table As Variant) As Variant
+    Dim texts() As String
+    Dim r As Long
+    Dim c As Long
+
+    ReDim texts(LBound(table, 1) To UBound(table, 1), LBound(table, 2) To UBound(table, 2))
+    For c = LBound(table, 2) To UBound(table, 2)
+        For r = LBound(table, 1) To UBound(table, 1)
+            texts(r, c) = table(r, c)
+        Next r
+    Next c
+    AsStrings = texts
+End Function
+
+Private Function IsFlatArray(ByRef answer As Variant) As Boolean
+    If Not IsArray(answer) Then Exit Function
+    On Error GoTo flat
+    IsFlatArray = (UBound(answer, 2) < LBound(answer, 2))
+    Exit Function
+flat:
+    IsFlatArray = True
+End Function
+
+Private Function Clamped(ByVal wanted As Long, ByVal most As Long) As Long
+    Clamped = wanted
+    If wanted > most Then Clamped = most
+    If wanted < 1 Then Clamped = 1
+End Function
+
+Private Function WizardIsOpen() As Boolean
+    On Error Resume Next
+    WizardIsOpen = Not Application.CommandBars("Standard").Controls(1).Enabled
+End Function

@@ -1,0 +1,17 @@
+Option Explicit
+
+Private WithEvents host As Application
+
+Public Sub Listen(ByVal running As Application)
+    Set host = running
+End Sub
+
+Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
+    XlriskBindQuietly Wb
+    ' It may not have been calculated yet, or may only just have left Protected View.
+    XlriskSettleSoon
+End Sub
+
+Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
+    XlriskDescribeOnce
+End Sub

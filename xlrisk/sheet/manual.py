@@ -1,0 +1,72 @@
+"""What the manual says of a worksheet function, whichever page or terminal shows it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from xlrisk.sheet.cells import OMITTED, CellError
+from xlrisk.sheet.declaration import WorksheetFunction
+from xlrisk.sheet.ranges import as_rows
+
+_ROWS_SHOWN = 12
+_CHARACTERS_SHOWN = 200
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    signature: str
+    paragraphs: list[str]
+    arguments: list[tuple[str, str]]
+    """Name and help."""
+    formula: str
+    result: list[list[str]]
+    """The example's result, calculated now. A long table is cut."""
+    note: str
+    """Says how many rows were cut, if any."""
+
+
+def entry(function: WorksheetFunction) -> Entry:
+    rows = as_rows(function(*function.example))
+    cut = len(rows) - _ROWS_SHOWN
+    return Entry(
+        function.name,
+        function.signature,
+        _paragraphs(function),
+        [
+            (argument.name if position < function.required else f"[{argument.name}]", argument.help)
+            for position, argument in enumerate(function.arguments)
+        ],
+        f"={function.name}({', '.join(map(_typed, function.example)).rstrip(', ')})",
+        [[_shown(cell) for cell in row] for row in rows[:_ROWS_SHOWN]],
+        f"The first {_ROWS_SHOWN} of {len(rows)} rows." if cut > 0 else "",
+    )
+
+
+def summary(function: WorksheetFunction) -> str:
+    return _paragraphs(function)[0]
+
+
+def _paragraphs(function: WorksheetFunction) -> list[str]:
+    return [" ".join(paragraph.split()) for paragraph in function.help.split("\n\n")]
+
+
+def _typed(given: Any) -> str:
+    """An argument as it is typed in a formula. A range is an array constant, where empty text is a blank."""
+    if given is OMITTED:
+        return ""
+    if isinstance(given, (list, tuple)):
+        return "{" + "; ".join(", ".join(map(_typed, row)) for row in as_rows(given)) + "}"
+    if given is None or isinstance(given, str):
+        return '"' + (given or "").replace('"', '""') + '"'
+    return f"{given:.15g}".upper() if isinstance(given, float) else _shown(given)
+
+
+def _shown(cell: Any) -> str:
+    if isinstance(cell, CellError):
+        return cell.code
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return f"{cell:.0f}" if 1e6 <= abs(cell) < 1e15 else f"{cell:.6g}"
+    text = str(cell)
+    return text if len(text) <= _CHARACTERS_SHOWN else text[:_CHARACTERS_SHOWN].rpartition(" ")[0] + " ..."
