@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import io
 import sys
 
 from xlrisk.sheet.cells import Cell, CellError
@@ -17,6 +18,8 @@ def run(options: argparse.Namespace) -> int:
     from xlrisk.hosts.recalc import evaluate, reason_for
 
     rows = evaluate(options.formula)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # Windows would write a file in a local code page.
     is_table = len(rows) > 1 or len(rows[0]) > 1
     if is_table:
         csv.writer(sys.stdout, lineterminator="\n").writerows(map(_printed, row) for row in rows)

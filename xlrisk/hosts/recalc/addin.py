@@ -10,7 +10,7 @@ from xlrisk.hosts.recalc.arrays import as_array
 from xlrisk.hosts.recalc.scope import Scope
 from xlrisk.hosts.recalc.store import Store
 from xlrisk.hosts.recalc.syntax import Call
-from xlrisk.hosts.recalc.values import TracedError, as_failure
+from xlrisk.hosts.recalc.values import Gap, TracedError, Untrusted, as_failure
 from xlrisk.sheet.cells import CellError
 from xlrisk.sheet.declaration import WorksheetFunction
 
@@ -37,7 +37,14 @@ class AddInFunction:
             if declared.by_reference:
                 rows = as_array(arguments[place]).tolist()
                 arguments[place] = [[_with_source(cell, value) for cell in row] for row in rows]
-        result = self._function(*arguments)
+        try:
+            result = self._function(*arguments)
+        except Exception as fault:
+            raise Untrusted(
+                f"{self._function.name} failed, which is a fault of xlrisk ({fault!r})"
+            ) from fault
+        if isinstance(result, Gap) and any(result is argument for argument in arguments):
+            return result
         if isinstance(result, list):
             return as_array([[_from_function(cell) for cell in row] for row in result])
         return _from_function(result)

@@ -29,6 +29,10 @@ def as_array(value: Any) -> Array:
     return np.array(value if isinstance(value, list) else [[value]], dtype=object)
 
 
+def numbers_in(array: Array) -> list[float]:
+    return [cell for cell in array.ravel().tolist() if type(cell) is float]
+
+
 def first_error(array: Array) -> CellError | None:
     cells = array.ravel().tolist()
     if any(issubclass(kind, CellError) for kind in set(map(type, cells))):
@@ -53,7 +57,7 @@ def varying_height(arrays: Sequence[Array]) -> int:
     """How many rows matter: the rest repeat the last of them, as the empty end of a whole column does."""
     if len(arrays[0]) < _TALL:
         return len(arrays[0])
-    changes = [np.flatnonzero(_differ(a, a[-1:]).astype(bool).any(axis=1)) for a in arrays]
+    changes = [np.flatnonzero(np.asarray(_differ(a, a[-1:]), bool).any(axis=1)) for a in arrays]
     return max((int(rows[-1]) + 2 for rows in changes if len(rows)), default=1)
 
 

@@ -69,7 +69,9 @@ class _Round:
             )
         for formula in spills:
             self._store.reserve(formula, self._reserved[formula])
-        for formula in (*spills, *self._reserved):
+        # Column by column, so that a range in a listing is whole before the next column searches it.
+        in_columns = sorted(self._reserved, key=lambda formula: (formula.area.sheet, formula.area.left))
+        for formula in (*spills, *in_columns):
             if formula not in self._store.filled and formula not in self._store.untrusted:
                 self._calculate_with_precedents(formula)
 

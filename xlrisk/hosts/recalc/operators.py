@@ -19,7 +19,8 @@ from xlrisk.hosts.recalc.values import (
 )
 
 _KIND_ORDER = {float: 0, str: 1, bool: 2}
-_SORTS_ALIKE_EVERYWHERE = re.compile(r"[a-z0-9 ]*")
+sorts_alike = re.compile(r"[a-z0-9 ]*").fullmatch
+"""Whether text in lower case has the same place in the order of every region."""
 
 
 def _divide(left: Any, right: Any) -> Any:
@@ -71,7 +72,7 @@ def _ordering(holds: Callable[[Any, Any], bool]) -> Callable[[Any, Any], bool]:
     def compare(left: Any, right: Any) -> bool:
         first, second = _comparable(left, right)
         differing_text = isinstance(first, str) and first and second and first != second
-        if differing_text and not _SORTS_ALIKE_EVERYWHERE.fullmatch(first + second):
+        if differing_text and not sorts_alike(first + second):
             raise Untrusted(f'the order of "{left}" and "{right}" depends on regional settings')
         return holds(first, second)
 

@@ -2,10 +2,10 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from xlrisk.hosts.recalc.values import TracedError, Untrusted
 from xlrisk.hosts.recalc.workbook import Formula, Workbook
 from xlrisk.sheet.cells import Cell, CellError
 
-_RANGES_KEPT = 16
+_RANGES_KEPT = 32
+Prepared = TypeVar("Prepared")
 
 
 class Waiting(Exception):
@@ -64,6 +65,8 @@ class Store:
         self.in_doubt = in_doubt
         """Where a spill that is not trusted might reach: an empty cell there may not really be empty."""
         self._block = lru_cache(_RANGES_KEPT)(self.peek)
+        self._prepared = lru_cache(_RANGES_KEPT)(lambda area, prepare: prepare(self.peek(area)))
+        self._last_prepared: tuple[Array | None, object, Any] = None, None, None
         for sheet in book.sheets.values():
             for number, cells in sheet.constants.items():
                 column = self.sheets[sheet.name][number]
@@ -83,6 +86,7 @@ class Store:
     def reserve(self, formula: Formula, area: Area) -> None:
         for number in area.columns:
             column = self.sheets[area.sheet][number]
+            column.last_row = max(column.last_row, area.bottom)
             for row in area.rows:
                 if row not in column.cells and column.owners.setdefault(row, formula) is formula:
                     insort(column.owed_rows, row)
@@ -129,6 +133,21 @@ class Store:
     def block(self, area: Area) -> Array:
         self.require(area)
         return self._block(area)
+
+    def prepared(self, block: Area | Array, prepare: Callable[[Array], Prepared]) -> Prepared:
+        """What a function makes of an array or a calculated range, kept for the next formula that asks."""
+        if isinstance(block, Area):
+            return self._prepared(block, prepare)
+        if self._last_prepared[0] is not block or self._last_prepared[1] is not prepare:
+            self._last_prepared = block, prepare, prepare(block)
+        return self._last_prepared[2]
+
+    def used_part(self, block: Area | Array) -> Area | Array:
+        """A range, once it is calculated, without its empty end."""
+        if not isinstance(block, Area):
+            return block
+        self.require(block)
+        return self.trimmed(block)
 
     def peek(self, area: Area) -> Array:
         """The cells as they stand, calculated or not."""

@@ -65,9 +65,8 @@ def _with_errors_named(formula: str) -> str:
     """The parser's tree does not tell the error #N/A from the text "#N/A", so errors become names."""
     if "#" not in formula:
         return formula
-    return "=" + "".join(
-        _ERROR_NAMES.get(token.value.upper(), token.value) for token in formualizer.tokenize(formula)
-    )
+    tokens = [token.value for token in formualizer.tokenize(formula) if token]
+    return "=" + "".join(_ERROR_NAMES.get(token.upper(), token) for token in tokens)
 
 
 def _node(tree: dict[str, Any]) -> Node:

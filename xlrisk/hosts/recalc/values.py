@@ -80,14 +80,18 @@ def to_number(value: Any) -> float:
     return number
 
 
+def plain_number(text: str) -> float | None:
+    """The number that text spells with nothing but digits, a sign, a point, an exponent or a % sign."""
+    plain = _PLAIN_NUMBER.fullmatch(text.strip(" "))
+    return float(plain[1]) / (100 if plain[2] else 1) if plain and math.isfinite(float(plain[1])) else None
+
+
 def number_in(text: str) -> float | None:
     """The number that text spells, if any. Text that only some regions read as a number is refused."""
-    if plain := _PLAIN_NUMBER.fullmatch(text.strip(" ")):
-        number = float(plain[1]) / (100 if plain[2] else 1)
-        return number if math.isfinite(number) else None
-    if _LOCAL_NUMBER.fullmatch(text):
+    number = plain_number(text)
+    if number is None and _LOCAL_NUMBER.fullmatch(text):
         raise Untrusted(f'whether the text "{text}" is a number or date depends on regional settings')
-    return None
+    return number
 
 
 def to_logical(value: Any) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlrisk.hosts.recalc.areas import Area
 from xlrisk.hosts.recalc.arrays import each
-from xlrisk.hosts.recalc.builtins.signature import built_in, lazy, plain
+from xlrisk.hosts.recalc.builtins.signature import built_in, lazy, needs_array_entry, plain
 from xlrisk.hosts.recalc.operators import equal
 from xlrisk.hosts.recalc.scope import Scope
 from xlrisk.hosts.recalc.syntax import Constant, Node, Reference
@@ -21,7 +21,7 @@ def _decider(scope: Scope, node: Node, name: str) -> Any:
     value = scope.operand(scope.evaluate(node))
     if scope.forced and isinstance(value, np.ndarray) and not isinstance(node, Constant):
         # Excel takes one cell of a range here, even inside SUMPRODUCT, where Calc takes them all.
-        raise Untrusted(f"{name} of a range works only if the formula is entered as an array formula")
+        raise needs_array_entry(name)
     return value
 
 

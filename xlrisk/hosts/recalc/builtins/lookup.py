@@ -1,7 +1,8 @@
-"""Lookups. The engine finds the position; the cell is then taken here, so that an error keeps its reason."""
+"""MATCH, VLOOKUP and their kin."""
 
 from typing import Any
 
+from xlrisk.hosts.recalc.builtins.matching import Keys
 from xlrisk.hosts.recalc.builtins.references import as_block, part_of
 from xlrisk.hosts.recalc.builtins.signature import built_in
 from xlrisk.hosts.recalc.scope import Scope
@@ -9,12 +10,21 @@ from xlrisk.hosts.recalc.values import NA, REF, VALUE, Untrusted, to_value
 from xlrisk.sheet.cells import CellError
 
 
+def _keys(scope: Scope, block: Any) -> Keys:
+    store = scope.context.store
+    return store.prepared(store.used_part(block), Keys)
+
+
 @built_in("MATCH", "vr/n")
 def _match(scope: Scope, key: Any, among: Any, order: float = 1.0) -> Any:
     block = as_block(among)
+    if key is None and order:
+        raise Untrusted("spreadsheet programs differ on an approximate lookup of a blank")
     if key is None or min(block.shape) > 1:
         return NA
-    return scope.context.engine.call("MATCH", key, block, float((order > 0) - (order < 0)))
+    keys = _keys(scope, block)
+    place = keys.in_order(key, rising=order > 0) if order else keys.exact(key, wildcards=True)
+    return NA if place is None else place + 1.0
 
 
 def _line(block: Any, place: int, is_row: bool) -> Any:
@@ -54,7 +64,11 @@ def _xmatch(scope: Scope, key: Any, among: Any, mode: float = 0.0, direction: fl
     block = as_block(among)
     if min(block.shape) > 1:
         return VALUE
-    return scope.context.engine.call("XMATCH", key, block, mode, 1.0 if direction is None else direction)
+    if key is None or mode not in (-1, 0, 1, 2) or direction not in (None, 1, -1):
+        raise Untrusted("XMATCH and XLOOKUP are not supported with a blank key or a binary search")
+    keys, last = _keys(scope, block), direction == -1
+    place = keys.nearest(key, mode > 0, last) if abs(mode) == 1 else keys.exact(key, mode == 2, last)
+    return NA if place is None else place + 1.0
 
 
 @built_in("XLOOKUP", "vaa/EnN")

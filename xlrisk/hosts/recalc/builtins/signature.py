@@ -5,7 +5,7 @@ A signature has a letter for each argument. Those after a slash are optional, an
 One value, so that an array of them gives an array of results:
     n  a number    t  text    b  TRUE or FALSE    v  any value but an error    e  any value
 A whole range or array:
-    r  as it is    l  with any error in it passed on, and several ranges allowed
+    r  as it is    w  as it is, even a lone error    l  with any error in it passed on
     a  as r, and p as l, but calculated as an array even in a plain formula
 
 A skipped argument is a blank, except for a capital letter, where the function is given None for its default.
@@ -33,7 +33,17 @@ _CONVERSIONS: dict[str, Body] = {
     "b": to_logical,
     "v": to_value,
     "e": lambda value: None if value is OMITTED else value,
+    "E": lambda value: 0.0 if value is None else value,
 }
+_NOT_ACROSS_ARRAYS = {"OFFSET", "INDIRECT"}
+_ONLY_IN_ARRAY_FORMULAS = {"INDEX", "VLOOKUP", "HLOOKUP"}
+"""Excel takes the first element alone for these inside a plain SUMPRODUCT, where Calc takes each."""
+_NOT_ACROSS_RANGES = {"EDATE", "EOMONTH", "YEARFRAC", "MROUND", "QUOTIENT", "ISEVEN", "ISODD"}
+"""Excel takes an array for these, but not a range."""
+
+
+def needs_array_entry(name: str) -> Untrusted:
+    return Untrusted(f"{name} works across a range only if the formula is entered as an array formula")
 
 
 def check_call(call: Call, fits: bool) -> None:
@@ -64,48 +74,42 @@ class _BuiltIn:
             if value is OMITTED and kind.isupper():
                 arguments.append(None)
             elif kind.lower() in _CONVERSIONS:
-                singles.append((len(arguments), _CONVERSIONS[kind.lower()]))
+                if call.name in _NOT_ACROSS_RANGES and isinstance(value, Area) and not value.is_cell:
+                    raise Untrusted(f"Excel does not take a range in {call.name}: put + before the range")
+                singles.append((len(arguments), _CONVERSIONS.get(kind) or _CONVERSIONS[kind.lower()]))
                 arguments.append(scope.operand(value))
-            elif kind in "lp":
-                arguments += [
-                    _free_of_errors(scope, part) for part in (value if isinstance(value, Areas) else [value])
-                ]
             else:
-                arguments.append(
-                    value if isinstance(value, (Area, np.ndarray)) else to_value(scope.operand(value))
-                )
+                parts = value if isinstance(value, Areas) and self.repeats and kind in "lw" else [value]
+                arguments += [_whole(scope, kind, part) for part in parts]
         given = [arguments[place] for place, _ in singles]
         across_array = any(isinstance(value, np.ndarray) for value in given)
+        if across_array and call.name in _NOT_ACROSS_ARRAYS:
+            raise Untrusted(f"{call.name} is not supported with an array where one value belongs")
+        if across_array and scope.forced and call.name in _ONLY_IN_ARRAY_FORMULAS:
+            raise needs_array_entry(call.name)
 
         def apply(*cells: Any) -> Any:
             for (place, convert), cell in zip(singles, cells, strict=True):
                 arguments[place] = convert(cell)
             result = self.body(scope, *arguments)
-            return self._element(scope, call, result) if across_array else result
+            return scope.first(result) if across_array else result
 
         return each(apply, *given)
-
-    @staticmethod
-    def _element(scope: Scope, call: Call, result: Any) -> Any:
-        if isinstance(result, Area) and call.name in ("OFFSET", "INDIRECT"):
-            raise Untrusted(f"{call.name} is not supported with an array where one value belongs")
-        return scope.first(result)
 
 
 def _evaluated(scope: Scope, kind: str, node: Node) -> Any:
     return (scope.for_arrays() if kind in "ap" else scope).evaluate(node)
 
 
-def _free_of_errors(scope: Scope, value: Any) -> Any:
-    if isinstance(value, Area):
-        store = scope.context.store
-        error = store.cell(value) if value.is_cell else store.first_error(value)
-    else:
-        error = first_error(value) if isinstance(value, np.ndarray) else value
-    if isinstance(error, CellError):
-        is_range = isinstance(value, np.ndarray) or (isinstance(value, Area) and not value.is_cell)
-        raise PassedOn(as_failure(error) if is_range else error)
-    return 0.0 if value is OMITTED else value
+def _whole(scope: Scope, kind: str, value: Any) -> Any:
+    if not isinstance(value, (Area, np.ndarray)):
+        value = 0.0 if value is OMITTED else scope.operand(value)
+        return value if kind == "w" else to_value(value)
+    if kind in "lp":
+        error = scope.context.store.first_error(value) if isinstance(value, Area) else first_error(value)
+        if isinstance(error, CellError):
+            raise PassedOn(error if value.shape == (1, 1) else as_failure(error))
+    return value
 
 
 def built_in(names: str, signature: str) -> Callable[[Body], Body]:
