@@ -25,7 +25,7 @@ LISTING_BYTES = 50_000_000
 """Size of a file of losses, unzipped if it is a workbook."""
 
 LISTING_LOSSES = 100_000
-"""Losses that a template takes from a file."""
+"""Rows of a file of losses."""
 
 FIT_BREAKS = 12
 """Amounts at which a fitted piecewise Pareto changes its alpha."""
@@ -95,3 +95,9 @@ COUNT_TABLE_ROWS = 10_000
 
 SUB_PORTFOLIOS = 500
 """Sub-portfolios that share one layer."""
+
+CACHED_TEXTS = 512
+"""Distribution texts whose meaning is remembered."""
+
+SEVERITY_WORK = 5_000
+"""Simple severities that a nested one is made of, each counted once for every band of layers over it."""

@@ -30,11 +30,15 @@ class Line:
     name: str
     cells: Floats
     """NaN at each heading and blank. The empty end is dropped."""
+    start: int
+    """Where the headings end."""
     height: int
     width: int
 
     @property
     def values(self) -> Floats:
+        if not self._filled.any():
+            raise KindError(readers.NO_NUMBERS, self.name)
         return self.cells[self._filled]
 
     def beside(self, other: "Line") -> Floats:
@@ -80,21 +84,22 @@ class Line:
 
     def _paired(self, other: "Line") -> tuple[Floats, int]:
         """The cells of `other` at this line's positions, and how much further on they lie in their range."""
-        start, other_start = int(self._filled.argmax()), int(other._filled.argmax())
-        shift = other_start - start
-        if self._length == other._length and other_start >= start:
-            return other._padded(len(self.cells)), 0
-        # Only one has a header, or they are whole columns that end differently.
-        if not np.array_equal(self._filled[start:], other._filled[other_start:]) and (
-            self._length == other._length or self._length - start != other._length - other_start
-        ):
+        if self._length == other._length:
+            start = other_start = 0
+            fits = not (self._filled[: other.start].any() or other._filled[: self.start].any())
+        else:  # Only one has a header, or they are whole columns that end differently.
+            start, other_start = self.start, other.start
+            fits = self._length - start == other._length - other_start or np.array_equal(
+                self._filled[start:], other._filled[other_start:]
+            )
+        if not fits:
             raise KindError(
-                f"its {other._length:,} cells ({len(other.values):,} values) do not line up with the "
-                f"{self._length:,} ({len(self.values):,} values) of {self.name}; select the same rows",
+                f"its {other._length:,} cells do not line up with the {self._length:,} of {self.name}; "
+                "select the same rows of each, with both headers or neither",
                 other.name,
             )
-        moved = np.append(np.full(start, np.nan), other._padded(len(self.cells) + shift)[other_start:])
-        return moved, shift
+        shift = other_start - start
+        return np.append(np.full(start, np.nan), other._padded(len(self.cells) + shift)[other_start:]), shift
 
 
 def amounts(given: Any, name: str) -> Line:
@@ -105,14 +110,14 @@ def amounts(given: Any, name: str) -> Line:
 
 
 def numbers(given: Any, name: str) -> Line:
-    return Line(name, *readers.read_line(given, name, readers.number))
+    return Line(name, *readers.scan_line(given, name, readers.number))
 
 
 def limits(given: Any, name: str) -> Line:
     """With infinity for the word unlimited."""
-    return Line(name, *readers.read_line(given, name, readers.limit))
+    return Line(name, *readers.scan_line(given, name, readers.limit))
 
 
 def years(given: Any, name: str) -> Line:
     """Years, or the years of dates."""
-    return Line(name, *readers.read_line(given, name, readers.year))
+    return Line(name, *readers.scan_line(given, name, readers.year))

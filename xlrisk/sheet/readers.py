@@ -21,6 +21,7 @@ from xlrisk.sheet.results import UNLIMITED
 
 NumberReader = Callable[[Any, str], float]
 
+NO_NUMBERS = "it holds no numbers"
 NEVER_ZERO = "it must be a number, and a blank is never read as zero"
 
 
@@ -137,14 +138,19 @@ def sequence(given: Any, name: str) -> Floats:
 
 def read_line(given: Any, name: str, read: NumberReader) -> tuple[Floats, int, int]:
     """One row or column with NaN for its headings and blanks, and its height and width as given."""
+    values, _, height, width = scan_line(given, name, read)
+    if np.isnan(values).all():
+        raise KindError(NO_NUMBERS, name)
+    return values, height, width
+
+
+def scan_line(given: Any, name: str, read: NumberReader) -> tuple[Floats, int, int, int]:
+    """As `read_line`, but it may hold no numbers, and the index where its headings end comes second."""
     cells, height, width = flatten(given, name)
     if height > 1 and width > 1:
         pass_on_errors(cells)
         raise KindError(f"it must be one row or one column, not {height:,} rows by {width:,} columns", name)
-    values = _read_cells(cells, name, read, height, width)
-    if np.isnan(values).all():
-        raise KindError("it holds no numbers", name, *cells[:1])
-    return values, height, width
+    return *_read_cells(cells, name, read, height, width), height, width
 
 
 def refuse_total(values: Floats, name: str, height: int, width: int) -> None:
@@ -172,7 +178,9 @@ def in_one_style(cells: list[Cell], name: str, read: Callable[[Any, str], Any]) 
     return read_in_style
 
 
-def _read_cells(cells: list[Cell], name: str, read: NumberReader, height: int, width: int) -> Floats:
+def _read_cells(
+    cells: list[Cell], name: str, read: NumberReader, height: int, width: int
+) -> tuple[Floats, int]:
     start = _headings_end(cells) if min(height, width) == 1 < height * width else 0
     body = cells[start:] if start else cells
     values = np.full(len(cells), np.nan)
@@ -180,7 +188,7 @@ def _read_cells(cells: list[Cell], name: str, read: NumberReader, height: int, w
         values[start:] = np.array(body, dtype=np.float64)
         unread = len(body) - np.count_nonzero(np.isfinite(values))
         if not unread or unread == body.count(None):
-            return values
+            return values, start
     pass_on_errors(body)
     read = in_one_style(body, name, read)
     for index, cell in enumerate(body, start):
@@ -192,7 +200,7 @@ def _read_cells(cells: list[Cell], name: str, read: NumberReader, height: int, w
                 if totals.is_total_label(cell):
                     error.rule = totals.LABELLED_RULE
                 raise
-    return values
+    return values, start
 
 
 def _headings_end(cells: list[Cell]) -> int:
@@ -213,11 +221,11 @@ def _block(given: Any, name: str, read: NumberReader) -> Floats:
         return np.array(read(given, name))
     is_line = min(height, width) == 1
     cells += [None] * (0 if is_line or not cells else -len(cells) % width)
-    values = _read_cells(cells, name, read, height, width)
+    values, headings = _read_cells(cells, name, read, height, width)
     blank = np.isnan(values)
     if blank.all():
-        raise KindError("it holds no numbers", name, *cells[:1])
-    start = int(blank.argmin()) if is_line and _headings_end(cells) else 0
+        raise KindError(NO_NUMBERS, name)
+    start = int(blank.argmin()) if headings else 0
     # A lone number is paired with every cell of another range, so it would stand in for the blanks.
     alone = len(values) - start == 1 and len(values) < height * width
     if alone or blank[start:].any():

@@ -76,8 +76,10 @@ def _only_table(path: Path, sheet: str | None, column: str | None) -> Table:
 
 
 def _listing(table: Table, path: Path, losses: int, years: int | None, decimal: str | None) -> Listing:
-    if len(table.rows) > limits.LISTING_LOSSES + _ROWS_SHOWN:
-        raise DomainError(f"it has more than {limits.LISTING_LOSSES:,} losses; keep those above a threshold")
+    if len(table.rows) > limits.LISTING_LOSSES:
+        raise DomainError(
+            f"it has more than {limits.LISTING_LOSSES:,} rows; keep the losses above a threshold"
+        )
     rows = _without_footnotes(table.rows)
     notes = _note("have no amount", [row for row in rows if is_blank(row[1][losses])])
     notes += _note("are text under the table", table.rows[len(rows) :])

@@ -141,7 +141,7 @@ def filled(row: list[Any]) -> int:
 
 def _header_index(rows: list[Row]) -> int | None:
     """The fullest row of headings that stands above numbers, unless a row of data as full comes before it."""
-    best, best_count, fullest_data = None, 0, 0
+    best, best_rank, fullest_data = None, (0, 0), 0
     for headings, run in groupby(enumerate(row for _, row in rows), lambda pair: _is_headings(pair[1])):
         members = list(run)
         if not headings:
@@ -150,8 +150,9 @@ def _header_index(rows: list[Row]) -> int | None:
         elif members[-1][0] < len(rows) - 1:
             index, row = max(members, key=lambda pair: (filled(pair[1]), _known(pair[1]), pair[0]))
             is_title = filled(row) == 1 < filled(rows[members[-1][0] + 1][1])
-            if filled(row) > max(best_count, fullest_data) and not (is_title and not is_blank(row[0])):
-                best, best_count = index, filled(row)
+            rank = filled(row), _known(row)
+            if rank > best_rank and rank[0] > fullest_data and not (is_title and not is_blank(row[0])):
+                best, best_rank = index, rank
     return best
 
 
@@ -176,7 +177,7 @@ def _words(heading: object) -> str:
 
 def _has_digits(cell: Any) -> bool:
     if isinstance(cell, str):
-        return (not labels.is_heading(cell) and any(map(str.isdigit, cell))) or cell.startswith("=")
+        return not labels.is_heading(cell) and any(map(str.isdigit, cell))
     return isinstance(cell, (int, float)) and not isinstance(cell, bool)
 
 

@@ -1,0 +1,148 @@
+import zipfile
+
+import openpyxl
+import pytest
+
+from tests.templates.workbooks import ALL_PASS, beside, cached_values, calculate, filled
+from xlrisk.templates import kit
+from xlrisk.templates.kit import Chart, Field, Printed, Series
+from xlrisk.templates.kit.building import build
+
+NAMES = ("=1+1", "+A1", "@SUM(A1)")
+
+
+def lay_out(book):
+    inputs, results = book.inputs, book.results
+    inputs.heading("Terms")
+    inputs.input("sd", "Standard deviation", 10, kit.MONEY, kit.POSITIVE, note='A "note".')
+    inputs.input(
+        "cover", "Limit", "unlimited", kit.MONEY, kit.LIMIT, also=("cover>sd", "it must exceed the sd.")
+    )
+    inputs.input("side", "Side", "left", kit.TEXT, kit.one_of("left", "right"))
+    inputs.input("size", "Severity", "Exponential(mean=5)", kit.DISTRIBUTION, kit.SEVERITY)
+    inputs.table(
+        "Members",
+        Field("names", "Name", kit.TEXT, values=NAMES, rule=kit.ANY_TEXT),
+        Field("means", "Mean", kit.MONEY, values=(5, 7, 9), rule=kit.POSITIVE),
+        Field("doubles", "Double", kit.MONEY, "=2*[means]"),
+        room=5,
+        name="members",
+    )
+    results.heading("Prices")
+    results.value("premium", "Premium", "=STOPLOSS_NP(100,100,sd,0,cover)", kit.MONEY, headline=True)
+    results.check("Small", "premium<100", "the premium is too large.")
+    results.table(
+        "Pool", Field("dues", "Due", kit.MONEY), formula="=POOL_PREMIUM(means,means,doubles)", room=4
+    )
+    down = Field("bases", "Base", kit.COUNT, "=10*[#]", values=range(3))
+    across = Field("rates", "Rate", kit.PERCENT, values=(0.1, 0.2), rule=kit.FRACTION)
+    results.grid("products", "Products", "=[down]*[across]", kit.NUMBER, down, across)
+    book.workings.table("Points", Field("points", "Point", formula=kit.repeat_last("dues")), rows=4)
+    results.charts(
+        Chart(
+            "Lines",
+            "Base",
+            "Product",
+            [Series("a", "bases", "products_1"), Series("b", "bases", "products_2")],
+            "line",
+        ),
+        Chart("Dues", "Member", "Due", [Series("Due", "names", "doubles")], "column"),
+    )
+    book.sheet("A paper").published(
+        "Table 1",
+        [
+            Printed("Right", 3.99, "=premium/sd*10", 0.005),
+            Printed("Wrong", 9, "=SUM(rates)", 1e-9, "A slip.", 0.3),
+        ],
+    )
+
+
+TEMPLATE = kit.Template("Sample", "Every block.", "None.", ("None.",), lay_out)
+
+
+@pytest.fixture(scope="module")
+def sample(tmp_path_factory):
+    path = tmp_path_factory.mktemp("kit") / "sample.xlsx"
+    path.write_bytes(build(TEMPLATE.book()).content)
+    return path
+
+
+def test_a_build_is_calculated_and_reproducible(sample):
+    built = build(TEMPLATE.book())
+    assert (built.content, built.problems, built.headlines) == (
+        sample.read_bytes(),
+        [],
+        [("Premium", "3.99")],
+    )
+    assert cached_values(built.content)["About", 1, 0] == ALL_PASS
+    assert openpyxl.load_workbook(sample).sheetnames == [
+        "About",
+        "Inputs",
+        "Results",
+        "Workings",
+        "A paper",
+        "Checks",
+    ]
+
+
+def test_blank_results_and_charts_are_cached(sample):
+    with zipfile.ZipFile(sample) as package:
+        assert '"",2*B' in (sheet := package.read("xl/worksheets/sheet2.xml").decode())
+        assert sheet.count('t="str"') == sheet.count("<f>") - len(NAMES)
+        assert "<c:v>6</c:v>" in package.read("xl/charts/chart1.xml").decode().replace(".0<", "<")
+
+
+def test_the_blocks_give_their_values(sample):
+    results = calculate(sample)
+    assert filled(results, "names") == list(NAMES)
+    assert results["dues"] == [[10], [14], [18], [""]]
+    assert filled(results, "points") == [10, 14, 18, 18]
+    assert results["products"] == [[1, 2], [2, 4], [3, 6]]
+    assert beside(results, "sd") == 'A "note".'
+
+
+@pytest.mark.parametrize("means", [[4], [4, 6, 8, 11]])
+def test_a_shorter_or_longer_table_needs_no_formula_edited(sample, means):
+    results = calculate(sample, names=list("abcd"[: len(means)]), means=means)
+    assert results["master_check"] == ALL_PASS
+    assert filled(results, "dues") == pytest.approx([2 * mean for mean in means])
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "words"),
+    [
+        ("sd", -1, "above 0"),
+        ("sd", None, "above 0"),
+        ("sd", "#N/A", "above 0"),
+        ("cover", "none", "or the word unlimited"),
+        ("cover", 5, "exceed the sd"),
+        ("side", "up", "one of left, right"),
+        ("size", "Exponental(5)", "a severity"),
+    ],
+)
+def test_a_wrong_input_is_explained_beside_it_and_on_the_first_sheet(sample, name, value, words):
+    results = calculate(sample, **{name: value})
+    assert words in beside(results, name)
+    assert words in results["master_check"]
+
+
+@pytest.mark.parametrize(
+    ("inputs", "words"),
+    [
+        ({"means": [5, "seven", -9]}, "are red: 2"),
+        ({"means": [5, None, 9]}, 'nothing under "Mean"'),
+        ({"names": list("abcdef"), "means": [1] * 6}, "outgrown its 5 rows"),
+        ({"names": list("abcde"), "means": [1] * 5}, "5 rows and has outgrown its room"),
+        ({"sd": 1000}, "the premium is too large"),
+        ({"rates": [0.1, 2]}, "at most 1"),
+        ({"rates": [0.1, 0.3]}, "figures that differ: 1"),
+    ],
+)
+def test_the_master_check_fails(sample, inputs, words):
+    assert words in calculate(sample, **inputs)["master_check"]
+
+
+@pytest.mark.parametrize("name", ["xl1", "rc", "Premium", "sd"])
+def test_a_name_that_a_spreadsheet_would_misread_is_refused(name):
+    with pytest.raises(ValueError, match=name):
+        TEMPLATE.book().results.value(name, "Label", "=1")

@@ -1,0 +1,72 @@
+"""Driving a workbook as a user does: set inputs by name, recalculate, read results by name.
+
+results = calculate("quickstart", priority=3e6, losses=[5, 7, 9], partners=[["North", 2], ["South", 1]])
+assert results["master_check"] == ALL_PASS
+results["rebate"], filled(results, "allocation_shares"), beside(results, "priority")
+"""
+
+import io
+import tempfile
+from pathlib import Path
+
+import openpyxl
+
+from xlrisk.hosts.recalc import recalculate
+from xlrisk.templates.kit.book import ALL_PASS
+
+__all__ = ["ALL_PASS", "WORKBOOKS", "beside", "cached_values", "calculate", "filled"]
+
+WORKBOOKS = Path(__file__).resolve().parents[2] / "workbooks"
+
+
+def calculate(workbook, /, **inputs):
+    """`workbook` is a template's name or a path. A list replaces a column, and a list of rows a table."""
+    path = WORKBOOKS / f"{workbook}.xlsx" if isinstance(workbook, str) else workbook
+    if not inputs:
+        return recalculate(path)
+    book = openpyxl.load_workbook(path)
+    for name, value in inputs.items():
+        _set(book, name, value)
+    with tempfile.TemporaryDirectory() as folder:
+        book.save(changed := Path(folder, path.name))
+        return recalculate(changed)
+
+
+def filled(results, name):
+    """A named column as a flat list, without its blanks."""
+    return [cell for row in results.rows(name) for cell in row if cell not in (None, "")]
+
+
+def beside(results, name):
+    """The note or the message in words beside a single input or result."""
+    return "".join(cell or "" for cell in results.rows(f"OFFSET({name},0,2,1,2)")[0])
+
+
+def cached_values(content):
+    """What a viewer that does not calculate shows, by sheet, row and column from 0."""
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    return {
+        (sheet.title, cell.row - 1, cell.column - 1): cell.value
+        for sheet in book
+        for row in sheet.iter_rows()
+        for cell in row
+        if cell.value is not None
+    }
+
+
+def _set(book, name, value):
+    """As a paste does, a list that is too long runs past the end of the name."""
+    ((title, address),) = book.defined_names[name].destinations
+    sheet = book[title]
+    left, top, right, bottom = openpyxl.utils.range_boundaries(address)
+    rows = (
+        [row if isinstance(row, list) else [row] for row in value] if isinstance(value, list) else [[value]]
+    )
+    if top == bottom and left < right and len(rows[0]) == 1:
+        rows = [[cell for (cell,) in rows]]
+    for cells in sheet.iter_rows(top, min(bottom, sheet.max_row), left, right):
+        for cell in cells:
+            cell.value = None
+    for row, cells in enumerate(rows, top):
+        for column, cell in enumerate(cells, left):
+            sheet.cell(row, column, cell)

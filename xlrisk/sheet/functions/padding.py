@@ -1,0 +1,32 @@
+"""Results of changing size, for spreadsheets that do not spill."""
+
+from xlrisk import checks, limits
+from xlrisk.errors import DomainError
+from xlrisk.sheet import readers
+from xlrisk.sheet.cells import Cell, Rows
+from xlrisk.sheet.declaration import Argument, worksheet_function
+from xlrisk.sheet.functions.about import CATEGORY
+from xlrisk.sheet.ranges import as_rows, pass_on_errors
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument("result", lambda given, _: as_rows(given), "A formula that gives a table, or a range."),
+    Argument("rows", readers.whole_number, "The rows that the array formula covers."),
+    Argument("columns", readers.whole_number, "The columns that it covers. By default, those of the result."),
+    example=([["Motor", 0.4], ["Fire", 0.6]], 4),
+)
+def xlrisk_pad(result: Rows, rows: int, columns: int | None = None) -> Rows:
+    """Fits a result to an array formula of fixed size: blanks in the unused room, and an error if the result
+    outgrows it. For Calc and Excel 2019 or older, which show #N/A in spare cells and cut long results short.
+    """
+    cells: list[Cell] = [cell for row in result for cell in row]
+    pass_on_errors(cells)
+    height, width = len(result), max(map(len, result))
+    columns = width if columns is None else columns
+    checks.between("columns", columns, 1, limits.RANGE_CELLS)
+    checks.between("rows", rows, 1, min(limits.TABLE_ROWS, limits.RANGE_CELLS // columns))
+    for name, room, needed in (("rows", rows, height), ("columns", columns, width)):
+        if needed > room:
+            raise DomainError(f"the result has {needed:,} {name} and has outgrown its room", name, room)
+    return [[*row, *[""] * (columns - len(row))] for row in [*result, *[[]] * (rows - height)]]

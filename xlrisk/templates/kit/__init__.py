@@ -1,0 +1,92 @@
+"""The kit that every template is written on. A template is one module of `xlrisk.templates`:
+
+    def _lay_out(book: Book) -> None:
+        book.inputs.heading("Cover")
+        book.inputs.input("priority", "Priority", 120, MONEY, NON_NEGATIVE, note="The cover starts here.")
+        book.results.heading("Price")
+        book.results.value("premium", "Premium", "=STOPLOSS_NP(priority,100,20,0.5)", MONEY, headline=True)
+
+    TEMPLATE = Template("Stop loss", purpose="...", source="...", limits=("...",), lay_out=_lay_out)
+
+The module's name is the template's, and nothing else needs editing: `xlrisk new` lists it, the tests of all
+templates cover it, and `python -m xlrisk.templates NAME` builds it into workbooks/. A large one may be a
+package, as `quickstart` is. tests/templates/workbooks.py sets inputs by name and reads results by name.
+
+Blocks go down a sheet in the order declared, and formulas refer to each other by name, never by address.
+See `Page` for the blocks, `Field` for columns, `Chart`, and `rules` for what an input may be. The About and
+Checks sheets write themselves: every input, result and table reports to the master check. Text is written as
+text; only an argument called `formula` or `condition`, or a `Formula`, is ever a formula.
+"""
+
+from xlrisk.templates.kit.book import Book, Template
+from xlrisk.templates.kit.canvas import Formula
+from xlrisk.templates.kit.charts import Chart, Series, repeat_last
+from xlrisk.templates.kit.listing import add_listing, round_amount, typical_loss
+from xlrisk.templates.kit.page import Page
+from xlrisk.templates.kit.published import Printed
+from xlrisk.templates.kit.rules import (
+    ANY_NUMBER,
+    ANY_TEXT,
+    FRACTION,
+    FREQUENCY,
+    LIMIT,
+    NON_NEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    SEVERITY,
+    Rule,
+    number,
+    one_of,
+)
+from xlrisk.templates.kit.styles import (
+    COUNT,
+    DISTRIBUTION,
+    MONEY,
+    NUMBER,
+    PERCENT,
+    SCIENTIFIC,
+    TEXT,
+    YEAR,
+    Style,
+    decimals,
+    percent,
+)
+from xlrisk.templates.kit.tables import Field
+
+__all__ = [
+    "ANY_NUMBER",
+    "ANY_TEXT",
+    "COUNT",
+    "DISTRIBUTION",
+    "FRACTION",
+    "FREQUENCY",
+    "LIMIT",
+    "MONEY",
+    "NON_NEGATIVE",
+    "NUMBER",
+    "PERCENT",
+    "POSITIVE",
+    "PROBABILITY",
+    "SCIENTIFIC",
+    "SEVERITY",
+    "TEXT",
+    "YEAR",
+    "Book",
+    "Chart",
+    "Field",
+    "Formula",
+    "Page",
+    "Printed",
+    "Rule",
+    "Series",
+    "Style",
+    "Template",
+    "add_listing",
+    "decimals",
+    "number",
+    "one_of",
+    "percent",
+    "repeat_last",
+    "round_amount",
+    "typical_loss",
+]

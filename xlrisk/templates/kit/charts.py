@@ -1,0 +1,87 @@
+"""Native charts of named columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from xlrisk.templates.kit.canvas import Named
+from xlrisk.templates.kit.styles import FONT, GREY, NAVY, RULE_GREY, SERIES_COLOURS
+
+CHART_ROWS = 18
+
+
+@dataclass(frozen=True)
+class Series:
+    """`x` and `y` are names of columns, or of single values to mark one point."""
+
+    label: str
+    x: str
+    y: str
+    mark: Literal["line", "dashes", "points", "spot"] = "line"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A scatter chart has numbers along x; line and column charts have categories.
+
+    Spreadsheets draw blank text as zero, so only a column chart may have spare room: see `repeat_last`.
+    """
+
+    title: str
+    x_title: str
+    y_title: str
+    series: Sequence[Series]
+    kind: Literal["scatter", "line", "column"] = "scatter"
+    log_x: bool = False
+    log_y: bool = False
+
+
+def repeat_last(name: str) -> str:
+    """A Field's formula that copies a column with spare room, and fills the room with its last number."""
+    return f"=INDEX({name},MIN([#],COUNT({name})))"
+
+
+def draw(workbook: Any, chart: Chart, names: Mapping[str, Named]) -> Any:
+    drawn = workbook.add_chart({"type": chart.kind})
+    for index, series in enumerate(chart.series):
+        x, y = names[series.x], names[series.y]
+        if chart.kind != "column" and (x.has_spare_room or y.has_spare_room):
+            raise ValueError(f"{chart.title!r} would draw spare room as zeros: copy it with repeat_last")
+        data = {"categories": [x.area.sheet, *x.area.corners], "values": [y.area.sheet, *y.area.corners]}
+        colour = SERIES_COLOURS[index % len(SERIES_COLOURS)]
+        drawn.add_series({"name": series.label, **data, **_paint(chart, series, colour)})
+    first = chart.series[0]
+    drawn.set_title({"name": chart.title, "name_font": _font(11, NAVY, bold=True)})
+    drawn.set_x_axis(_axis(chart.x_title, names[first.x], chart.log_x, gridlines=False))
+    drawn.set_y_axis(_axis(chart.y_title, names[first.y], chart.log_y, gridlines=True))
+    drawn.set_legend({"position": "bottom", "font": _font(9)} if len(chart.series) > 1 else {"none": True})
+    drawn.set_chartarea({"border": {"color": RULE_GREY}})
+    return drawn
+
+
+def _paint(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
+    if chart.kind == "column":
+        return {"fill": {"color": colour}, "gap": 60}
+    if series.mark in ("points", "spot"):
+        size = 10 if series.mark == "spot" else 4
+        marker = {"type": "circle", "size": size, "fill": {"color": colour}, "border": {"color": colour}}
+        return {"line": {"none": True}, "marker": marker}
+    dashes = "dash" if series.mark == "dashes" else "solid"
+    return {"line": {"color": colour, "width": 2, "dash_type": dashes}, "marker": {"type": "none"}}
+
+
+def _axis(title: str, data: Named, log: bool, gridlines: bool) -> dict[str, Any]:
+    return {
+        "name": title,
+        "name_font": _font(9),
+        "num_font": _font(9),
+        "num_format": data.style.axis_format,
+        "label_position": "low",
+        "line": {"color": GREY},
+        "major_gridlines": {"visible": gridlines, "line": {"color": RULE_GREY}},
+        **({"log_base": 10, "crossing": "min"} if log else {}),
+    }
+
+
+def _font(size: int, colour: str = GREY, bold: bool = False) -> dict[str, Any]:
+    return {"name": FONT["font_name"], "size": size, "color": colour, "bold": bold}

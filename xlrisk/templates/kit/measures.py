@@ -1,0 +1,59 @@
+"""The widths of columns, the heights of rows and the page breaks that keep text whole."""
+
+import math
+import textwrap
+from collections.abc import Callable
+
+from xlrisk.templates.kit.canvas import COLUMNS, Canvas, Cell
+from xlrisk.templates.kit.charts import CHART_ROWS
+from xlrisk.templates.kit.styles import FONT, LOOKS
+
+ROW_POINTS = 16.5
+PIXELS_A_POINT = 4 / 3
+
+_LABEL_WIDTH, _WIDTH = 36, 14
+_TALLEST_ROW = 409
+_PAGE_SHAPE = 1.3  # Height over width, within the margins of both A4 and Letter.
+
+
+def column_widths(canvas: Canvas) -> list[float]:
+    count = max(COLUMNS, *(column + 1 for _, column in canvas.cells))
+    return [max(canvas.widths.get(c, 0), _WIDTH if c else _LABEL_WIDTH) for c in range(count)]
+
+
+def pixels(widths: list[float]) -> int:
+    return sum(int(width * 7 + 5) for width in widths)
+
+
+def wraps(cell: Cell) -> bool:
+    return bool(LOOKS[cell.look].get("text_wrap")) or cell.style.is_text
+
+
+def row_heights(canvas: Canvas, widths: list[float], shown: Callable[[int, int], object]) -> dict[int, float]:
+    """Of the rows taller than usual. Spreadsheets fit a row to neither merged cells nor changing formulas."""
+    heights: dict[int, float] = {}
+    for (row, column), cell in canvas.cells.items():
+        look, lines = FONT | LOOKS[cell.look], cell.lines
+        if wraps(cell) and isinstance(text := shown(row, column), str):
+            size = look["font_size"] * (1.1 if look.get("bold") else 1)
+            letters = math.floor((sum(widths[column : column + cell.span]) - 1.5) * 10.5 / size)
+            lines = max(lines, sum(len(textwrap.wrap(line, letters)) for line in text.splitlines()))
+        height = min(lines * look["font_size"] * 1.25 + 4, _TALLEST_ROW)
+        if height > heights.get(row, ROW_POINTS):
+            heights[row] = height
+    return heights
+
+
+def page_breaks(canvas: Canvas, widths: list[float], heights: dict[int, float]) -> list[int]:
+    """Before each section that would otherwise be cut."""
+    page = pixels(widths) / PIXELS_A_POINT * _PAGE_SHAPE
+    end = max([row + 1 for row, _ in canvas.cells] + [row + CHART_ROWS for row, _ in canvas.charts])
+    starts = [0, *list(canvas.sections)[1:]]
+    breaks, used = [], 0.0
+    for start, stop in zip(starts, [*starts[1:], end], strict=True):
+        height = sum(heights.get(row, ROW_POINTS) for row in range(start, stop))
+        if used and used + height > page:
+            breaks.append(start)
+            used = 0.0
+        used += height
+    return breaks

@@ -1,0 +1,58 @@
+"""A paper's figures beside ours: printed, computed and difference."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from xlrisk.templates.kit.canvas import COLUMNS, Canvas, Cell, Formula, error_fault, quoted
+from xlrisk.templates.kit.styles import TEXT, Style
+
+_HEADERS = ("Figure", "Printed", "Computed", "Difference", "Check")
+_DIFFERS = "DIFFERS"
+
+
+@dataclass(frozen=True)
+class Printed:
+    label: str
+    printed: float
+    formula: str
+    tolerance: float
+    """Absolute: usually half a unit of the last digit printed."""
+    note: str = ""
+    corrected: float | None = None
+    """For a misprint: the value, found independently, that ours is held to instead. The note says why."""
+    style: Style | None = None
+    """Where it differs from the table's."""
+
+
+def place_published(canvas: Canvas, source: str, figures: Sequence[Printed], style: Style) -> None:
+    canvas.row += 2
+    computed, marks = canvas.area(2, len(figures)), canvas.area(4, len(figures))
+    canvas.row -= 2
+    failing = f'COUNTIF({marks.local},"{_DIFFERS}")'
+    faults = [error_fault(computed), (f"{failing}>0", f"{quoted('figures that differ: ')}&{failing}")]
+    canvas.watch(source, 0, Cell(f"Printed figures: {source}", "caption", span=COLUMNS, lines=2), faults)
+    canvas.red_when.append((marks, f'{marks.first.local}="{_DIFFERS}"'))
+    canvas.row += 1
+    for column, header in enumerate(_HEADERS):
+        canvas.put(column, Cell(header, "header", style if 0 < column < 4 else TEXT))
+    canvas.put(len(_HEADERS), Cell("Note", "header", span=COLUMNS - len(_HEADERS)))
+    for figure in figures:
+        canvas.row += 1
+        _place_figure(canvas, figure, figure.style or style)
+    canvas.row += 2
+
+
+def _place_figure(canvas: Canvas, figure: Printed, style: Style) -> None:
+    canvas.put(0, Cell(figure.label, "label"))
+    printed = canvas.put(1, Cell(figure.printed, "printed", style)).local
+    computed = canvas.put(2, Cell(Formula(figure.formula), "result", style)).local
+    canvas.put(3, Cell(Formula(f"={computed}-{printed}"), "result", style))
+    target, mark, note = printed, "agrees", figure.note
+    if figure.corrected is not None:
+        if not note:
+            raise ValueError(f"the misprint at {figure.label!r} needs a note")
+        target, mark = f"({figure.corrected!r})", "misprint"
+        note = f"{note} Checked against {style.show(figure.corrected)}."
+    agrees = f"IFERROR(ABS({computed}-{target})<={figure.tolerance!r},FALSE)"
+    canvas.put(4, Cell(Formula(f'=IF({agrees},"{mark}","{_DIFFERS}")'), "result"))
+    canvas.put(len(_HEADERS), Cell(note, "note", span=COLUMNS - len(_HEADERS)))

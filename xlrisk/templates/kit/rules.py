@@ -1,0 +1,91 @@
+"""What an input may be. One rule makes the data validation, the red mark and the message in words."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from xlrisk.sheet.results import UNLIMITED
+from xlrisk.templates.kit.canvas import quoted
+
+
+@dataclass(frozen=True)
+class Rule:
+    words: str
+    """Follows "it must be"."""
+    holds: str
+    """A condition on the filled cell `{0}`."""
+    passing: str = "COUNTA({0})"
+    """How many cells of the range `{0}` pass."""
+    choices: tuple[str, ...] = ()
+    probe: str = ""
+    """A call on `{0}` that must not fail. It is tried on single inputs, not in tables."""
+    may_be_blank: bool = False
+
+    @property
+    def optional(self) -> "Rule":
+        return replace(self, words=f"{self.words}, or blank", may_be_blank=True)
+
+    def broken(self, cell: str) -> str:
+        holds = f"IF(ISERROR({self.probe}),FALSE,{self.holds})" if self.probe else self.holds
+        return f'NOT(IFERROR(IF({cell}="",{str(self.may_be_blank).upper()},{holds.format(cell)}),FALSE))'
+
+    def validation(self, cell: str) -> dict[str, Any]:
+        message = {"error_title": "Check this input", "error_message": f"It must be {self.words}."[:255]}
+        if self.choices:
+            return {"validate": "list", "source": list(self.choices), **message}
+        return {"validate": "custom", "value": f"={self.holds.format(cell)}", **message}
+
+
+def number(
+    *,
+    at_least: float | None = None,
+    above: float | None = None,
+    at_most: float | None = None,
+    below: float | None = None,
+    whole: bool = False,
+    unlimited: bool = False,
+) -> Rule:
+    """A number within bounds. `unlimited` allows that word too."""
+    given = (
+        (">=", "at least", at_least),
+        (">", "above", above),
+        ("<=", "at most", at_most),
+        ("<", "below", below),
+    )
+    bounds = [(sign, words, bound) for sign, words, bound in given if bound is not None]
+    conditions = [f"{{0}}{sign}{bound!r}" for sign, _, bound in bounds] + ["{0}=INT({0})"] * whole
+    # Joined to the sign as a number, a bound is read rightly where the decimal mark is a comma.
+    criteria = ",".join(f'{{0}},"{sign}"&{bound!r}' for sign, _, bound in bounds)
+    words = "a whole number" if whole else "a number"
+    if bounds:
+        words += ", " + " and ".join(f"{text} {bound:,}" for _, text, bound in bounds)
+    otherwise = f'{{0}}="{UNLIMITED}"' if unlimited else "FALSE"
+    return Rule(
+        words + f", or the word {UNLIMITED}" * unlimited,
+        f"IF(ISNUMBER({{0}}),AND({','.join(conditions) or 'TRUE'}),{otherwise})",
+        (f"COUNTIFS({criteria})" if bounds else "COUNT({0})") + f'+COUNTIF({{0}},"{UNLIMITED}")' * unlimited,
+    )
+
+
+def one_of(*choices: str) -> Rule:
+    """Words, offered in a drop-down list."""
+    return Rule(
+        f"one of {', '.join(choices)}",
+        f"OR({','.join(f'{{0}}={quoted(choice)}' for choice in choices)})",
+        "+".join(f"COUNTIF({{0}},{quoted(choice)})" for choice in choices),
+        choices,
+    )
+
+
+ANY_NUMBER = number()
+POSITIVE = number(above=0)
+NON_NEGATIVE = number(at_least=0)
+LIMIT = number(at_least=0, unlimited=True)
+FRACTION = number(at_least=0, at_most=1)
+PROBABILITY = number(above=0, below=1)
+ANY_TEXT = Rule("some text", "LEN({0})>0")
+SEVERITY = Rule("a severity, such as Lognormal(mean=1000; cv=2)", "ISTEXT({0})", probe="SEV_CDF(1,{0})")
+FREQUENCY = Rule(
+    "a mean count or a frequency, such as NegBin(mean=5; variance_ratio=2)",
+    "LEN({0})>0",
+    probe='AGG_CDF(1,{0},"Fixed(amount=1)")',
+)

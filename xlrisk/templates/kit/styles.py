@@ -1,0 +1,64 @@
+"""Number formats, colours and the look of each kind of cell."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a value is shown: in a cell, on a chart's axis, and printed by `xlrisk new`."""
+
+    cell_format: str
+    printed: str
+    """A Python format specification."""
+    unit: str = ""
+    """Shown beside a value that states no unit of its own."""
+    axis_format: str = "General"
+    is_text: bool = False
+    columns: int = 1
+    """How many columns a single value takes."""
+
+    def show(self, value: object) -> str:
+        return format(value, self.printed) if isinstance(value, (int, float)) else str(value)
+
+
+def decimals(places: int, unit: str = "") -> Style:
+    return Style(f"#,##0.{'0' * places}".rstrip("."), f",.{places}f", unit)
+
+
+def percent(places: int) -> Style:
+    return Style(f"0.{'0' * places}".rstrip(".") + "%", f".{places}%", "%", "0%")
+
+
+# Money may be in units or in millions, so its decimals follow its size.
+MONEY = Style("[>=1000]#,##0;[<=-1000]-#,##0;0.00", ",.2f", "money", "[>=1000]#,##0;General")
+NUMBER = decimals(3)
+COUNT = decimals(0)
+PERCENT = percent(1)
+YEAR = Style("0", ".0f", "year", "0")
+SCIENTIFIC = Style("0.0E+00", ".1e", axis_format="0E+00")
+TEXT = Style("General", "g", is_text=True)
+DISTRIBUTION = Style("General", "g", is_text=True, columns=3)
+
+NAVY, GREY, RULE_GREY = "#1F3864", "#595959", "#D9D9D9"
+SERIES_COLOURS = ("#1F3864", "#E07B00", "#2E9C8F", "#B03060", "#7F7F7F", "#6FA8DC", "#7A5C00", "#7E57C2")
+FONT: dict[str, Any] = {"font_name": "Arial", "font_size": 10, "valign": "vcenter"}
+BAD = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
+GOOD = {"font_color": "#006100", "bg_color": "#E2F0D9"}
+
+_RULED = {"bottom": 1, "bottom_color": RULE_GREY}
+LOOKS: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 16, "font_color": NAVY},
+    "heading": {"bold": True, "font_size": 12, "font_color": NAVY, "bottom": 2, "bottom_color": NAVY},
+    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
+    "prose": {"text_wrap": True},
+    "label": {"text_wrap": True, **_RULED},
+    "note": {"font_size": 9, "font_color": GREY, "text_wrap": True, **_RULED},
+    "caption": {"font_size": 9, "font_color": GREY, "text_wrap": True},
+    "result": _RULED,
+    "spare": {},
+    "headline": {"bold": True, "bg_color": "#E8EDF7", **_RULED},
+    "printed": {"italic": True, "font_color": GREY, **_RULED},
+    "input": {"font_color": "#0000FF", "bg_color": "#FFF9CC", "border": 1, "border_color": RULE_GREY},
+    "check": {"bold": True, "text_wrap": True, **GOOD},
+}
