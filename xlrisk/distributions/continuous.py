@@ -14,6 +14,8 @@ from xlrisk.distributions.numerics import GAUSS_POINTS, GAUSS_WEIGHTS, NOTHING, 
 from xlrisk.distributions.severity import Severity
 
 LARGEST = 1e307
+CV_RANGE = (1e-3, 1e3)
+"""For a family whose shape would not hold a coefficient of variation beyond these to nine digits."""
 MOST_RUNGS = 400
 """Rungs of one kind among the landmarks. Only a tail index under 0.5, or the like, would ask for more."""
 

@@ -78,7 +78,7 @@ class NegBin(Frequency):
 
     @classmethod
     def with_excess(cls, mean: float, excess: float) -> "NegBin":
-        """Keeps the digits of a small excess, which 1 + excess loses: a rare layer's count depends on them."""
+        """Keeps the digits of a small excess, which 1 + excess loses: a rare layer's count needs them."""
         count = cls(mean, 1 + excess)
         if mean and excess > 1e-100 * mean:
             object.__setattr__(count, "excess", excess)

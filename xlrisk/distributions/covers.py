@@ -8,12 +8,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrisk import checks, limits
+from xlrisk import checks
 from xlrisk.arrays import floats
 from xlrisk.distributions.numerics import SLACK
 from xlrisk.distributions.piecewise_linear import PiecewiseLinear
 from xlrisk.distributions.severity import Severity
 from xlrisk.errors import DomainError, KindError
+from xlrisk.limits import SEVERITY_PIECES, SEVERITY_WORK
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Programme(PiecewiseLinear):
     ) -> None:
         terms = {"limits": limits, "attachments": attachments, "shares": shares}
         count = max(np.size(values) for values in terms.values())
-        _check_layer_count(count)
+        checks.between("the number of layers", count, 1, SEVERITY_PIECES)
         object.__setattr__(self, "severity", severity)
         for name, values in terms.items():
             if np.size(values) not in (1, count):
@@ -77,6 +78,8 @@ class Programme(PiecewiseLinear):
                 raise DomainError(
                     f"layers overlap above {start:,.12g} and take {share:.4%} of the loss there"
                 )
+        if self.work > SEVERITY_WORK:
+            raise DomainError(f"its layers and those inside it make more than {SEVERITY_WORK:,} pieces")
 
     def _ceded(self) -> Iterable[tuple[float, float, float]]:
         """The start, width and total share of every stretch from 0 to infinity."""
@@ -102,7 +105,3 @@ class Retained(Programme):
 
     def _stretches(self) -> Iterable[tuple[float, float, float]]:
         return [(start, width, 1 - share) for start, width, share in self._ceded()]
-
-
-def _check_layer_count(count: int) -> None:
-    checks.between("the number of layers", count, 1, limits.SEVERITY_PIECES)

@@ -25,6 +25,10 @@ class Equivalent(Severity):
         return self.equivalent.tail_index
 
     @property
+    def work(self) -> int:
+        return self.equivalent.work
+
+    @property
     def decay_rate(self) -> float:
         return self.equivalent.decay_rate
 

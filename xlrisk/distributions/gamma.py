@@ -8,7 +8,8 @@ from scipy import special
 
 from xlrisk import checks
 from xlrisk.arrays import Floats, floats
-from xlrisk.distributions.numerics import cumulative_hazard, from_smaller_side
+from xlrisk.distributions.continuous import CV_RANGE
+from xlrisk.distributions.numerics import cumulative_hazard, from_smaller_side, least_amount
 from xlrisk.distributions.partial_moments import ByPartialMoments
 from xlrisk.distributions.saddle_point import log_poisson_term
 
@@ -93,6 +94,18 @@ class Weibull(ByPartialMoments):
     def __post_init__(self) -> None:
         checks.positive("shape", self.shape)
         checks.positive("scale", self.scale)
+
+    @classmethod
+    def from_mean(cls, mean: float, cv: float) -> "Weibull":
+        checks.positive("mean", mean)
+        checks.between("cv", cv, *CV_RANGE)
+        target = math.log1p(cv * cv)
+        power = least_amount(
+            lambda x: special.gammaln(1 + 2 * x) - 2 * special.gammaln(1 + x) >= target,
+            floats([1e-4]),
+            floats([20.0]),
+        ).item()
+        return cls(1 / power, mean / math.gamma(1 + power))
 
     @property
     def decay_rate(self) -> float:

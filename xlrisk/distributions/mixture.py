@@ -43,6 +43,10 @@ class Mixture(Severity):
     def tail_index(self) -> float:
         return min(part.tail_index for _, part in self.parts)
 
+    @cached_property
+    def work(self) -> int:
+        return sum(part.work for part in self.components)
+
     @property
     def decay_rate(self) -> float:
         return min(part.decay_rate for _, part in self.parts)

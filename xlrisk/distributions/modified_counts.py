@@ -20,7 +20,7 @@ from xlrisk.errors import DomainError
 
 @dataclass(frozen=True)
 class ZeroModified(Frequency):
-    """P(N = 0) is zero_prob, and the other probabilities keep their proportions. At 0 it is zero-truncated."""
+    """P(N = 0) is zero_prob, and the other counts keep their proportions. At 0 it is zero-truncated."""
 
     frequency: Frequency
     zero_prob: float

@@ -75,5 +75,7 @@ def from_smaller_side(
     """A costly inverse, from whichever of cdf and sf has all its digits."""
     head, tail = floats(head), floats(tail)
     low, amounts = head < tail, np.empty(head.shape)
-    amounts[low], amounts[~low] = of_head(head[low]), of_tail(tail[~low])
+    for side, inverse, probability in ((low, of_head, head), (~low, of_tail, tail)):
+        if side.any():
+            amounts[side] = inverse(probability[side])
     return amounts

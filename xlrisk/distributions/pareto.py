@@ -10,7 +10,7 @@ from scipy import special
 
 from xlrisk import checks
 from xlrisk.arrays import Floats
-from xlrisk.distributions.continuous import LARGEST, Continuous
+from xlrisk.distributions.continuous import CV_RANGE, LARGEST, Continuous
 from xlrisk.distributions.numerics import NOTHING, cumulative_hazard, quietly, steps
 from xlrisk.errors import DomainError
 
@@ -240,6 +240,13 @@ class Pareto(PowerTail):
         super().__post_init__()
         checks.positive("threshold", self.threshold)
 
+    @classmethod
+    def from_mean(cls, mean: float, cv: float) -> "Pareto":
+        checks.positive("mean", mean)
+        checks.between("cv", cv, *CV_RANGE)
+        alpha = 1 + math.hypot(1, 1 / cv)
+        return cls(alpha, mean * (alpha - 1) / alpha)
+
     @property
     def _sigma(self) -> float:
         return self.threshold / self.alpha
@@ -258,6 +265,14 @@ class Lomax(PowerTail):
     def __post_init__(self) -> None:
         super().__post_init__()
         checks.positive("scale", self.scale)
+
+    @classmethod
+    def from_mean(cls, mean: float, cv: float) -> "Lomax":
+        checks.positive("mean", mean)
+        checks.require("cv", cv, lambda x: x > 1, "it must be above 1, as that of every Lomax is")
+        checks.between("cv", cv, 1, CV_RANGE[1])
+        alpha = 2 + 2 / ((cv - 1) * (cv + 1))
+        return cls(alpha, mean * (alpha - 1))
 
     @property
     def _sigma(self) -> float:

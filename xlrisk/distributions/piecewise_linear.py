@@ -66,6 +66,10 @@ class PiecewiseLinear(Severity):
     def tail_index(self) -> float:
         return self.severity.tail_index if self.upper == math.inf else math.inf
 
+    @cached_property
+    def work(self) -> int:
+        return self.severity.work * max(len(self.bands), 1)
+
     @property
     def decay_rate(self) -> float:
         return self.severity.decay_rate / self.bands[-1].slope if self.upper == math.inf else math.inf

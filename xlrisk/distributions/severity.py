@@ -42,7 +42,7 @@ class Severity(LossDistribution):
     @property
     @abstractmethod
     def kinks(self) -> Floats:
-        """Positive amounts, ascending, where the density jumps or is singular: a threshold, a cap, a splice."""
+        """Positive amounts, ascending, where the density jumps or is singular: a threshold, cap or splice."""
 
     @abstractmethod
     def landmarks_to(self, tail: float) -> Floats:
@@ -69,6 +69,11 @@ class Severity(LossDistribution):
     @abstractmethod
     def conditioned(self, lower: float, upper: float) -> "Severity":
         """The loss given lower < X ≤ upper, which must be possible. `Truncated` is its checked form."""
+
+    @property
+    def work(self) -> int:
+        """How many simple severities one evaluation visits."""
+        return 1
 
     @quietly
     def logpdf(self, amount: ArrayLike) -> Floats:

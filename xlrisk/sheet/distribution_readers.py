@@ -1,0 +1,146 @@
+"""Readers of a severity or a frequency: text, a range of losses, or a Poisson mean."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlrisk import checks
+from xlrisk.distributions import Frequency, Poisson, Severity, Table
+from xlrisk.distributions.count_table import SUM_TOLERANCE
+from xlrisk.errors import KindError, shown
+from xlrisk.sheet import labels, lines, number_text, readers
+from xlrisk.sheet.cells import Rows, is_blank
+from xlrisk.sheet.ranges import as_rows, flatten, pass_on_errors, position, trimmed
+from xlrisk.sheet.text import parse
+
+SEVERITY_HELP = (
+    "The size of one loss: text such as Lognormal(mean=1000; cv=2), a row or column of observed losses, "
+    "or two columns of amount and probability."
+)
+FREQUENCY_HELP = "The number of losses: a Poisson mean, or text such as NegBin(mean=3; variance_ratio=1.5)."
+
+_RANGE_RULE = (
+    "a range must be one row or column of losses, or two columns of amount and probability. "
+    "Select the losses alone, or type SEV_TABLE(amounts, weights)"
+)
+
+
+def severity(given: Any, name: str) -> Severity:
+    """Distribution text, one row or column of observed losses, or two columns of amount and probability."""
+    return _severity(given, name, refuse_probabilities=False)
+
+
+def severity_not_probabilities(given: Any, name: str) -> Severity:
+    """As `severity`, where a single column that sums to 1 is likely to be meant as masses on a grid."""
+    return _severity(given, name, refuse_probabilities=True)
+
+
+def frequency(given: Any, name: str) -> Frequency:
+    """Distribution text, or a number: the Poisson mean."""
+    if not _is_one_cell(given):
+        pass_on_errors(flatten(given, name)[0])
+        rule = "it must be one cell. For the probabilities of 0, 1, 2, ... losses type FREQ_TABLE(range)"
+        raise KindError(f"{rule}; a range of losses is a severity", name)
+    cell = readers.one_cell(given, name)
+    if not _is_distribution_text(cell):
+        mean = readers.number(cell, name)
+        checks.non_negative(name, mean)
+        return Poisson(mean)
+    found = parse(str(cell), name)
+    if not isinstance(found, Frequency):
+        raise KindError(
+            f"that is {_what(found)}; it must be a count, such as 3 or Poisson(mean=3)", name, cell
+        )
+    return found
+
+
+@dataclass(frozen=True)
+class SeverityLine:
+    """A row or column of severities as text."""
+
+    severities: list[Severity]
+    line: lines.Line
+    """Their places, to pair them with another range."""
+
+
+def severities(given: Any, name: str) -> SeverityLine:
+    cells, height, width = flatten(given, name)
+    pass_on_errors(cells)
+    if min(height, width) > 1:
+        raise KindError("it must be one row or one column of distribution text", name)
+    filled = [index for index, cell in enumerate(cells) if not is_blank(cell)]
+    first = cells[filled[0]]
+    # A misspelt distribution has digits, and must not be dropped as a header.
+    if len(filled) > 1 and labels.is_heading(first) and not any(map(str.isdigit, str(first))):
+        del filled[0]
+    places = np.full(len(cells), np.nan)
+    places[filled] = filled
+    found = [severity(cells[index], position(name, index, height, width)) for index in filled]
+    return SeverityLine(found, lines.Line(name, places, height, width))
+
+
+def _is_one_cell(given: Any) -> bool:
+    rows = as_rows(given)
+    return len(rows) == 1 and len(rows[0]) == 1
+
+
+def _is_distribution_text(cell: object) -> bool:
+    return isinstance(cell, str) and (
+        (cell.rstrip()[-1:] == ")" and cell[0].isalpha()) or not number_text.readings(cell)
+    )
+
+
+def _what(distribution: object) -> str:
+    if isinstance(distribution, Frequency):
+        return "a frequency, the number of losses"
+    return "a severity, the size of one loss" if isinstance(distribution, Severity) else "a year's total"
+
+
+def _severity(given: Any, name: str, refuse_probabilities: bool) -> Severity:
+    if type(given) is str or _is_one_cell(given):
+        return _from_cell(readers.one_cell(given, name), name)
+    rows = as_rows(given)
+    if len(rows) > 1 and isinstance(rows[0], (list, tuple, np.ndarray)) and len(rows[0]) > 1:
+        rows = trimmed(rows, name)
+        if rows and len(rows[0]) > 1 and len(rows) > 1:
+            return _from_columns(rows, name)
+        if rows and len(rows[0]) > 1:
+            raise KindError(_RANGE_RULE, name)
+    losses = readers.series(rows, name)
+    checks.non_negative(name, losses)
+    if refuse_probabilities and abs(losses.sum() - 1) <= SUM_TOLERANCE:
+        raise KindError(
+            "its numbers sum to 1, so they look like probabilities. Put the amounts in a column on their left "
+            "and select both or, if they are losses, type SEV_TABLE(range)",
+            name,
+        )
+    return Table(losses)
+
+
+def _from_cell(cell: Any, name: str) -> Severity:
+    if not _is_distribution_text(cell):
+        amount = shown(readers.number(cell, name))
+        rule = f"a lone number is not a severity. Type Fixed(amount={amount}) or Exponential(mean={amount})"
+        raise KindError(rule, name, cell)
+    found = parse(cell, name)
+    if not isinstance(found, Severity):
+        rule = f"that is {_what(found)}; it must be the size of one loss, such as Lognormal(mean=1000; cv=2)"
+        raise KindError(rule, name, cell)
+    return found
+
+
+def _from_columns(rows: Rows, name: str) -> Severity:
+    pass_on_errors([cell for row in rows for cell in row])
+    if len(rows[0]) != 2:
+        raise KindError(f"it has {len(rows[0]):,} columns; {_RANGE_RULE}", name)
+    amounts, chances = (
+        lines.numbers([[row[j]] for row in rows], f"column {j + 1} of {name}") for j in (0, 1)
+    )
+    total = float(chances.values.sum())
+    if not abs(total - 1) <= SUM_TOLERANCE:
+        cause = ", as if it had a totals row" if abs(total - 2) <= 2 * SUM_TOLERANCE else ""
+        raise KindError(f"its second column sums to {shown(total)}, not 1{cause}; {_RANGE_RULE}", name)
+    checks.non_negative(amounts.name, amounts.values)
+    checks.non_negative(chances.name, chances.values)
+    return Table(amounts.values, amounts.beside(chances))

@@ -1,0 +1,49 @@
+"""A distribution to text, at full precision."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from xlrisk import limits
+from xlrisk.distributions import Table
+from xlrisk.errors import DomainError
+from xlrisk.sheet.results import UNLIMITED
+from xlrisk.sheet.text.forms import FORMS
+
+_WRITTEN_AS = {form.build: form for form in reversed(FORMS)}
+
+
+def to_text(distribution: Any) -> str:
+    """Text that `parse` reads back as an equal distribution."""
+    form = _WRITTEN_AS[type(distribution)]
+    values = {name: getattr(distribution, name) for name in form.parameters}
+    if type(distribution) is Table and (distribution.weights == 1).all():
+        del values["weights"]
+    return call_text(form.name, **values)
+
+
+def call_text(name: str, /, **values: Any) -> str:
+    """The text of a form with these values, unchecked. Those that are None are left out."""
+    given = (f"{parameter}={_written(value)}" for parameter, value in values.items() if value is not None)
+    text = f"{name}({'; '.join(given)})"
+    if len(text) > limits.CELL_CHARACTERS:
+        raise _too_long()
+    return text
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, (float, int, np.number)):
+        return UNLIMITED if value == math.inf else repr(float(value) + 0.0).removesuffix(".0")
+    if isinstance(value, (tuple, list, np.ndarray)):
+        if 3 * len(value) > limits.CELL_CHARACTERS:
+            raise _too_long()
+        return f"[{'; '.join(map(_written, value))}]"
+    return value if isinstance(value, str) else to_text(value)
+
+
+def _too_long() -> DomainError:
+    return DomainError(
+        f"the text would be longer than the {limits.CELL_CHARACTERS:,} characters that a cell holds. "
+        "Give SEV_TABLE its points argument, such as 500, to group the losses in a way that keeps their mean"
+    )
