@@ -30,7 +30,7 @@ def observed_tail(observed: Observations) -> tuple[Floats, Floats]:
         + _from_the_top(censored.weights)[np.searchsorted(censored.amounts, amounts, "left")]
         - _from_the_top(truncated.weights)[np.searchsorted(truncated.amounts, amounts, "right")]
     )
-    return amounts, np.cumprod(1 - ended / at_risk)
+    return amounts, floats(np.cumprod(1 - ended / at_risk))
 
 
 def fitted_tail(observed: Observations, severity: Severity, amounts: Floats) -> Floats:

@@ -17,6 +17,8 @@ _SPACING = 1e-3
 _OFFSETS = np.array([-2.0, -1.0, 1.0, 2.0])
 _SLOPE_WEIGHTS = np.array([1.0, -8.0, 8.0, -1.0]) / 12
 _CURVATURE_WEIGHTS = np.array([-1.0, 16.0, 16.0, -1.0]) / 12
+_FOURTH_WEIGHTS = np.array([1.0, -4.0, -4.0, 1.0])
+_SMOOTH_FOURTH = 1e-10
 _FLAT = 1e-7
 _SETTLED = 1e-6
 _ROUNDING = 1e-13
@@ -39,7 +41,7 @@ def maximise(objective: Objective, start: Floats, iterations: int = 100) -> Sear
     scales = np.ones(start.size)
     flattest = None
     for _ in range(iterations):
-        value, slope, curvature = _derivatives(objective, point, scales)
+        value, slope, curvature, noise = _derivatives(objective, point, scales)
         if not np.isfinite(value):
             return Search(point, -np.inf)
         if not np.isfinite(curvature).all():
@@ -54,10 +56,13 @@ def maximise(objective: Objective, start: Floats, iterations: int = 100) -> Sear
         along = axes.T @ slope
         moves = np.clip(along / np.maximum(np.abs(bends), _FLAT / 100), -_LONGEST_STEP, _LONGEST_STEP)
         step = scales * (axes @ moves)
-        if bends[0] > _FLAT and np.abs(moves).max() < _SETTLED:
+        flat = max(_FLAT, 3 * noise)
+        if bends[0] > flat and np.abs(moves).max() < _SETTLED:
             return Search(point + step, value, (axes / bends) @ axes.T * np.outer(scales, scales))
-        flattest = scales * axes[:, 0] if bends[0] < 1e-3 else None
-        if (abs(bends[0]) < _FLAT and along @ moves < _FLAT) or np.abs(point - start).max() > _FARTHEST:
+        flattest = scales * axes[:, 0] if bends[0] < max(1e-3, flat) else None
+        if (abs(bends[0]) < flat and along @ moves < min(flat, 1e-5)) or np.abs(
+            point - start
+        ).max() > _FARTHEST:
             return Search(point, value, heading=_heading(flattest, point - start))
         better = _uphill(objective, point, step, value)
         if better is None:
@@ -91,8 +96,8 @@ def _stencil(size: int) -> tuple[Floats, list[tuple[int, int]]]:
     return _SPACING * np.vstack([np.zeros(size), around]), pairs
 
 
-def _derivatives(objective: Objective, point: Floats, scales: Floats) -> tuple[float, Floats, Floats]:
-    """The value, the slopes and minus the second derivatives, for coordinates measured in `scales`."""
+def _derivatives(objective: Objective, point: Floats, scales: Floats) -> tuple[float, Floats, Floats, float]:
+    """The value, slopes, minus the second derivatives and the noise in those, in coordinates of `scales`."""
     size = point.size
     offsets, pairs = _stencil(size)
     values = objective(point + offsets * scales)
@@ -101,4 +106,6 @@ def _derivatives(objective: Objective, point: Floats, scales: Floats) -> tuple[f
     curvature = np.diag(bends[:size])
     for (i, j), bend in zip(pairs, bends[size:], strict=True):
         curvature[i, j] = curvature[j, i] = (bend - bends[i] - bends[j]) / 2
-    return float(values[0]), rises[:size] @ _SLOPE_WEIGHTS / _SPACING, curvature
+    # Far out, terms of the objective cancel, and the rounding that they leave could pass for a peak.
+    noise = (np.abs(rises @ _FOURTH_WEIGHTS).max() - _SMOOTH_FOURTH) / _SPACING**2
+    return float(values[0]), rises[:size] @ _SLOPE_WEIGHTS / _SPACING, curvature, noise

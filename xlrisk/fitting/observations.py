@@ -143,8 +143,11 @@ def individual(losses: ArrayLike, threshold: ArrayLike = 0.0, limit: ArrayLike =
     given = losses.size
     if threshold.any():
         kept = is_reported(losses, threshold)
-        threshold, limit = (terms[kept] if terms.ndim else terms for terms in (threshold, limit))
-        losses = np.maximum(losses[kept], threshold)
+        if not kept.all():
+            losses, threshold, limit = (
+                part[kept] if part.ndim else part for part in (losses, threshold, limit)
+            )
+        losses = np.maximum(losses, threshold)
     if not losses.size:
         raise DomainError("none is above the threshold", "losses")
     if losses.min() == 0:

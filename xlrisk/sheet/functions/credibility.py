@@ -10,8 +10,8 @@ from xlrisk.pricing import credibility
 from xlrisk.sheet import lines, readers
 from xlrisk.sheet.cells import Cell, is_blank
 from xlrisk.sheet.declaration import Argument, worksheet_function
-from xlrisk.sheet.ranges import flatten, pass_on_errors, position
 from xlrisk.sheet.named_rows import HEADERS
+from xlrisk.sheet.ranges import flatten, pass_on_errors, position
 from xlrisk.sheet.results import report, table
 
 CATEGORY = "Credibility"

@@ -14,9 +14,9 @@ from xlrisk.sheet import lines, readers
 from xlrisk.sheet.cells import OMITTED
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.layer_arguments import PROGRAMME
+from xlrisk.sheet.named_rows import HEADERS
 from xlrisk.sheet.ranges import flatten
 from xlrisk.sheet.records import Column, records
-from xlrisk.sheet.named_rows import HEADERS
 from xlrisk.sheet.results import or_word, table
 
 CATEGORY = "Experience rating"

@@ -1,0 +1,266 @@
+"""EXPOSURE_*: exposure curves, the rating of a risk profile and Pareto extrapolation."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from xlrisk import checks
+from xlrisk.arrays import Floats
+from xlrisk.distributions import MBBEFD, Severity
+from xlrisk.errors import KindError
+from xlrisk.pricing import exposure, pareto_layers
+from xlrisk.pricing.pareto_layers import Cover
+from xlrisk.sheet import distribution_readers, readers
+from xlrisk.sheet.declaration import Argument, worksheet_function
+from xlrisk.sheet.layer_arguments import ATTACHMENT, LIMIT
+from xlrisk.sheet.named_rows import HEADERS
+from xlrisk.sheet.number_text import readings
+from xlrisk.sheet.ranges import flatten
+from xlrisk.sheet.records import Column, Record, records
+from xlrisk.sheet.results import report, table
+from xlrisk.sheet.text import to_text
+
+CATEGORY = "Exposure rating"
+
+_NAMED_CURVES = {"y1": 1.5, "y2": 2.0, "y3": 3.0, "y4": 4.0, "lloyds": 5.0, "lloyd's": 5.0}
+
+
+def _read_curve(given: Any, name: str) -> Severity:
+    cells, _, _ = flatten(given, name)
+    if len(cells) == 1:
+        word = readers.text(cells[0], name).lower()
+        if word in _NAMED_CURVES or readings(word):
+            return MBBEFD.swiss_re(_NAMED_CURVES.get(word) or readers.number(cells[0], name))
+    return distribution_readers.severity(given, name)
+
+
+def _read_limit_or_count(given: Any, name: str) -> float | None:
+    return None if readers.text(given, name).lower() == "count" else readers.limit(given, name)
+
+
+CURVE = Argument(
+    "curve",
+    _read_curve,
+    "The c of a Swiss Re curve (1.5, 2, 3 and 4 are Y1 to Y4, and 5 is Lloyd's), one of those names, "
+    "or a severity of the loss as a fraction of the sum insured.",
+)
+SEVERITY = Argument("severity", distribution_readers.severity, "The loss from the ground up.")
+PROFILE = Argument(
+    "profile",
+    records(
+        Column(
+            "sum_insured",
+            readers.number,
+            aliases=("average sum insured", "si", "pml", "policy limit", "limit"),
+        ),
+        Column("premium", readers.number, totalled=True),
+        Column("loss_ratio", readers.number, None, ("expected loss ratio", "elr")),
+        Column("curve", _read_curve, None, ("c", "severity")),
+        Column("deductible", readers.number, 0.0),
+    ),
+    "A row for each band or risk: average sum insured, premium, [loss ratio], [curve], [deductible].",
+)
+_FOR_THE_PROFILE = (
+    Argument("loss_ratio", readers.number, "The expected loss ratio of each band that has none of its own."),
+    Argument("curve", _read_curve, "As in EXPOSURE_CURVE, for each band that has none of its own."),
+    Argument(
+        "basis",
+        readers.choice("property", "liability"),
+        "property (the default); or liability, where the curve is a severity in money and the sum insured "
+        "is the policy limit, as with increased limit factors.",
+    ),
+)
+_KNOWN = (
+    Argument("known_limit", _read_limit_or_count, "The limit of the layer that is known, or the word count."),
+    Argument(
+        "known_attachment", readers.number, "Its attachment, or the amount that the counted losses exceed."
+    ),
+    Argument("known_loss", readers.number, "Its expected loss a year before aggregate terms, or the count."),
+)
+_WANTED = (
+    Argument(
+        "limit",
+        _read_limit_or_count,
+        "The layer's limit; or the word count, for losses above the attachment.",
+    ),
+    ATTACHMENT,
+)
+
+_INVENTED = [["Sum insured", "Premium"], [400, 900], [1500, 650], [4000, 300]]
+
+
+def _profile(
+    rows: list[Record], loss_ratio: float | None, curve: Severity | None, basis: str
+) -> exposure.Profile:
+    bands = []
+    for row in rows:
+        with row.located():
+            for name, common in (("loss_ratio", loss_ratio), ("curve", curve)):
+                if row[name] is None:
+                    if common is None:
+                        raise KindError(f"give it in the profile, or as the argument {name}", name, None)
+                    row[name] = common
+            bands.append(exposure.Band(**row, liability=basis == "liability"))
+    return exposure.Profile(bands)
+
+
+def _for_each_layer(value: Callable[[float, float], float], limit: Floats, attachment: Floats) -> Floats:
+    try:
+        np.broadcast_shapes(limit.shape, attachment.shape)
+    except ValueError:
+        raise KindError("limit and attachment must be ranges of the same size, or one a number") from None
+    return np.vectorize(value, otypes=[float])(limit, attachment)
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument("fraction", readers.numbers, "The deductible or retention as a fraction of the sum insured."),
+    CURVE,
+    example=(0.5, 3),
+)
+def exposure_curve(fraction: Floats, curve: Severity) -> Floats:
+    """The share of the expected loss that lies below a fraction of the sum insured. It is 1 from 100% on."""
+    checks.non_negative("fraction", fraction)
+    exposure.check_damage_ratios(curve)
+    return exposure.limited_mean_ratio(curve, fraction)
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument("deductible", readers.numbers, "The amount of each loss that the insured keeps."),
+    SEVERITY,
+    Argument(
+        "limit", readers.limit, "The most of a loss that is covered, from the ground up. None if omitted."
+    ),
+    example=(500, "Exponential(mean=1000)"),
+)
+def exposure_ler(deductible: Floats, severity: Severity, limit: float = math.inf) -> Floats:
+    """The loss elimination ratio: the share of the expected loss that a deductible removes."""
+    checks.non_negative("deductible", deductible)
+    checks.require("limit", limit, lambda x: x > 0, "it must be above 0, or unlimited")
+    return exposure.limited_mean_ratio(severity, np.minimum(deductible, limit), limit)
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument("limit", readers.limits, "The policy limit to be priced, or unlimited."),
+    Argument("basic_limit", readers.number, "The limit whose factor is 1."),
+    SEVERITY,
+    example=(5000, 1000, "Lomax(alpha=2.5; scale=1500)"),
+)
+def exposure_ilf(limit: Floats, basic_limit: float, severity: Severity) -> Floats:
+    """The increased limit factor: the expected loss under a limit over that under the basic limit.
+    It has no load for expenses or risk."""
+    checks.limit("limit", limit)
+    checks.positive("basic_limit", basic_limit)
+    return exposure.limited_mean_ratio(severity, limit, basic_limit)
+
+
+@worksheet_function(
+    CATEGORY,
+    PROFILE,
+    Argument("limit", readers.limits, "The layer's limit, or a range of them."),
+    Argument("attachment", readers.numbers, "The layer's attachment, or a range of them."),
+    *_FOR_THE_PROFILE,
+    example=(_INVENTED, 1000, 1000, 0.65, 3),
+)
+def exposure_rate(
+    profile: list[Record],
+    limit: Floats,
+    attachment: Floats,
+    loss_ratio: float | None = None,
+    curve: Severity | None = None,
+    basis: str = "property",
+) -> Floats:
+    """The expected loss a year, in money, to a per-risk layer from a risk profile, before aggregate terms.
+    For those, price the frequency and severity of EXPOSURE_MODEL."""
+    rated = _profile(profile, loss_ratio, curve, basis)
+    return _for_each_layer(lambda *layer: rated.layer_losses(*layer).sum(), limit, attachment)
+
+
+@worksheet_function(
+    CATEGORY,
+    PROFILE,
+    LIMIT,
+    ATTACHMENT,
+    *_FOR_THE_PROFILE,
+    HEADERS,
+    example=(_INVENTED, 1000, 1000, 0.65, 3),
+)
+def exposure_bands(
+    profile: list[Record],
+    limit: float,
+    attachment: float,
+    loss_ratio: float | None = None,
+    curve: Severity | None = None,
+    basis: str = "property",
+    headers: bool = True,
+) -> list[list[Any]]:
+    """A table of EXPOSURE_RATE band by band: sum insured, premium, expected loss, the part of it in the layer,
+    and the expected number of losses that reach the layer."""
+    rated = _profile(profile, loss_ratio, curve, basis)
+    columns = {
+        "sum insured": [band.sum_insured for band in rated.bands],
+        "premium": [band.premium for band in rated.bands],
+        "expected loss": rated.expected,
+        "loss in layer": rated.layer_losses(limit, attachment),
+        "count in layer": rated.layer_counts(attachment),
+    }
+    return table(columns, headers)
+
+
+@worksheet_function(CATEGORY, PROFILE, *_FOR_THE_PROFILE, example=(_INVENTED, 0.65, 3))
+def exposure_model(
+    profile: list[Record],
+    loss_ratio: float | None = None,
+    curve: Severity | None = None,
+    basis: str = "property",
+) -> list[list[Any]]:
+    """A report of the Poisson frequency and the severity that a risk profile implies, as text for any
+    function that prices aggregate terms or gives a distribution."""
+    frequency, severity = _profile(profile, loss_ratio, curve, basis).model()
+    return report({"frequency": to_text(frequency), "severity": to_text(severity)})
+
+
+@worksheet_function(
+    CATEGORY,
+    *_WANTED,
+    Argument("alpha", readers.number, "The Pareto alpha of the losses across both layers."),
+    *_KNOWN,
+    example=(4000, 4000, 1.8, 2000, 2000, 100),
+)
+def exposure_pareto_layer(
+    limit: float | None,
+    attachment: float,
+    alpha: float,
+    known_limit: float | None,
+    known_attachment: float,
+    known_loss: float,
+) -> float:
+    """A layer's expected loss, by Pareto extrapolation from that of another layer or from the count above
+    an amount."""
+    known = Cover(known_limit, known_attachment)
+    return pareto_layers.extrapolate(Cover(limit, attachment), alpha, known, known_loss)
+
+
+@worksheet_function(
+    CATEGORY,
+    *_WANTED,
+    Argument("expected_loss", readers.number, "The layer's expected loss a year before aggregate terms."),
+    *_KNOWN,
+    example=(2000, 2000, 100, "count", 1000, 1),
+)
+def exposure_pareto_alpha(
+    limit: float | None,
+    attachment: float,
+    expected_loss: float,
+    known_limit: float | None,
+    known_attachment: float,
+    known_loss: float,
+) -> float:
+    """The Pareto alpha implied by the expected losses of two layers, by a layer and the count above an amount,
+    or by two counts."""
+    known = Cover(known_limit, known_attachment)
+    return pareto_layers.implied_alpha(Cover(limit, attachment), expected_loss, known, known_loss)

@@ -1,0 +1,77 @@
+"""FIT_*: a frequency from yearly counts."""
+
+from typing import Any
+
+from xlrisk.fitting.counts import COUNT_FAMILIES, CountHistory
+from xlrisk.sheet import lines, readers
+from xlrisk.sheet.declaration import Argument, worksheet_function
+from xlrisk.sheet.results import report
+from xlrisk.sheet.text import to_text
+
+CATEGORY = "Fitting"
+
+_ARGUMENTS = (
+    Argument("counts", lines.numbers, "The number of losses in each year, with a 0 for each loss-free year."),
+    Argument(
+        "family",
+        readers.choice(*COUNT_FAMILIES),
+        "Poisson, NegBin or Binomial. If omitted, or best, whichever of Poisson and NegBin has the lower AIC.",
+    ),
+    Argument(
+        "exposure",
+        lines.numbers,
+        "Each year's exposure, such as on-level premium; for Binomial, the number of risks. "
+        "The same in every year if omitted.",
+    ),
+    Argument(
+        "target_exposure", readers.number, "The exposure of the year to be priced. Needed with exposure."
+    ),
+)
+_INVENTED = ([[3], [9], [0], [5], [14], [6]], "NegBin", [[80], [85], [90], [96], [100], [108]], 115)
+
+
+def _history(counts: lines.Line, exposure: lines.Line | None, target_exposure: float | None) -> CountHistory:
+    return CountHistory(counts.values, counts.beside(exposure) if exposure else None, target_exposure)
+
+
+@worksheet_function(CATEGORY, *_ARGUMENTS, example=_INVENTED)
+def fit_frequency(
+    counts: lines.Line,
+    family: str = "best",
+    exposure: lines.Line | None = None,
+    target_exposure: float | None = None,
+) -> str:
+    """The maximum likelihood frequency for a year of the target exposure, as text.
+
+    The mean is the total count over the total exposure, times the target. The variance ratio is taken to be
+    the same at any exposure. EXPERIENCE_YEARS gives the counts of a listing.
+    """
+    return to_text(_history(counts, exposure, target_exposure).fit(family).frequency)
+
+
+@worksheet_function(CATEGORY, *_ARGUMENTS, example=_INVENTED)
+def fit_frequency_report(
+    counts: lines.Line,
+    family: str = "best",
+    exposure: lines.Line | None = None,
+    target_exposure: float | None = None,
+) -> list[list[Any]]:
+    """A report on the fit of FIT_FREQUENCY: mean and variance ratio with their standard errors, AIC, the
+    variance ratio that the counts show, and the chance that Poisson counts would vary so much."""
+    history = _history(counts, exposure, target_exposure)
+    fit = history.fit(family)
+    rows = {
+        "frequency": to_text(fit.frequency),
+        "years": history.counts.size,
+        "losses": history.counts.sum(),
+        "losses for a unit of exposure": history.rate,
+        "mean": fit.frequency.expected,
+        "standard error of mean": fit.mean_error,
+        "variance ratio": fit.frequency.variance / fit.frequency.expected,
+        "standard error of variance ratio": fit.variance_ratio_error,
+        "observed variance ratio": history.dispersion,
+        "Poisson p-value": history.poisson_p_value,
+        "log-likelihood": fit.log_likelihood,
+        "AIC": fit.aic,
+    }
+    return report(rows)
