@@ -46,7 +46,7 @@ def consolidate(
     for item, values in own.items():
         if (wrong := values * ITEMS[item] < 0).any():
             rule = "a cost is typed as a negative amount" if ITEMS[item] < 0 else "it must be 0 or more"
-            raise DomainError(rule, f"{item} of {names[wrong.argmax()]}", values[wrong][0])
+            raise DomainError(rule, f"{item} of {names[int(wrong.argmax())]}", values[wrong][0])
     levels = _levels(names, parents)
     totals = np.column_stack(list(own.values())) * floats(rates).reshape(-1, 1)
     for centre in np.argsort(levels)[::-1]:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlrisk import checks
+from xlrisk.aggregate import Compound
 from xlrisk.arrays import Floats
-from xlrisk.distributions.frequency import Frequency
-from xlrisk.distributions.severity import Severity
+from xlrisk.distributions import Frequency, Layer, Severity
 from xlrisk.errors import DomainError, InfiniteError
 
 _SCAN_OCTAVES = 64
@@ -53,11 +53,10 @@ class ClaimClass:
 
 def class_moments(member: Member, business: ClaimClass) -> tuple[float, float]:
     """The mean and variance of a year's claims on the pool from one class."""
-    count = business.frequency
-    first, second = (float(business.severity.layer_moment(member.width, member.lower, k)) for k in (1, 2))
-    if math.isinf(second):
+    claims = Compound(business.frequency, Layer(business.severity, member.width, member.lower))
+    if math.isinf(claims.variance):
         raise InfiniteError(f"the claims of {member.name} have an infinite variance: give it an upper limit")
-    return count.expected * first, count.expected * max(second - first**2, 0.0) + count.variance * first**2
+    return claims.mean, claims.variance
 
 
 def moments(member: Member, business: Sequence[ClaimClass]) -> tuple[float, float]:

@@ -10,10 +10,11 @@ from xlrisk import checks, limits
 from xlrisk.arrays import Floats
 from xlrisk.errors import AccuracyError, DomainError
 from xlrisk.pricing.pool.estimate import HALF_LIFE, LARGEST, Counts, experience, faded
+from xlrisk.pricing.pool.largest_claims import NO_CLAIM, LargestClaims
 from xlrisk.pricing.pool.member import ClaimClass, Member, class_moments
 from xlrisk.pricing.pool.premium import premiums
 
-_BATCH_VALUES = 2**19
+_BATCH_VALUES = 2**16
 _MOST_GROWTH = 1000
 
 
@@ -151,15 +152,15 @@ def _simulate_member(
     """Three rows: the claims on the pool, and the fitted mean and sd, for every run of every year."""
     counts = [_counts(generator, part, volume, runs) for part, volume in zip(business, volumes, strict=True)]
     batch = max(_BATCH_VALUES // sum(depths), 1)
+    sources = [LargestClaims(part.severity, depth) for part, depth in zip(business, depths, strict=True)]
     results = []
     for start in range(0, counts[0].size, batch):
-        parts = zip(business, counts, depths, strict=True)
-        drawn = np.hstack(
-            [_largest(generator, part, n[start : start + batch], depth) for part, n, depth in parts]
-        )
+        parts = zip(sources, counts, strict=True)
+        drawn = np.hstack([source.draw(generator, n[start : start + batch]) for source, n in parts])
         drawn = np.sort(drawn)[:, ::-1]
         drawn = drawn[:, : max(largest, (drawn > member.lower).sum(axis=1).max())]
-        seen = experience(member, drawn[drawn >= 0], (drawn >= 0).sum(axis=1), largest)
+        present = drawn != NO_CLAIM
+        seen = experience(member, drawn[present], present.sum(axis=1), largest)
         results.append([seen.claims, seen.expected, seen.sd])
     return np.hstack(results)
 
@@ -172,17 +173,3 @@ def _counts(generator: np.random.Generator, part: ClaimClass, volumes: Floats, r
         drawn = part.frequency.sample(generator, int(present.sum()) * runs).reshape(-1, runs)
         counts[present] += generator.binomial(drawn, np.minimum(volumes[present] - copy, 1.0)[:, None])
     return counts.ravel()
-
-
-def _largest(generator: np.random.Generator, part: ClaimClass, counts: Counts, depth: int) -> Floats:
-    """A row of the largest claims for each count, filled with −1, without drawing the smaller ones (section 4).
-
-    The least of n uniform tail probabilities are sums of exponential steps, over the sum of n + 1 of them.
-    """
-    depth = min(depth, int(counts.max()))
-    drawn = np.arange(depth) < counts[:, None]
-    steps = np.cumsum(generator.standard_exponential(drawn.shape) * drawn, axis=1)
-    whole = steps[:, -1:].sum(axis=1) + generator.standard_gamma(np.maximum(counts - depth, 0) + 1)
-    claims = np.full(drawn.shape, -1.0)
-    claims[drawn] = part.severity.isf((steps / whole[:, None])[drawn])
-    return claims
