@@ -8,7 +8,8 @@ MOST_HEADINGS = 5
 """A title, a few lines under it and the header. More text than that is a column of the wrong kind."""
 
 _IN_PLACE_OF_A_VALUE = re.compile(
-    r"n/?a|n\.a\.?|nan|-?inf(inity)?|null|nil|none|tb[acd]|unknown|missing|pending|unlimited|true|false|=.*\)|#.*[!?a]"
+    r"n/?a|n\.a\.?|nan|-?inf(inity)?|null|nil|none|tb[acd]|unknown|missing|pending|unlimited"
+    r"|true|false|=.*\)|#.*[!?a]"
     r"|(about|approx\w*|ca?|circa|over|under|est)\b\W*\d.*"
     r"|\W*(\w{3} )?\d[\d.,' ]*(k|mn?|mio|mln|bn|thousand|million|billion)\b.*"
 )

@@ -64,7 +64,7 @@ def whole_number(given: Any, name: str) -> int:
 
 def limit(given: Any, name: str) -> float:
     """A number, or infinity for the word unlimited."""
-    cell = one_cell(given, name)
+    cell = given if type(given) is float else one_cell(given, name)
     if cell == math.inf or (isinstance(cell, str) and cell.strip().lower() == UNLIMITED):
         return math.inf
     return number(cell, name)
@@ -167,13 +167,13 @@ def in_one_style(cells: list[Cell], name: str, read: Callable[[Any, str], Any]) 
     texts = {cell for cell in cells if isinstance(cell, str)}
     if not texts or read not in (number, limit, whole_number):
         return read
-    currencies = {number_text.currency(cell) for cell in texts if not labels.is_heading(cell)}
+    currencies = set(map(number_text.currency, texts))
     number_text.refuse_mixed(currencies, name)
     mark = number_text.decimal_mark(texts)
 
     def read_in_style(cell: Any, where: str) -> Any:
-        is_number = isinstance(cell, str) and number_text.readings(cell)
-        return read(number_text.to_number(cell, where, mark) if is_number else cell, where)
+        is_text = isinstance(cell, str) and cell.strip().lower() != UNLIMITED
+        return read(number_text.to_number(cell, where, mark) if is_text else cell, where)
 
     return read_in_style
 
@@ -184,7 +184,11 @@ def _read_cells(
     start = _headings_end(cells) if min(height, width) == 1 < height * width else 0
     body = cells[start:] if start else cells
     values = np.full(len(cells), np.nan)
-    if read in (number, limit) and set(map(type, body)) <= {float, int, type(None)}:
+    kinds = set(map(type, body))
+    if str in kinds:  # Formulas, and Calc, give empty text for a blank.
+        body = [None if cell == "" else cell for cell in body]
+        kinds = set(map(type, body))
+    if read in (number, limit) and kinds <= {float, int, type(None)}:
         values[start:] = np.array(body, dtype=np.float64)
         unread = len(body) - np.count_nonzero(np.isfinite(values))
         if not unread or unread == body.count(None):
