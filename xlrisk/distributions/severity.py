@@ -189,11 +189,8 @@ class Severity(LossDistribution):
     def _tilted(self, rate: float) -> tuple[Floats, Floats, Floats]:
         """The nodes, and their log probabilities under the weight exp(rate X)."""
         reach = np.arange(0.0, 800.0, 8.0) / abs(rate)
-        if rate < 0:
-            cuts = self.quantile(0.0) + reach
-        else:
-            cuts = self.upper - reach if self.upper < math.inf else NOTHING
-        amounts, logs = self.nodes(cuts)
+        cuts = self.quantile(0.0) + reach if rate < 0 else self.upper - reach
+        amounts, logs = self.nodes(cuts[cuts < math.inf])
         tilted = logs + rate * amounts
         heaviest = tilted.argmax()
         if logs[heaviest] < -700 and np.exp(tilted - tilted[heaviest]).sum() < 5:

@@ -70,14 +70,14 @@ def severities(given: Any, name: str) -> SeverityLine:
     if min(height, width) > 1:
         raise KindError("it must be one row or one column of distribution text", name)
     filled = [index for index, cell in enumerate(cells) if not is_blank(cell)]
-    first = cells[filled[0]]
+    first, start = cells[filled[0]], 0
     # A misspelt distribution has digits, and must not be dropped as a header.
     if len(filled) > 1 and labels.is_heading(first) and not any(map(str.isdigit, str(first))):
-        del filled[0]
+        start = filled.pop(0) + 1
     places = np.full(len(cells), np.nan)
     places[filled] = filled
     found = [severity(cells[index], position(name, index, height, width)) for index in filled]
-    return SeverityLine(found, lines.Line(name, places, height, width))
+    return SeverityLine(found, lines.Line(name, places, start, height, width))
 
 
 def _is_one_cell(given: Any) -> bool:
