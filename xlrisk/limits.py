@@ -101,3 +101,6 @@ CACHED_TEXTS = 512
 
 SEVERITY_WORK = 5_000
 """Simple severities that a nested one is made of, each counted once for every band of layers over it."""
+
+CURVE_RETENTIONS = 200
+"""Retentions in one cost curve."""

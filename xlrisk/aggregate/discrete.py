@@ -44,7 +44,7 @@ def lattice_total(parts: Sequence[DiscretePart], grid: Grid) -> Steps:
         part.frequency.log_pgf(grid.one_minus_z * grid.transform(_whole_tails(part, grid))) for part in parts
     )
     tails = grid.invert(grid.tail_transform(log_transform))
-    amounts = (grid.origin + np.arange(grid.cells)) * grid.span
+    amounts = (grid.origin + np.arange(grid.cells, dtype=np.float64)) * grid.span
     return Steps(amounts, np.concatenate([[1.0], tails]))
 
 

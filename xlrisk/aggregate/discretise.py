@@ -6,7 +6,7 @@ import numpy as np
 
 from xlrisk import checks, limits
 from xlrisk.aggregate.steps import SAME_AMOUNT
-from xlrisk.arrays import Floats
+from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.severity import Severity
 from xlrisk.errors import KindError
 
@@ -62,6 +62,6 @@ def _atom_masses(
         cell = position.astype(np.intp)
         upper_share = probabilities * (position - cell)
         masses = np.bincount(cell, probabilities - upper_share, points + 3)
-        return (masses + np.bincount(cell + 1, upper_share, points + 3))[:points]
+        return floats(masses + np.bincount(cell + 1, upper_share, points + 3))[:points]
     rounded = np.ceil(position) if method == "up" else np.floor(position + (1 - _EDGES[method][0]))
-    return np.bincount(rounded.astype(np.intp), probabilities, points)[:points].astype(float)
+    return floats(np.bincount(rounded.astype(np.intp), probabilities, points))[:points]

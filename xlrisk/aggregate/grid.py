@@ -88,7 +88,7 @@ class Grid:
 def _circle(cells: int, margin: int, tilt: float) -> tuple[Floats, Complexes, Complexes]:
     size = PADDING * cells
     damping = np.exp(np.arange(-margin, cells + margin) * (-tilt / size))
-    log_z = (-tilt - 2j * np.pi * np.arange(size // 2 + 1)) / size
+    log_z = (-tilt - 2j * np.pi * np.arange(size // 2 + 1, dtype=np.complex128)) / size
     return damping, log_z, -np.expm1(log_z)
 
 

@@ -16,7 +16,7 @@ from xlrisk.errors import DomainError
 
 _GROWTH_BITS = 700
 _RESCALE_ABOVE = 2.0**200
-_DROPPED_TAIL = 1e-24
+_DROPPED_TAIL = 1e-16
 
 
 def panjer(frequency: Frequency, masses: Floats) -> Floats:

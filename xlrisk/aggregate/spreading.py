@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from xlrisk.aggregate.grid import Grid
-from xlrisk.arrays import Floats
+from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.severity import Severity
 
 _NEAR_CELLS = 2048
@@ -24,7 +24,7 @@ def atom_tails(amounts: Floats, probabilities: Floats, grid: Grid) -> Floats:
     offset = position - cell
 
     def by_cell(weights: Floats) -> Floats:
-        return np.bincount(cell, weights, cells + 1)
+        return floats(np.bincount(cell, weights, cells + 1))
 
     means = by_cell(probabilities * offset)[:-1] + by_cell(probabilities)[:0:-1].cumsum()[::-1]
     if not grid.cubic:

@@ -56,9 +56,8 @@ def panjer_table(
 def grid_amounts(span: float, points: int) -> Floats:
     """So that the third multiple of 0.1 is the 0.3 that a lookup asks for."""
     per_unit = round(1 / span) if 1e-15 < span < 1 else 0
-    return (
-        np.arange(points) / per_unit if per_unit and 1 / per_unit == span else np.arange(points) * float(span)
-    )
+    steps = np.arange(points, dtype=np.float64)
+    return steps / per_unit if per_unit and 1 / per_unit == span else steps * span
 
 
 def _span(total: Compound, points: int | None) -> float:

@@ -1,6 +1,7 @@
 """Every form of distribution text. Names, parameters and their order are stored in workbooks, for good."""
 
 from xlrisk import distributions as d
+from xlrisk.sheet.text.aggregate_forms import AGGREGATE_FORMS
 from xlrisk.sheet.text.kinds import FREQUENCY, LIMIT, LIMITS, NUMBER, NUMBERS, SEVERITIES, SEVERITY, Form
 
 FORMS = (
@@ -51,4 +52,5 @@ FORMS = (
     Form("Logarithmic", d.Logarithmic, prob=NUMBER),
     Form("ZeroModified", d.ZeroModified, frequency=FREQUENCY, zero_prob=NUMBER),
     Form("CountTable", d.CountTable, probabilities=NUMBERS),
+    *AGGREGATE_FORMS,
 )

@@ -1,0 +1,107 @@
+"""Sundt's schemes A to D (sections 4 and 5), under the expected value, sd and variance principles."""
+
+import math
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+
+from xlrisk import checks
+from xlrisk.aggregate.shares import SharedLoss
+from xlrisk.arrays import Floats
+from xlrisk.distributions import Frequency
+from xlrisk.errors import DomainError, KindError
+from xlrisk.pricing.allocation.moments import Moments, exact_moments
+from xlrisk.pricing.terms import LayerTerms
+
+SCHEMES = ("A", "B", "C", "D")
+PRINCIPLES = ("expected", "sd", "variance")
+_NEWTON_STEPS = 60
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How a premium is shared. Without one, the pure initial premium is."""
+
+    premium: float | None = None
+    scheme: str = "C"
+    principle: str = "expected"
+
+    def __post_init__(self) -> None:
+        for name, value, options in (
+            ("scheme", self.scheme, SCHEMES),
+            ("principle", self.principle, PRINCIPLES),
+        ):
+            if value not in options:
+                raise KindError(f"it must be one of {', '.join(options)}", name, value)
+        if self.premium is not None:
+            checks.positive("premium", self.premium)
+        elif self.principle != "expected":
+            raise KindError(
+                f"the {self.principle} principle shares out a loading, so it needs one", "premium"
+            )
+
+    def basis_width(self, terms: LayerTerms) -> float:
+        """A: the first limit. B: that and the free reinstatements. C: the whole cover. D: as if it had no end."""
+        if self.scheme == "D":
+            return math.inf
+        if self.scheme == "C" or (self.scheme == "B" and not any(terms.rates)):
+            return terms.capacity
+        free = len(list(takewhile(lambda rate: rate == 0, terms.rates))) if self.scheme == "B" else 0
+        return min((1 + free) * terms.limit, terms.capacity)
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    share: Floats
+    initial_premium: Floats
+    expected_recovery: Floats
+    expected_reinstatement_premium: Floats
+
+
+def allocate(frequency: Frequency, loss: SharedLoss, terms: LayerTerms, rule: Rule) -> Allocation:
+    variances = rule.principle != "expected"
+    return from_moments(exact_moments(frequency, loss, terms, rule.basis_width(terms), variances), rule)
+
+
+def from_moments(moments: Moments, rule: Rule) -> Allocation:
+    if not moments.basis.sum() > 0:
+        raise DomainError("the layer never pays, so there is no premium to share")
+    fraction = float(moments.reinstatement.sum())
+    premium = rule.premium or float(moments.recovery.sum()) / (1 + fraction)
+    if rule.principle == "expected":
+        initial = moments.basis * (premium / moments.basis.sum())
+    else:
+        initial = _loaded(moments, premium, 0.5 if rule.principle == "sd" else 1.0, rule.scheme == "C")
+    if initial.min() < 0:
+        rule_broken = f"it is so low that sub-portfolio {initial.argmin() + 1} would have a negative share"
+        raise DomainError(rule_broken, "premium", premium)
+    # Under A and B each pays to reinstate what it used itself; under C and D all pay by their shares.
+    reinstatement = premium * moments.reinstatement if rule.scheme in "AB" else initial * fraction
+    return Allocation(initial / premium, initial, moments.recovery, reinstatement)
+
+
+def _loaded(moments: Moments, premium: float, power: float, random_premium: bool) -> Floats:
+    """Solves P_h E T = E R_h + β Var(R_h − P_h T)^power with Σ P_h = P (eq. 5), by Newton's method.
+
+    T is 1 but in scheme C, and the first step is then the answer (eq. 3).
+    """
+    exposed = moments.basis > 0
+    mean, variance = moments.basis[exposed], moments.basis_variance[exposed]
+    factor = 1 + float(moments.reinstatement.sum()) * random_premium
+    covariance = moments.covariance[exposed] * random_premium
+    spread = moments.reinstatement_variance * random_premium
+    shares, loading = mean / factor, 0.0
+    for _ in range(_NEWTON_STEPS):
+        net_variance = np.maximum(variance - 2 * shares * covariance + shares**2 * spread, 1e-28 * mean**2)
+        risk = net_variance**power
+        slope = factor - loading * power * risk / net_variance * 2 * (shares * spread - covariance)
+        residual = (shares * factor - mean - loading * risk) / slope
+        step = (premium - shares.sum() + residual.sum()) / (risk / slope).sum()
+        change = step * risk / slope - residual
+        shares, loading = shares + change, loading + step
+        if np.abs(change).max() <= 1e-12 * max(premium, mean.sum()) and slope.min() > 0:
+            initial = np.zeros(exposed.size)
+            initial[exposed] = shares
+            return initial
+    raise DomainError("no loading gives this premium under scheme C and this principle", "premium", premium)
