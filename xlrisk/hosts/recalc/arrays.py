@@ -2,7 +2,7 @@
 
 import operator
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,14 @@ Array: TypeAlias = NDArray[Any]
 
 _TALL = 100_000
 _differ = np.frompyfunc(operator.is_not, 2, 1)
+
+
+class AtOnce(NamedTuple):
+    """A quicker form of a function, for the elements of some kinds."""
+
+    kinds: tuple[type, ...]
+    apply: Callable[..., tuple[Array, Array]]
+    """From arrays of floats to the results, and which of them to rely on."""
 
 
 def check_size(height: int, width: int) -> None:
@@ -61,7 +69,14 @@ def varying_height(arrays: Sequence[Array]) -> int:
     return max((int(rows[-1]) + 2 for rows in changes if len(rows)), default=1)
 
 
-def each(function: Callable[..., Any], *values: Any) -> Any:
+def _floats(column: Array, whole: Any, kinds: tuple[type, ...]) -> Array:
+    """With NaN for whatever is of another kind."""
+    if not isinstance(whole, np.ndarray):
+        return np.full(len(column), whole if type(whole) in kinds else np.nan, float)
+    return np.array([cell if type(cell) in kinds else np.nan for cell in column.tolist()], float)
+
+
+def each(function: Callable[..., Any], *values: Any, at_once: AtOnce | None = None) -> Any:
     """Applies a function to single values, or to each element where some of them are arrays."""
 
     def caught(*cells: Any) -> Any:
@@ -76,8 +91,18 @@ def each(function: Callable[..., Any], *values: Any) -> Any:
     shape = max(height for height, _ in shapes), max(width for _, width in shapes)
     arrays = [fitted(as_array(value), shape, NA) for value in values]
     height = varying_height(arrays)
-    cells = map(caught, *(array[:height].ravel().tolist() for array in arrays))
+    columns = [array[:height].ravel() for array in arrays]
+    cells = np.empty(len(columns[0]), dtype=object)
+    rest: Any = slice(None)
+    if at_once:
+        with np.errstate(all="ignore"):
+            numbers = [
+                _floats(column, value, at_once.kinds) for column, value in zip(columns, values, strict=True)
+            ]
+            cells[:], sure = at_once.apply(*numbers)
+        rest = ~sure
+    cells[rest] = np.fromiter(map(caught, *(column[rest].tolist() for column in columns)), dtype=object)
     result = np.empty(shape, dtype=object)
-    result[:height] = np.fromiter(cells, dtype=object).reshape(height, -1)
+    result[:height] = cells.reshape(height, -1)
     result[height:] = result[height - 1]
     return result

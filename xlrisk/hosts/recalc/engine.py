@@ -11,7 +11,7 @@ import formualizer
 import numpy as np
 
 from xlrisk.hosts.recalc.areas import Area
-from xlrisk.hosts.recalc.arrays import as_array
+from xlrisk.hosts.recalc.arrays import as_array, each, first_error
 from xlrisk.hosts.recalc.store import Store
 from xlrisk.hosts.recalc.values import CALC, DIV0, NA, NAME, NULL, NUM, REF, SPILL, VALUE, Untrusted, finite
 from xlrisk.sheet.cells import CellError
@@ -63,8 +63,10 @@ class Engine:
         if isinstance(value, Area):
             self._mirror(value)
             return f"{self._mirrors[value.sheet]}!{value.address}"
-        is_array = isinstance(value, np.ndarray)
-        self._handed.append([list(map(_given, row)) for row in value.tolist()] if is_array else _given(value))
+        if not isinstance(value, np.ndarray):
+            self._handed.append(_given(value))
+        else:
+            self._handed.append((each(_given, value) if first_error(value) else value).tolist())
         return f"HANDED({len(self._handed) - 1})"
 
     def _mirror(self, area: Area) -> None:

@@ -1,11 +1,14 @@
-"""Excel's operators, on single values."""
+"""Excel's operators."""
 
 import operator
 import re
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from xlrisk import limits
+from xlrisk.hosts.recalc.arrays import Array, AtOnce
 from xlrisk.hosts.recalc.values import (
     DIV0,
     NUM,
@@ -18,6 +21,7 @@ from xlrisk.hosts.recalc.values import (
     to_value,
 )
 
+_CLOSE = 1e-14
 _KIND_ORDER = {float: 0, str: 1, bool: 2}
 sorts_alike = re.compile(r"[a-z0-9 ]*").fullmatch
 """Whether text in lower case has the same place in the order of every region."""
@@ -59,7 +63,7 @@ def _comparable(left: Any, right: Any) -> tuple[Any, Any]:
             return _KIND_ORDER[type(left)], _KIND_ORDER[type(right)]
         if isinstance(left, str):
             return left.lower(), right.lower()
-    if 0 < abs(left - right) < 1e-14 * abs(left):
+    if 0 < abs(left - right) < _CLOSE * abs(left):
         return as_shown(left), as_shown(right)
     return left, right
 
@@ -110,3 +114,28 @@ UNARY: dict[str, Callable[[Any], Any]] = {
     "-": lambda value: 0.0 - to_number(value),
     "%": lambda value: to_number(value) / 100,
 }
+
+
+def _arithmetic(function: np.ufunc) -> AtOnce:
+    def apply(left: Array, right: Array) -> tuple[Array, Array]:
+        result = function(left, right) + 0.0
+        return result, np.isfinite(result)
+
+    return AtOnce((float, bool), apply)
+
+
+def _comparison(function: np.ufunc) -> AtOnce:
+    return AtOnce((float,), lambda a, b: (function(a, b), (a == b) | (abs(a - b) >= _CLOSE * abs(a))))
+
+
+_ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+_COMPARISONS = {
+    "=": np.equal,
+    "<>": np.not_equal,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+}
+AT_ONCE = {INFIX[sign]: _arithmetic(function) for sign, function in _ARITHMETIC.items()}
+AT_ONCE |= {INFIX[sign]: _comparison(function) for sign, function in _COMPARISONS.items()}

@@ -9,6 +9,7 @@ import numpy as np
 from xlrisk.hosts.recalc.areas import Area
 from xlrisk.hosts.recalc.arrays import Array, as_array, each
 from xlrisk.hosts.recalc.engine import Engine
+from xlrisk.hosts.recalc.operators import AT_ONCE
 from xlrisk.hosts.recalc.store import Store
 from xlrisk.hosts.recalc.syntax import Call, Constant, Node, Operation, Reference, parse
 from xlrisk.hosts.recalc.tables import table_part
@@ -54,7 +55,8 @@ class Scope:
         if isinstance(node, Constant):
             return node.value
         if isinstance(node, Operation):
-            return each(node.apply, *[self.operand(self.evaluate(operand)) for operand in node.operands])
+            operands = [self.operand(self.evaluate(operand)) for operand in node.operands]
+            return each(node.apply, *operands, at_once=AT_ONCE.get(node.apply))
         if node.name not in self.context.functions:
             raise Untrusted(f"{node.name} is neither an xlrisk function nor one that recalc is trusted with")
         try:
@@ -105,8 +107,10 @@ class Scope:
             if key in book.names:
                 return self._defined(name, book.names[key])
         table, bracket, specifier = name.partition("[")
-        if table in book.tables:
-            return table_part(book.tables[table], bracket + specifier, self.home.top)
+        for known, candidate in book.tables.items():
+            # Inside a table, its name may be left out.
+            if known == table or (not table and candidate.area.overlap(self.home)):
+                return table_part(candidate, bracket + specifier, self.home.top)
         if bracket or not name.replace(".", "_").replace("\\", "_").isidentifier():
             raise Untrusted(f"the reference {node.text} is not understood")
         return CellError(NAME.code, f"the name {node.text} is not defined")

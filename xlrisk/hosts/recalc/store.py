@@ -88,7 +88,8 @@ class Store:
             column = self.sheets[area.sheet][number]
             column.last_row = max(column.last_row, area.bottom)
             for row in area.rows:
-                if row not in column.cells and column.owners.setdefault(row, formula) is formula:
+                if row not in column.cells and row not in column.owners:
+                    column.owners[row] = formula
                     insort(column.owed_rows, row)
 
     def release(self, formula: Formula, area: Area) -> None:

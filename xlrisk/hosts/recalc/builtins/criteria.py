@@ -37,7 +37,7 @@ def _view(scope: Scope, area: Area) -> _View:
     return store.prepared(area, Coded), slice(None)
 
 
-def _parsed(criterion: Any, labels_only: bool) -> tuple[str, Any]:
+def _parsed(criterion: Any, numbers: Any) -> tuple[str, Any]:
     if isinstance(criterion, CellError):
         return "=", criterion.code
     if not isinstance(criterion, str):
@@ -46,14 +46,16 @@ def _parsed(criterion: Any, labels_only: bool) -> tuple[str, Any]:
     text = criterion[len(sign) :]
     if sign in _ORDERS and (not text or _ERROR_CODE.fullmatch(text)):
         raise Untrusted(f'the criterion "{criterion}" is not supported')
-    # A label such as 2020/21 or 1-5 equals itself whether or not it could be read as a date.
-    number = number_in(text) if sign in _ORDERS or not labels_only else plain_number(text)
+    number = plain_number(text)
+    # A label such as 2020/21 equals itself however it is read, so it is in doubt only beside numbers.
+    if number is None and (sign in _ORDERS or not np.isnan(numbers).all()):
+        number = number_in(text)
     return sign, {"TRUE": True, "FALSE": False}.get(text.upper(), text) if number is None else number
 
 
 def _matches(view: _View, criterion: Any) -> Any:
     coded, rows = view
-    sign, key = _parsed(criterion, labels_only=not coded.has_numbers)
+    sign, key = _parsed(criterion, coded.numbers[rows])
     if type(key) is float and sign in _ORDERS:
         return _ORDERS[sign](coded.numbers[rows], key)
     if type(key) is float:

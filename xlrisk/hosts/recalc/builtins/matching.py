@@ -118,7 +118,6 @@ class Coded:
         codes = [1 if type(c) is float else self.kinds.setdefault(folded(c), len(self.kinds)) for c in cells]
         self.codes = np.reshape(codes, array.shape)
         self.numbers = np.reshape([cell if type(cell) is float else np.nan for cell in cells], array.shape)
-        self.has_numbers = 1 in codes
         self.spelled_numbers: dict[float, list[int]] = {}
         """The codes of text that spells each number."""
         for (kind, cell), code in self.kinds.items():

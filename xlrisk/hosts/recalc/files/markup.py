@@ -44,7 +44,11 @@ def tag(relative: Element, name: str) -> str:
 
 
 def child(parent: Element, name: str) -> Element | None:
-    return next(children(parent, name), None)
+    wanted = tag(parent, name)
+    for element in parent:
+        if element.tag == wanted:
+            return element
+    return None
 
 
 def children(parent: Element, name: str) -> Iterator[Element]:

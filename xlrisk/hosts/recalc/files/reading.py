@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from xlrisk import limits
 from xlrisk.errors import KindError, XlriskError
-from xlrisk.hosts.recalc.areas import Area, column_number, parse_address
+from xlrisk.hosts.recalc.areas import LAST_COLUMN, LAST_ROW, Area, column_number, parse_address
 from xlrisk.hosts.recalc.files import markup
 from xlrisk.hosts.recalc.files.package import Package, sheet_parts
 from xlrisk.hosts.recalc.values import DAY_ZERO, NUM
@@ -74,6 +74,8 @@ def _sheet(name: str, root: Element, strings: list[str]) -> Sheet:
         if markup.is_set(row_element, "hidden"):
             sheet.hidden_rows.add(row)
         for column, cell in numbered_cells(row_element):
+            if not (0 < row <= LAST_ROW and 0 < column <= LAST_COLUMN):
+                raise ValueError(f"a cell in row {row}, column {column}")
             element = markup.child(cell, "f")
             if element is not None and (element.text or element.get("t") in ("shared", "dataTable")):
                 formula = _formula(Area(name, row, column, row, column), cell, element)
