@@ -81,9 +81,6 @@ class Bridge:
         arguments = [[a.Name, a.Description, a.IsOptional] for a in entry.get("Arguments") or ()]
         return [entry["Description"], arguments]
 
-    def quit(self):
-        self.desktop.terminate()
-
     def _cells(self, book, where):
         document = self.books[book]
         if document.NamedRanges.hasByName(where):
@@ -111,3 +108,5 @@ if __name__ == "__main__":
         except Exception:
             answer = [None, traceback.format_exc()]
         print(json.dumps(answer), flush=True)
+    # The input also ends when the tests are killed, so no Calc is left behind.
+    bridge.desktop.terminate()

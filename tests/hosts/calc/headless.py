@@ -69,10 +69,11 @@ class Calc:
         pipe = f"xlrisk-{uuid.uuid4().hex}"
         options = ["--headless", "--norestore", f"--accept=pipe,name={pipe};urp;"]
         self._office = subprocess.Popen(
-            [office.program(found.folder, "soffice"), office.profile_option(profile), *options],
+            [office.program(found.folder, "soffice"), *options],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
-            env=office.environment(),
+            stderr=subprocess.DEVNULL,
+            env=office.environment(profile),
             start_new_session=True,
         )
         pythons = [found.folder / name for name in ("python.exe", "python", "../Resources/python")]
@@ -82,7 +83,7 @@ class Calc:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
-            env=office.environment(),
+            env=office.environment(profile),
         )
         threading.Thread(target=self._end_bridge_with_calc, daemon=True).start()
 
@@ -111,7 +112,7 @@ class Calc:
 
     def close(self):
         with contextlib.suppress(subprocess.TimeoutExpired):
-            self._bridge.communicate(json.dumps(["quit", []]) + "\n", timeout=5)
+            self._bridge.communicate(timeout=5)
             self._office.wait(5)
         self._bridge.kill()
         if self._office.poll() is None:

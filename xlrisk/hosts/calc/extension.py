@@ -17,6 +17,7 @@ from xlrisk.sheet.declaration import WorksheetFunction
 IDENTIFIER = "org.xlrisk.calc"
 _PACKAGE = "xlrisk_calc"
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
+_ROWS = "sequence< sequence< any > >"
 _MEDIA_TYPES = {
     "functions.idl": "uno-typelibrary;type=RDB",
     "functions.py": "uno-component;type=Python",
@@ -76,11 +77,11 @@ def _method(function: WorksheetFunction) -> str:
     # Calc fills in the first parameter itself, and takes those of type `any` as optional.
     parameters = ["[in] com::sun::star::beans::XPropertySet document"]
     for position, argument in enumerate(function.arguments):
-        kind = "sequence< sequence< any > >" if position < function.required else "any"
+        kind = _ROWS if position < function.required else "any"
         if argument.by_reference:
             kind = "com::sun::star::table::XCellRange"
         parameters.append(f"[in] {kind} {_parameter(position)}")
-    return f"any {function.name}({', '.join(parameters)});\n"
+    return f"{_ROWS} {function.name}({', '.join(parameters)});\n"
 
 
 def _parameter(position: int) -> str:

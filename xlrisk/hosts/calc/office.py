@@ -36,19 +36,17 @@ class Office:
 
     def unopkg(self, *arguments: str, profile: Path | None) -> subprocess.CompletedProcess[str]:
         command = [str(program(self.folder, "unopkg")), *arguments]
-        if profile is not None:
-            command.append(profile_option(profile))
         if not is_root():
-            return _run(command)
+            return _run(command, profile)
         # unopkg lets root manage only the extensions that all users share.
         if profile is None:
-            return _run([*command, "--shared"])
+            return _run([*command, "--shared"], None)
         if not profile.exists() or profile.stat().st_uid == 0:
             raise CalcError(
                 f"LibreOffice does not let root install into {profile}: do it as an ordinary user"
             )
         owner = profile.stat()
-        return _run(command, user=owner.st_uid, group=owner.st_gid, extra_groups=[], cwd=profile)
+        return _run(command, profile, user=owner.st_uid, group=owner.st_gid, extra_groups=[], cwd=profile)
 
 
 def find() -> Office:
@@ -56,7 +54,7 @@ def find() -> Office:
     folders = [folder for folder in _likely_folders() if program(folder, "unopkg").is_file()]
     too_old = None
     for folder in dict.fromkeys(folders):
-        answer = _run([str(program(folder, "soffice")), "--version"]).stdout
+        answer = _run([str(program(folder, "soffice")), "--version"], None).stdout
         if number := re.search(r" (\d+)\.(\d+)\.(\d+)", answer):
             office = Office(folder, tuple(map(int, number.groups())))
             if office.version >= OLDEST:
@@ -76,14 +74,14 @@ def program(folder: Path, name: str) -> Path:
     return folder / (f"{name}.com" if sys.platform == "win32" else name)
 
 
-def profile_option(profile: Path) -> str:
-    return f"-env:UserInstallation={profile.resolve().as_uri()}"
-
-
-def environment() -> dict[str, str]:
-    """For starting LibreOffice. A Linux distribution's takes the library of the first python3 on the PATH."""
+def environment(profile: Path | None) -> dict[str, str]:
+    """For starting LibreOffice and its tools."""
     variables = own_environment()
+    if profile is not None:
+        # Not as an option: unopkg would not pass that on when it calls a LibreOffice that is open.
+        variables["UserInstallation"] = profile.resolve().as_uri()
     if sys.platform == "linux":
+        # A distribution's build takes the library of the first python3 on the PATH.
         variables["PATH"] = os.pathsep.join(filter(None, ("/usr/bin", variables.get("PATH"))))
     return variables
 
@@ -114,7 +112,7 @@ def _likely_folders() -> list[Path]:
     return folders
 
 
-def _run(command: list[str], **options: Any) -> subprocess.CompletedProcess[str]:
+def _run(command: list[str], profile: Path | None, **options: Any) -> subprocess.CompletedProcess[str]:
     try:
         return subprocess.run(
             command,
@@ -123,7 +121,7 @@ def _run(command: list[str], **options: Any) -> subprocess.CompletedProcess[str]
             stderr=subprocess.STDOUT,
             text=True,
             errors="replace",
-            env=environment(),
+            env=environment(profile),
             timeout=_PATIENCE_SECONDS,
             creationflags=NO_WINDOW,
             **options,

@@ -52,7 +52,9 @@ def could_send(typed: Any, given: Any) -> bool:
     if isinstance(typed, float) and isinstance(given, float):
         # A formula's text has 15 digits.
         return abs(typed - given) <= 1e-14 * abs(given)
-    return typed == given or (typed is None and given == 0.0)
+    if typed is None:
+        return given in (None, 0.0)
+    return typed == ("" if given is None else given)
 
 
 def _survey(document: Any) -> dict[str, list[list[Any]]]:

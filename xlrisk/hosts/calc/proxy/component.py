@@ -56,7 +56,7 @@ class _Calculator:
         result, *others = (self._ask(name, reading) for reading in readings)
         if any(other != result for other in others):
             result = values.error(values.VALUE_ERROR, f"{name}: {_BLANK_OR_ZERO}")
-        self._reasons.note(name, readings[0] if len(readings) == 1 else arguments, result)
+        self._reasons.note(document, name, readings[0] if len(readings) == 1 else arguments, result)
         self._blanks.call_ended()
         return values.to_calc(result)
 
@@ -71,7 +71,7 @@ class _Calculator:
             return values.to_calc(self._child.call(name, arguments))
         except ChildError as failure:
             # XLRISK_WHY must still say why, when nothing else works.
-            return str(failure)
+            return values.to_calc(str(failure))
 
     def _ask(self, name: str, arguments: list[Any]) -> Any:
         try:

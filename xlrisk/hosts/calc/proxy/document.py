@@ -63,18 +63,20 @@ def first_error(cells: Any) -> Any:
 def typed_value(document: Any, sheet: Any, text: str) -> Any:
     """An argument that is omitted, a constant or one cell without a formula; else UNKNOWN.
 
+    A blank is None where Calc would hand it over as 0, and empty text where it would not.
     Reading a formula's value would calculate it, and it may depend on the cell that is calling.
     """
     if not text:
         return values.OMITTED
     typed = formulas.constant(text)
     if typed is not None:
-        return None if typed == "" else typed
+        return typed
     cells = referred(document, sheet, text)
     cell = None if cells is None else lone_cell(cells)
     if cell is None or cell.getType().value == "FORMULA":
         return UNKNOWN
-    return values.from_calc([cell.getDataArray()])[0]
+    value = values.from_calc([cell.getDataArray()])[0]
+    return "" if value is None and ":" in text else value
 
 
 def padded(arguments: list[Any], count: int) -> list[Any]:

@@ -17,13 +17,13 @@ class Reasons:
 
     def __init__(self, call: Callable[[str, list[Any]], Any]) -> None:
         self._call = call
-        self._failures: deque[tuple[str, list[Any], dict[str, str]]] = deque(maxlen=_FAILURES_KEPT)
+        self._failures: deque[tuple[Any, str, list[Any], dict[str, str]]] = deque(maxlen=_FAILURES_KEPT)
 
-    def note(self, name: str, arguments: list[Any], result: Any) -> None:
+    def note(self, document: Any, name: str, arguments: list[Any], result: Any) -> None:
         for failure in _errors_in(result):
             # Ranges are not kept: they may be large.
             cells = [UNKNOWN if isinstance(given, list) else given for given in arguments]
-            self._failures.appendleft((name, cells, failure))
+            self._failures.appendleft((_identity(document), name, cells, failure))
             return
 
     def traced(self, document: Any, cells: Any) -> dict[str, str] | None:
@@ -46,10 +46,11 @@ class Reasons:
             return ""
         arguments = self._arguments(document, sheet, call)
         failures = [] if UNKNOWN in arguments else list(_errors_in(self._call(call.name, arguments)))[:1]
+        wanted = (_identity(document), call.name)
         failures = failures or [
             failure
-            for name, cells, failure in self._failures
-            if name == call.name and _alike(padded(arguments, len(cells)), cells)
+            for source, name, cells, failure in self._failures
+            if (source, name) == wanted and _alike(padded(arguments, len(cells)), cells)
         ]
         # Calc refuses some calls itself, with an error number of its own.
         fitting = (f["reason"] for f in failures if f["error"] == code or code not in values.ERROR_NUMBERS)
@@ -75,6 +76,10 @@ class Reasons:
         return UNKNOWN if is_whole_column else values.from_calc([cells.getDataArray()])[0]
 
 
+def _identity(document: Any) -> Any:
+    return getattr(document, "RuntimeUID", None)
+
+
 def _alike(arguments: list[Any], failed: list[Any]) -> bool:
     return all(
         (read is UNKNOWN or isinstance(read, list)) if given is UNKNOWN else could_send(read, given)
@@ -83,8 +88,7 @@ def _alike(arguments: list[Any], failed: list[Any]) -> bool:
 
 
 def _errors_in(result: Any) -> Iterator[dict[str, str]]:
-    rows = result if isinstance(result, list) else [[result]]
-    return (cell for row in rows for cell in row if values.is_error(cell))
+    return (cell for row in values.as_rows(result) for cell in row if values.is_error(cell))
 
 
 def _errors_used(document: Any, sheet: Any, formula: str) -> Iterator[Any]:

@@ -45,9 +45,16 @@ def from_calc(arguments: Sequence[Any]) -> list[Any]:
     return [_argument(given[:height] if _is_whole_column(given) else given) for given in arguments]
 
 
-def to_calc(value: Any) -> Any:
-    if isinstance(value, list):
-        return tuple(map(to_calc, value))
+def as_rows(result: Any) -> list[list[Any]]:
+    return result if isinstance(result, list) else [[result]]
+
+
+def to_calc(result: Any) -> tuple[tuple[Any, ...], ...]:
+    """Always rows: Python cannot return a table through a method that may also return one value."""
+    return tuple(tuple(map(_calc_cell, row)) for row in as_rows(result))
+
+
+def _calc_cell(value: Any) -> Any:
     if is_error(value):
         number = ERROR_NUMBERS.get(value["error"], ERROR_NUMBERS[VALUE_ERROR])
         return struct.unpack("<d", struct.pack("<Q", _QUIET_NAN | number))[0]
