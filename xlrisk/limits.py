@@ -54,7 +54,7 @@ CAPPING_THRESHOLDS = 100
 RATED_DEDUCTIBLES = 2_000
 """Different deductibles that one call rates with an aggregate limit."""
 
-SOLVED_VALUES = 500
+SOLVED_VALUES = 200
 """Results of one call that each need an equation solved, such as the limit that gives a reduction."""
 
 MATCHED_INTERVALS = 10_000
@@ -63,11 +63,17 @@ MATCHED_INTERVALS = 10_000
 MATCHED_POINTS = 2**17
 """Points of its recursion, up to the aggregate limit."""
 
+FEW_POINT_CELLS = 10_000
+"""Cells of a rating table by the one-point and two-point methods."""
+
 FEW_POINT_COUNT = 100_000
 """Mean count of the one-point and two-point methods."""
 
 PORTFOLIO_ROWS = 10_000
 """Rows of a portfolio of individual risks; a row that holds in every scenario counts once for each."""
+
+PORTFOLIO_SCENARIOS = 200
+"""Scenarios of such a portfolio."""
 
 PORTFOLIO_LATTICE = 2**20
 """Amounts that the total of a portfolio with negative amounts can take."""
