@@ -1,0 +1,173 @@
+"""The equity that a reinsurer needs, its allocation and its least return."""
+
+from typing import Any
+
+from xlrisk import checks
+from xlrisk.distributions.loss import LossDistribution
+from xlrisk.pricing.capital import equity as capital
+from xlrisk.sheet import readers, results
+from xlrisk.sheet.aggregate_arguments import loss_distribution
+from xlrisk.sheet.capital_arguments import CENTRE
+from xlrisk.sheet.declaration import Argument, worksheet_function
+from xlrisk.sheet.named_rows import HEADERS, column, distinct_names
+from xlrisk.sheet.records import Column, Record, records
+
+CATEGORY = "Capital"
+
+_LOADING = Argument(
+    "loading", readers.number, "The expected gross result as a fraction of the expected claims."
+)
+_RUIN = Argument(
+    "ruin_probability", readers.number, "The tolerated probability that the equity is ever used up."
+)
+_METHOD = Argument(
+    "method",
+    readers.choice(*capital.METHODS),
+    "variance, the default: Straub's formula. cramer: the adjustment coefficient itself, which makes the "
+    "probability a true bound, and needs claims that are capped or light-tailed.",
+)
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument(
+        "claims",
+        loss_distribution,
+        "The year's total claims: an aggregate or a severity as text, or a range of annual totals.",
+    ),
+    _LOADING,
+    _RUIN,
+    _METHOD,
+    example=("Gamma(mean=100; cv=0.2)", 0.05, 0.01),
+)
+def capital_equity(
+    claims: LossDistribution, loading: float, ruin_probability: float, method: str = "variance"
+) -> float:
+    """The equity, or size of a fund, that holds the probability of ruin at any future year's end to a given
+    level: variance × −ln(probability) / (2 × loading × mean), after Straub (1984).
+    """
+    return capital.equity_needed(claims, loading, ruin_probability, method)
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument(
+        "gross", loss_distribution, "The year's total claims before reinsurance, as for CAPITAL_EQUITY."
+    ),
+    Argument("net", loss_distribution, "The year's total claims after any reinsurance, in the same form."),
+    _LOADING,
+    Argument(
+        "reinsurance_loading", readers.number, "The reinsurer's margin as a fraction of its expected claims."
+    ),
+    Argument("equity", readers.number, "The equity held."),
+    _RUIN,
+    _METHOD,
+    example=("Gamma(mean=100; cv=0.2)", "Gamma(mean=80; cv=0.12)", 0.05, 0.08, 100, 0.01),
+)
+def capital_security(
+    gross: LossDistribution,
+    net: LossDistribution,
+    loading: float,
+    reinsurance_loading: float,
+    equity: float,
+    ruin_probability: float,
+    method: str = "variance",
+) -> list[list[Any]]:
+    """Whether a reinsurance programme makes the equity enough: Straub's security factor as needed and as
+    achieved, the net expected result, the equity needed gross and net, and the probability of ruin.
+
+    The factor needed does not depend on the reinsurance. A programme is enough if it achieves that factor.
+    A figure reads `infinite` where a variance is, or where the net result is not above 0.
+    """
+    found = capital.security(gross, net, loading, reinsurance_loading, equity, ruin_probability, method)
+    figures = {
+        "factor needed": found.factor_needed,
+        "factor achieved": found.factor_achieved,
+        "net result": found.net_result,
+        "gross equity needed": found.gross_equity,
+        "net equity needed": found.net_equity,
+        "ruin probability": found.ruin_probability,
+    }
+    shown = [(label, results.or_word(value, "infinite")) for label, value in figures.items()]
+    return results.report([*shown, ("enough", found.net_equity <= equity)])
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument(
+        "centres",
+        records(
+            CENTRE,
+            Column("expected", readers.number, aliases=("expected claims", "mean"), totalled=True),
+            Column("sd", readers.number, aliases=("standard deviation",)),
+            Column("loading", readers.number),
+        ),
+        "A row for each profit centre: centre, expected claims of a year, their sd, loading on them.",
+    ),
+    _RUIN,
+    Argument(
+        "total_sd",
+        readers.number,
+        "The sd of all the claims together. If omitted, the centres are uncorrelated.",
+    ),
+    HEADERS,
+    example=([["Property", 60, 15, 0.08], ["Casualty", 40, 6, 0.04]], 0.01),
+)
+def capital_alloc(
+    centres: list[Record], ruin_probability: float, total_sd: float | None = None, headers: bool = True
+) -> list[list[Any]]:
+    """The company's equity needed, split so that every profit centre has the same probability of ruin: centre,
+    share, equity, equity alone (what it would need by itself), ruin probability.
+    """
+    split = capital.allocate(
+        column(centres, "expected", checks.positive),
+        column(centres, "sd", checks.non_negative),
+        column(centres, "loading", checks.positive),
+        ruin_probability,
+        total_sd,
+    )
+    columns = {
+        "centre": distinct_names(centres, "centre"),
+        "share": split.alone / split.alone.sum(),
+        "equity": split.equity,
+        "equity alone": split.alone,
+        "ruin probability": [split.ruin_probability] * len(centres),
+    }
+    return results.table(columns, headers)
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument("equity_needed", readers.number, "The equity that the business needs, as from CAPITAL_EQUITY."),
+    Argument("growth", readers.number, "The yearly growth of that need, inflation included."),
+    Argument("tax", readers.number, "The rate of tax on the operating result. 0 if omitted."),
+    Argument(
+        "dividend", readers.number, "The yearly dividend as a fraction of the equity needed. 0 if omitted."
+    ),
+    Argument("equity", readers.number, "The actual or planned equity, to compare."),
+    Argument("result", readers.number, "The actual or planned result before tax, to compare."),
+    example=(200, 0.06, 0.3, 0.04, 220, 25),
+)
+def capital_return(
+    equity_needed: float,
+    growth: float,
+    tax: float = 0.0,
+    dividend: float = 0.0,
+    equity: float | None = None,
+    result: float | None = None,
+) -> list[list[Any]]:
+    """The least return on equity at which a company finances its own growth: (growth + dividend) / (1 − tax).
+
+    The report's rows are least return, least result, and the equity surplus and result surplus over these
+    needs, which are empty unless `equity` and `result` are given.
+    """
+    checks.positive("equity_needed", equity_needed)
+    rate = capital.least_return(growth, tax, dividend)
+    return results.report(
+        {
+            "least return": rate,
+            "least result": rate * equity_needed,
+            "equity surplus": None if equity is None else equity - equity_needed,
+            "result surplus": None if result is None else result - rate * equity_needed,
+        }
+    )
