@@ -75,6 +75,9 @@ PORTFOLIO_ROWS = 10_000
 PORTFOLIO_SCENARIOS = 200
 """Scenarios of such a portfolio."""
 
+PORTFOLIO_SEVERITIES = 200
+"""Different severities, fixed amounts aside, in its compound approximation."""
+
 PORTFOLIO_LATTICE = 2**20
 """Amounts that the total of a portfolio with negative amounts can take."""
 
