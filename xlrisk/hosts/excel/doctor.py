@@ -18,7 +18,7 @@ from xlrisk.errors import XlriskError
 from xlrisk.hosts.excel import install, modules, selftest, windows
 from xlrisk.hosts.excel.addin import FILE_NAME
 from xlrisk.sheet.catalogue import CATALOGUE
-from xlrisk.sheet.cells import CellError
+from xlrisk.sheet.cells import VALUE_ERROR, CellError
 
 _FAULTS_SHOWN = 5
 _SELF_TEST = "Self-test"
@@ -70,11 +70,14 @@ def findings(templates: Mapping[str, str], folder: Path | None = None) -> Iterat
 
 
 def _functions() -> Finding:
-    for function in CATALOGUE.values():
-        if isinstance(result := function(*function.example), CellError):
-            return Finding(
-                "Functions", State.BROKEN, f"{result.reason}. Reinstall numpy, scipy and xlrisk with pip"
-            )
+    for name, function in CATALOGUE.items():
+        try:
+            result = function(*function.example)
+        except Exception as error:  # A broken numpy or scipy can raise anything.
+            result = CellError(VALUE_ERROR, f"{name}: {error!r}")
+        if isinstance(result, CellError):
+            advice = "Reinstall numpy, scipy and xlrisk with pip"
+            return Finding("Functions", State.BROKEN, f"{result.reason}. {advice}")
     return Finding("Functions", State.OK, f"the examples of all {len(CATALOGUE)} calculate in Python")
 
 

@@ -1,7 +1,6 @@
 """Cells as they travel between the add-in's VBA and Python."""
 
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Any
 
 from xlrisk import limits
@@ -88,7 +87,7 @@ class Converter:
 def _cell(value: Any) -> Cell:
     if type(value) is int and 2000 <= value - COM_ERROR_BASE < 2100:
         return CellError(ERROR_CODES.get(value - COM_ERROR_BASE, VALUE_ERROR))
-    return float(value) if type(value) in (int, Decimal) else value
+    return float(value) if type(value) is int else value
 
 
 def _is_all_text(rows: Rows) -> bool:

@@ -1,0 +1,171 @@
+"""Formulas through the add-in's own VBA and the real xlwings server."""
+
+import sys
+from unittest import mock
+
+import pytest
+
+import udfs
+from xlrisk.hosts.excel import functions, selftest, wire
+from xlrisk.sheet.catalogue import CATALOGUE
+from xlrisk.sheet.cells import CellError
+
+SEVERITY = '"Exponential(mean=1000)"'
+
+
+@pytest.fixture
+def answering(monkeypatch):
+    """Makes XLRISK_VERSION do something else in Python."""
+
+    def answer(work):
+        monkeypatch.setattr(functions, "XLRISK_VERSION", functions.for_xlwings(lambda: work()))
+
+    return answer
+
+
+def test_every_example_and_path_of_the_self_test(excel, tmp_path):
+    cases = selftest.write_workbook(tmp_path / "test.xlsx")
+    excel.open(tmp_path / "test.xlsx")
+    excel.calculate_full()
+    assert [fault for case in cases if (fault := case.fault(excel.value2(case.address)))] == []
+    assert {name for name, _ in excel.dll.server.calls} >= CATALOGUE.keys()
+
+
+def test_a_number(excel):
+    assert excel.calculate(f"=SEV_LEV(1000,{SEVERITY})") == pytest.approx(632.1205588285577, rel=1e-14)
+
+
+@pytest.mark.parametrize(("amounts", "spill"), [("{0,1E9}", "A1:B1"), ("{0;1E9}", "A1:A2")])
+def test_a_row_and_a_column_spill_in_their_shape(excel, amounts, spill):
+    excel.enter(A1=f"=SEV_CDF({amounts},{SEVERITY})")
+    assert [cell for row in excel[spill] for cell in row] == [0, 1]
+
+
+def test_an_array_formula_with_room_to_spare(excel):
+    excel.range("A1:A3").vba_set("FormulaArray", f"=SEV_CDF({{0;1E9}},{SEVERITY})")
+    assert excel["A1:A3"] == [[0], [1], [CellError("#N/A")]]
+    assert "beyond the end" in excel.calculate("=XLRISK_WHY(A3)")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "words"),
+    [
+        (f"-1,{SEVERITY}", "#NUM!", "limit is -1"),
+        (f'"many",{SEVERITY}', "#VALUE!", '"many"'),
+        (f"C1,{SEVERITY}", "#VALUE!", "limit is blank"),
+        (f",{SEVERITY}", "#VALUE!", "left out"),
+        ("100", "#VALUE!", "left out"),
+        ("", "#VALUE!", "left out"),
+        (f"(C1,C3),{SEVERITY}", "#VALUE!", "argument 1: it must be one block"),
+    ],
+)
+def test_a_failure_is_an_error_value_with_a_reason(excel, arguments, code, words):
+    excel.enter(A1=f"=SEV_LEV({arguments})")
+    assert excel["A1"] == CellError(code)
+    assert words in excel.calculate("=XLRISK_WHY(A1)")
+
+
+@pytest.mark.parametrize("code", ["#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"])
+def test_an_error_in_a_range_is_passed_on(excel, code):
+    excel.enter(A1=10, A2=f"={code}", A3=30)
+    assert excel.calculate("=SEV_LEV(20,A1:A3)") == CellError(code)
+
+
+def test_a_blocked_spill_is_passed_on(excel):
+    excel.enter(A2=1, A1="={1;2}")
+    assert excel.calculate(f"=SEV_LEV(A1,{SEVERITY})") == CellError("#SPILL!")
+
+
+def test_a_blank_optional_argument_is_omitted(excel):
+    assert excel.calculate(f"=SEV_LEV(500,{SEVERITY},A1)") == udfs.SEV_LEV(500, "Exponential(mean=1000)")
+
+
+@pytest.mark.parametrize(
+    ("reference", "sent"),
+    [
+        ("A:A", ((None,), (10,), (30,))),
+        ("A2:A1048576", ((10,), (30,))),
+        ("A2:A5", ((10,), (30,), (None,), (None,))),
+        ("A9:A1048576", None),
+        ("2:2", ((10, None, *[None] * 24),)),
+    ],
+)
+def test_only_a_range_to_the_edge_of_the_sheet_is_trimmed(excel, reference, sent):
+    excel.enter(A2=10, A3=30)
+    excel.calculate(f"=SEV_LEV(20,{reference})")
+    assert excel.dll.server.calls[-1] == ("SEV_LEV", (20, sent, mock.ANY))
+
+
+LONG = "é" * 3000
+
+
+@pytest.mark.parametrize(
+    ("result", "shown"),
+    [
+        ([[LONG, "a"], ["b", ""]], [[LONG, "a"], ["b", ""]]),
+        ([[LONG, "a"]], [[LONG, "a"]]),
+        ([[LONG, 1], [True, "a"]], [[CellError("#VALUE!"), 1], [True, "a"]]),
+        ([[1, CellError("#NUM!", "why")]], [[1, CellError("#NUM!")]]),
+        ([["#NUM!", "=1+1"], [f"{wire.ERROR_MARK}2036 a", "1"]], [["#NUM!", "=1+1"], ["2036 a", "1"]]),
+    ],
+)
+def test_text_and_errors_in_a_table(excel, answering, result, shown):
+    answering(lambda: result)
+    excel.enter(A1="=XLRISK_VERSION()")
+    assert excel[f"A1:B{len(result)}"] == shown
+
+
+def test_each_error_in_a_table_has_its_own_reason(excel, answering):
+    answering(lambda: [[CellError("#NUM!", "first"), LONG], [1.0, CellError("#NUM!", "last")]])
+    excel.enter(A1="=XLRISK_VERSION()")
+    assert excel.calculate("=XLRISK_WHY(A1)") == "first"
+    assert excel.calculate("=XLRISK_WHY(B2)") == "last"
+    assert excel.calculate("=XLRISK_WHY(B1)").endswith(f"3,000: {LONG}")
+
+
+def test_an_exception_in_python_is_an_error_value(excel, answering):
+    answering(lambda: {}["key"])
+    excel.enter(A1="=XLRISK_VERSION()")
+    assert excel["A1"] == CellError("#VALUE!")
+    assert "KeyError" in excel.calculate("=XLRISK_WHY(A1)")
+
+
+def test_the_server_is_kept_and_replaced_when_it_dies(excel):
+    for limit in (0, 1):
+        excel.calculate(f"=SEV_LEV({limit},{SEVERITY})")
+    assert len(excel.dll.loaded) == 1
+    excel.dll.server.alive = False
+    assert excel.calculate(f"=SEV_CDF(0,{SEVERITY})") == 0
+    assert len(excel.dll.commands) == 2
+
+
+def test_without_python_it_says_so_and_does_not_try_in_every_cell(excel):
+    excel.dll.present = False
+    excel.enter(A1="=XLRISK_VERSION()", A2="=XLRISK_VERSION()")
+    assert excel["A1:A2"] == [[CellError("#VALUE!")]] * 2
+    assert "xlrisk doctor" in excel.calculate("=XLRISK_WHY(A1)")
+    assert len(excel.dll.loaded) == 1
+
+
+def test_it_starts_this_python_with_no_folder_of_the_user_on_its_path(excel):
+    excel.calculate("=XLRISK_VERSION()")
+    [command] = excel.dll.commands
+    assert f'""{sys.executable}" -B -P -c ' in command
+    assert 'prepare_sys_path(\\"false;' in command
+
+
+def test_a_users_own_udfs_module_changes_nothing(excel, monkeypatch):
+    monkeypatch.setitem(sys.modules, "udfs", object())
+    assert excel.calculate(f"=SEV_CDF(0,{SEVERITY})") == 0
+
+
+def test_the_function_wizard_previews_only_what_is_quick(excel, answering):
+    excel.bar.wizard_is_open = True
+    assert excel.calculate("=XLRISK_VERSION()") == udfs.XLRISK_VERSION()
+    interpreter = excel.app.interpreter
+    interpreter.freeze(interpreter.clock().replace(second=0))
+    answering(lambda: interpreter.freeze(interpreter.clock().replace(second=9)) or "slow")
+    assert excel.calculate("=XLRISK_VERSION()") == "slow"
+    assert excel.calculate("=XLRISK_VERSION()") == CellError("#N/A")
+    excel.bar.wizard_is_open = False
+    assert excel.calculate("=XLRISK_VERSION()") == "slow"
