@@ -79,7 +79,7 @@ def _reach(risk: LossDistribution, power: float) -> tuple[Floats, Floats]:
         weights = amounts[1:] ** (power - 1) * premiums[1:] / risk.mean
         scale = np.max((amounts[1:] - 1) ** (power - 1) * premiums[1:]) / risk.mean
         doubt = (power - 1) * abs(1 / np.maximum(local - power, 1e-9) - 1 / (risk.tail_index - power))
-        unsettled = (weights * np.maximum(doubt, 1e-3) > 1e-8 * scale) & (premiums[1:] > floor * risk.mean)
+        unsettled = (weights * doubt > 1e-7 * scale) & (premiums[1:] > floor * risk.mean)
         if not unsettled[-1] or len(seen) == len(nodes):
             end = int(np.flatnonzero(unsettled).max(initial=-1)) + 3
             return seen[:end], premiums[:end]
@@ -95,7 +95,7 @@ def _refined(
 ) -> float:
     mean = risk.mean
     lower = np.concatenate([mean - _spread(risk) * 2.0 ** np.arange(-1, 40), mean * 0.5 ** np.arange(1, 10)])
-    kinks = risk.kinks[:100] if isinstance(risk, Severity) else []
+    kinks = risk.kinks[:100] if isinstance(risk, Severity) else np.empty(0)
     edges = np.unique(np.clip(np.concatenate([[0], lower, kinks, upper_nodes]), 0, upper_nodes[-1]))
     premiums: list[float] = []
     parts = 8
