@@ -1,0 +1,136 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import udfs
+from xlrisk.pricing.annual_totals import as_if_totals
+from xlrisk.pricing.stop_loss import modified_cover
+from xlrisk.sheet.cells import CellError
+
+TOTALS = [820, 1010, 760, 1480, 930, 1120, 990, 1650, 1080, 1210]
+K_AT_1 = stats.norm.pdf(1) - stats.norm.sf(1)
+
+
+def column(values):
+    return [[float(value)] for value in values]
+
+
+def compound_exponential_premium(priority, count=10, mean=1000):
+    n = np.arange(1, 100)
+    tails = stats.gamma.sf(priority / mean, [n + 1, n])
+    return stats.poisson.pmf(n, count) @ (n * mean * tails[0] - priority * tails[1])
+
+
+def test_the_modified_sd_of_a_normal_total_is_its_sd():
+    def premium(priority):
+        return 7 * (stats.norm.pdf(z := (priority - 50) / 7) - z * stats.norm.sf(z))
+
+    for multiple in (0, 1, 2.5):
+        assert modified_cover(50, premium, multiple).modified_sd == pytest.approx(7)
+
+
+def test_the_rule_gives_the_true_premium_at_its_priority():
+    cover = dict(udfs.STOPLOSS_MODIFIED(1, 10, "Exponential(mean=1000)"))
+    assert cover["priority"] == pytest.approx(10_000 + cover["modified sd"])
+    assert cover["premium"] == pytest.approx(K_AT_1 * cover["modified sd"])
+    assert cover["premium"] == pytest.approx(compound_exponential_premium(cover["priority"]))
+    assert cover["modified sd"] > cover["sd"] == pytest.approx(1000 * math.sqrt(20))
+
+
+def test_approximations_beside_the_exact_premium():
+    rows = udfs.STOPLOSS_COMPARE(15_000, 10, "Exponential(mean=1000)", None, False)
+    exact = compound_exponential_premium(15_000)
+    moments = (10_000, 1000 * math.sqrt(20), 60 / 20**1.5)
+    assert rows[0] == ["exact", pytest.approx(exact), 0]
+    for method, premium, error in rows[1:]:
+        assert premium == pytest.approx(udfs.STOPLOSS_APPROX(15_000, *moments, None, method, 240 / 400))
+        assert error == pytest.approx(premium - exact, abs=1e-6 * exact)
+    heavy = udfs.STOPLOSS_COMPARE(30, 10, "Pareto(alpha=2.5; threshold=1)", None, False)
+    assert [row[1] == "not defined" for row in heavy] == [False, False, True, True, True]
+
+
+def test_experience_of_one_group_by_hand():
+    rated = dict(udfs.STOPLOSS_EXPERIENCE([["Claims"], *column(TOTALS)], 1))
+    # Two years lie above the priority: (1480 + 1650 − 2 (1105 + σ′)) / 10 = K σ′.
+    modified = 92 / (K_AT_1 + 0.2)
+    assert rated["years above the priority"] == 2
+    assert rated["modified sd"] == pytest.approx(modified) == rated["modified sd by group"]
+    assert rated["priority"] == pytest.approx(1105 + modified)
+    assert rated["sd"] == pytest.approx(np.std(TOTALS, ddof=1))
+    assert rated["skewness"] == pytest.approx(stats.skew(TOTALS, bias=False))
+    assert rated["excess kurtosis"] == pytest.approx(stats.kurtosis(TOTALS, bias=False))
+    assert dict(udfs.STOPLOSS_EXPERIENCE([TOTALS], 1)) == rated
+
+
+def test_groups_join_by_the_quadratic_form():
+    other = [300, 0, 410, 520, 180, 0, 900, 640, 220, 350]
+    own = np.array([dict(udfs.STOPLOSS_EXPERIENCE(column(g), 1))["modified sd"] for g in (TOTALS, other)])
+    rated = dict(
+        udfs.STOPLOSS_EXPERIENCE([["Fire", "Storm"], *map(list, zip(TOTALS, other, strict=True))], 1)
+    )
+    assert rated["modified sd by group"] == pytest.approx(math.sqrt(own @ np.corrcoef(TOTALS, other) @ own))
+    combined = dict(udfs.STOPLOSS_EXPERIENCE(column(np.add(TOTALS, other)), 1))
+    assert rated["premium"] == pytest.approx(combined["premium"])
+
+
+@pytest.mark.parametrize(
+    ("trend", "level"), [("linear", lambda t: 5 + t), ("exponential", lambda t: 1.07**t)]
+)
+def test_exposure_and_a_pure_trend_are_taken_out(trend, level):
+    years, exposures = np.array([2024, 2022, 2021, 2019, 2018]), np.array([30, 26, 29, 20, 17])
+    cells = (column(exposures * level(years - 2018)), column(exposures), 40, trend, column(years), 2026)
+    assert np.ravel(udfs.STOPLOSS_AS_IF(*cells)) == pytest.approx([40 * level(8)] * 5)
+    by_default = udfs.STOPLOSS_AS_IF(cells[0], cells[1], None, trend, cells[4])
+    assert np.ravel(by_default) == pytest.approx([30 * level(7)] * 5)
+
+
+def simulated_estimates(years, runs):
+    """Two independent groups of gamma rates, whose level rises to 1 in the year rated."""
+    generator, growth = np.random.default_rng(1), np.exp(np.linspace(-0.5, 0, years + 1))[:-1, None]
+    for _ in range(runs):
+        exposures = generator.uniform(50, 150, (years, 2))
+        totals = exposures * growth * generator.gamma(9, 1 / 9, (years, 2))
+        history = as_if_totals(totals, exposures, np.array([100.0, 100.0]), "exponential")
+        yield history.mean, history.sd, history.cover(1).modified_sd, history.cover_by_group(1).modified_sd
+
+
+def true_modified_sd():
+    total, scale = stats.gamma(18, scale=100 / 9), 100 / 9
+    return modified_cover(
+        200, lambda q: 200 * stats.gamma.sf(q, 19, scale=scale) - q * total.sf(q), 1
+    ).modified_sd
+
+
+def test_estimates_converge_on_a_long_history():
+    estimates = np.array(list(simulated_estimates(2000, 40)))[:, :3]
+    errors = estimates.mean(axis=0) - [200, 100 * math.sqrt(2) / 3, true_modified_sd()]
+    assert (abs(errors) < 3 * stats.sem(estimates)).all()
+
+
+def test_a_short_history_understates_the_modified_sd_as_the_manual_says():
+    _, _, combined, by_group = np.mean(list(simulated_estimates(10, 500)), axis=0) / true_modified_sd()
+    assert 0.8 < combined < 0.9
+    assert 0.8 < by_group < 0.9
+
+
+@pytest.mark.parametrize(
+    ("cells", "reason"),
+    [
+        ((column(TOTALS[:3]), 1), "4 years or more"),
+        ((column([*TOTALS, sum(TOTALS)]), 1), "looks like a total"),
+        (([[a, 2 * a + 7, 3 * a + 7] for a in (1231, 2347, 1873, 4111)], 1), "looks like a total"),
+        (([[2010 + i, total] for i, total in enumerate(TOTALS)], 1), "looks like years"),
+        (([[5], [None], [7], [9], [4]], 1), "blank"),
+        ((column(TOTALS), -1), "multiple is -1"),
+        ((column(TOTALS), 1, column(TOTALS[1:])), "exposures: it must match"),
+        ((column(TOTALS), 1, None, 5), "next_exposure"),
+        ((column([90, 50, 20, 1]), 1, None, None, "linear"), "falls to 0"),
+        ((column([0, 0, 0, 7]), 1, None, None, "exponential"), "no growth rate"),
+    ],
+)
+def test_refusals(cells, reason):
+    error = udfs.STOPLOSS_EXPERIENCE(*cells)
+    assert isinstance(error, CellError)
+    assert reason in error.reason

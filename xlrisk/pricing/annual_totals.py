@@ -1,0 +1,148 @@
+"""A stop loss rated from past annual totals, for one group of business or several (Philipson, sections 6–9).
+
+A group's total is its exposure, times a trend, times a stationary variable (eq. 2).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlrisk import checks
+from xlrisk.arrays import Floats
+from xlrisk.errors import DomainError
+from xlrisk.pricing.stop_loss import ModifiedCover, modified_cover
+
+TRENDS = ("none", "linear", "exponential")
+FEWEST_YEARS = 4
+"""What the fourth cumulant needs."""
+
+
+@dataclass(frozen=True, eq=False)
+class AsIfTotals:
+    """Each past year (rows) of each group (columns), restated to the exposure and level of the year rated."""
+
+    amounts: Floats
+    fitted_parameters: int
+    """In each group: 1 for the mean alone, 2 with a trend."""
+
+    @property
+    def combined(self) -> Floats:
+        return self.amounts.sum(axis=1)
+
+    @property
+    def mean(self) -> float:
+        return float(self.combined.mean())
+
+    @property
+    def sd(self) -> float:
+        return self._sd_of(self.combined)
+
+    @property
+    def skewness(self) -> float:
+        """From the k-statistics, as Excel's SKEW."""
+        n = len(self.amounts)
+        return n / ((n - 1) * (n - 2)) * self._standard_sum(3)
+
+    @property
+    def excess_kurtosis(self) -> float:
+        """From the k-statistics, as Excel's KURT."""
+        n, fourth = len(self.amounts), self._standard_sum(4)
+        return fourth and (n * (n + 1) / (n - 1) * fourth - 3 * (n - 1) ** 2) / ((n - 2) * (n - 3))
+
+    def cover(self, multiple: float) -> ModifiedCover:
+        """σ′ from the mean of the indemnities that the combined totals would have drawn (section 5)."""
+        return _burning_cover(self.combined, multiple)
+
+    def cover_by_group(self, multiple: float) -> ModifiedCover:
+        """σ′ as the quadratic form of section 6: each group's own σ′, joined by the groups' correlations."""
+        deviations = self.amounts - self.amounts.mean(axis=0)
+        modified = np.zeros(len(deviations))
+        for group, deviation in zip(self.amounts.T, deviations.T, strict=True):
+            if own := _burning_cover(group, multiple).modified_sd:
+                modified += own / self._sd_of(group) * deviation
+        return ModifiedCover(self.mean, multiple, self._sd_of(modified))
+
+    def _sd_of(self, values: Floats) -> float:
+        return float(values.std(ddof=self.fitted_parameters))
+
+    def _standard_sum(self, order: int) -> float:
+        sd = float(self.combined.std(ddof=1))
+        return float((((self.combined - self.mean) / sd) ** order).sum()) if sd > 1e-13 * self.mean else 0.0
+
+
+def _burning_cover(totals: Floats, multiple: float) -> ModifiedCover:
+    return modified_cover(float(totals.mean()), lambda q: float(np.maximum(totals - q, 0).mean()), multiple)
+
+
+def as_if_totals(
+    totals: Floats,
+    exposures: Floats | None = None,
+    next_exposure: Floats | None = None,
+    trend: str = "none",
+    years: Floats | None = None,
+    next_year: float | None = None,
+) -> AsIfTotals:
+    """`totals` and `exposures` have a row for each year and a column for each group.
+
+    Years default to 1, 2, ...; the year rated to the one after the latest, and its exposure to the latest's.
+    """
+    count, groups = totals.shape
+    checks.non_negative("totals", totals)
+    if count < FEWEST_YEARS:
+        raise DomainError(
+            f"it needs {FEWEST_YEARS} years or more, one in each row, and has {count}", "totals"
+        )
+    if trend not in TRENDS:
+        raise DomainError(f"it must be one of {', '.join(TRENDS)}", "trend", trend)
+    years = np.arange(1.0, count + 1) if years is None else years
+    if len(years) != count or len(set(years.tolist())) != count:
+        raise DomainError(f"it needs {count} different years, one for each row of totals", "years")
+    if exposures is None:
+        if next_exposure is not None:
+            raise DomainError("it needs the exposures of the past years", "next_exposure")
+        exposures = np.ones_like(totals)
+    checks.positive("exposures", exposures)
+    if exposures.shape != totals.shape:
+        raise DomainError(f"it must match totals: {count} years of {groups} group(s)", "exposures")
+    next_exposure = exposures[years.argmax()] if next_exposure is None else next_exposure
+    checks.non_negative("next_exposure", next_exposure)
+    if next_exposure.size != groups:
+        raise DomainError(f"it must have one value for each of the {groups} group(s)", "next_exposure")
+    next_year = float(years.max() + 1) if next_year is None else next_year
+    reach = 2 * float(np.ptp(years))
+    checks.between("next_year", next_year, float(years.min()) - reach, float(years.max()) + reach)
+
+    rates = totals / exposures
+    if trend != "none":
+        level = _linear_level if trend == "linear" else _exponential_level
+        rates = np.column_stack([z / level(z, years - next_year) if z.any() else z for z in rates.T])
+    return AsIfTotals(rates * next_exposure.ravel(), 1 if trend == "none" else 2)
+
+
+def _linear_level(rates: Floats, times: Floats) -> Floats:
+    """The least squares line at each time, relative to its value at time 0."""
+    slope, intercept = np.polyfit(times, rates, 1)
+    fitted = intercept + slope * times
+    if min(intercept, fitted.min()) <= 0:
+        raise DomainError("the fitted line falls to 0 or below; use exponential", "trend", "linear")
+    return fitted / intercept
+
+
+def _exponential_level(rates: Floats, times: Floats) -> Floats:
+    """The growth that leaves the restated rates uncorrelated with time.
+
+    That is the gamma regression with a log link. Unlike a line through logarithms, it takes loss-free years.
+    """
+    from scipy.optimize import brentq
+
+    centred = (times - times.mean()) / np.ptp(times)
+
+    def drift(growth: float) -> float:
+        return float(centred @ (rates / rates.max() * np.exp(-growth * centred)))
+
+    steepest = math.log(1e30)
+    if not drift(-steepest) > 0 > drift(steepest):
+        rule = "a group has losses only in its early or only in its late years, so no growth rate fits it"
+        raise DomainError(rule, "trend", "exponential")
+    return np.exp(brentq(drift, -steepest, steepest, xtol=1e-14) * times / np.ptp(times))

@@ -1,0 +1,61 @@
+"""Philipson's stop loss rule: a priority of m + kσ′ costs Kσ′, where σ′ is the modified standard deviation.
+
+K is the stop loss premium of a standard normal variable at k, so σ′ is σ for a normal total (eq. 4).
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from xlrisk import checks
+from xlrisk.aggregate.approximations import normal_stop_loss
+from xlrisk.distributions import LossDistribution
+from xlrisk.errors import InfiniteError
+
+# Further out the premium is lost in the rounding of the mean.
+_LARGEST_MULTIPLE = 5
+
+
+@dataclass(frozen=True)
+class ModifiedCover:
+    mean: float
+    multiple: float
+    modified_sd: float
+
+    @property
+    def factor(self) -> float:
+        """K."""
+        return float(normal_stop_loss(self.multiple))
+
+    @property
+    def priority(self) -> float:
+        return self.mean + self.multiple * self.modified_sd
+
+    @property
+    def premium(self) -> float:
+        return self.factor * self.modified_sd
+
+
+def modified_cover(mean: float, stop_loss: Callable[[float], float], multiple: float) -> ModifiedCover:
+    """Solves stop_loss(mean + multiple σ′) = Kσ′. One side falls and one rises, so there is one root."""
+    from scipy.optimize import brentq
+
+    checks.between("multiple", multiple, 0, _LARGEST_MULTIPLE)
+    factor, at_mean = float(normal_stop_loss(multiple)), stop_loss(mean)
+    if at_mean <= 1e-14 * abs(mean):
+        return ModifiedCover(mean, multiple, 0.0)
+
+    def gap(sd: float) -> float:
+        return stop_loss(mean + multiple * sd) - factor * sd
+
+    low, high = 0.0, 3 * at_mean
+    while gap(high) > 0:
+        low, high = high, 2 * high
+    return ModifiedCover(mean, multiple, brentq(gap, low, high, xtol=1e-12 * at_mean, rtol=1e-10))
+
+
+def cover_for(total: LossDistribution, multiple: float) -> ModifiedCover:
+    """The rule for a known distribution. Its variance may be infinite."""
+    if math.isinf(total.mean):
+        raise InfiniteError("its mean is infinite, and so is the stop loss premium; cap it", "severity")
+    return modified_cover(total.mean, lambda amount: float(total.layer_moment(math.inf, amount)), multiple)
