@@ -1,0 +1,158 @@
+"""A claim as a mix of severities and fixed amounts, which may be negative, and sums of such claims."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from scipy import fft
+
+from xlrisk import limits
+from xlrisk.aggregate import Aggregate, Compound, Sum
+from xlrisk.arrays import Floats, floats
+from xlrisk.distributions import Fixed, Frequency, Mixture, Poisson, Severity, Table, Truncated
+from xlrisk.errors import DomainError, InfiniteError
+
+Outcome = float | Severity
+_LOG_NEGLIGIBLE = math.log(1e16)
+_LATTICE_ONLY = f"with a negative amount, or over {limits.SUMMED_PORTFOLIOS} classes, each amount must be"
+
+
+class ClaimMix:
+    """Outcomes with weights. One of 0 is no claim: `weight` is that of the others, which make up the claim."""
+
+    def __init__(self, outcomes: Iterable[tuple[Outcome, float]]) -> None:
+        self._weights: dict[Outcome, float] = {}
+        for outcome, weight in outcomes:
+            claiming = float(outcome.sf(0)) if isinstance(outcome, Severity) else float(outcome != 0)
+            if weight * claiming > 0:
+                self._weights[outcome] = self._weights.get(outcome, 0.0) + weight * claiming
+        self.weight = math.fsum(self._weights.values())
+
+    @property
+    def has_negative(self) -> bool:
+        return any(not isinstance(outcome, Severity) and outcome < 0 for outcome in self._weights)
+
+    def moment(self, order: int) -> float:
+        """0 where there is no claim."""
+        terms = [
+            weight * (one.moment(order) / float(one.sf(0)) if isinstance(one, Severity) else one**order)
+            for one, weight in self._weights.items()
+        ]
+        if math.inf in terms:
+            raise InfiniteError("an amount has an infinite mean or variance; cap it", "classes")
+        return math.fsum(terms) / self.weight if terms else 0.0
+
+    def severity(self) -> Severity:
+        if self.has_negative:
+            raise DomainError(
+                "a distribution's text holds no negative amounts; use PORTFOLIO_TABLE", "classes"
+            )
+        fixed = {one: weight for one, weight in self._weights.items() if not isinstance(one, Severity)}
+        if len(self._weights) - len(fixed) > limits.PORTFOLIO_SEVERITIES:
+            rule = f"it has over {limits.PORTFOLIO_SEVERITIES} different severities; group like risks"
+            raise DomainError(rule, "classes")
+        parts = [
+            (one if one.cdf(0) == 0 else Truncated(one, 0.0), weight / self.weight)
+            for one, weight in self._weights.items()
+            if isinstance(one, Severity)
+        ]
+        if fixed:
+            amounts, weights = floats(list(fixed)), floats(list(fixed.values()))
+            table = Table(amounts, weights / weights.sum()) if len(fixed) > 1 else Fixed(float(amounts[0]))
+            parts.append((table, float(weights.sum()) / self.weight))
+        return parts[0][0] if len(parts) == 1 else Mixture(*zip(*parts, strict=True))
+
+    def atoms(self) -> tuple[Floats, Floats]:
+        """Every amount with its probability."""
+        amounts, masses = [], []
+        for one, weight in self._weights.items():
+            if isinstance(one, Severity) and one.continuous_mass > 0:
+                raise DomainError(f"{_LATTICE_ONLY} a number or a table, not continuous", "classes")
+            values, chances = one.atoms if isinstance(one, Severity) else (floats([one]), floats([1]))
+            amounts.append(values[values != 0])
+            masses.append(weight / self.weight * chances[values != 0] / chances[values != 0].sum())
+        return np.concatenate(amounts), np.concatenate(masses)
+
+
+Part = tuple[Frequency, ClaimMix]
+"""A count of claims and their size, independent of the other parts of a total."""
+
+
+def as_aggregate(parts: Sequence[Part]) -> Aggregate:
+    if len(parts) > limits.SUMMED_PORTFOLIOS:
+        raise DomainError(
+            f"exact text takes at most {limits.SUMMED_PORTFOLIOS}; use PORTFOLIO_TABLE", "classes"
+        )
+    compounds = [Compound(count, claim.severity()) for count, claim in parts]
+    return (
+        Sum(tuple(compounds))
+        if len(compounds) > 1
+        else (compounds or [Compound(Poisson(0.0), Fixed(0.0))])[0]
+    )
+
+
+def cdf_and_stop_loss(parts: Sequence[Part], amounts: Floats) -> Floats:
+    """A row of each, at amounts that may be negative."""
+    if len(parts) <= limits.SUMMED_PORTFOLIOS and not any(claim.has_negative for _, claim in parts):
+        total, above = as_aggregate(parts), np.maximum(amounts, 0)
+        return np.stack(
+            [np.where(amounts < 0, 0, total.cdf(above)), total.stop_loss(above) + above - amounts]
+        )
+    lattice = _SignedLattice.of(parts)
+    return np.stack([lattice.cdf(amounts), lattice.stop_loss(amounts)])
+
+
+@dataclass(frozen=True, eq=False)
+class _SignedLattice:
+    """A total of whole multiples of a span, by a Fourier transform: a recursion has no place to start."""
+
+    span: float
+    first: int
+    probabilities: Floats
+
+    @classmethod
+    def of(cls, parts: Sequence[Part]) -> "_SignedLattice":
+        atoms = [claim.atoms() for _, claim in parts]
+        span = _common_span(np.concatenate([amounts for amounts, _ in atoms]))
+        terms = [(count, np.rint(x / span), p) for (count, _), (x, p) in zip(parts, atoms, strict=True)]
+        first, last = -_farthest(terms, -1), _farthest(terms, 1)
+        points = last - first + 1
+        if points > limits.PORTFOLIO_LATTICE or points * len(parts) > limits.PORTFOLIO_WORK:
+            rule = f"their total takes {points:,} values in steps of {span:.6g}, too many; round the amounts"
+            raise DomainError(rule, "classes")
+        size = fft.next_fast_len(points, real=True)
+        transform = np.ones(size // 2 + 1, dtype=np.complex128)
+        for count, steps, masses in terms:
+            gap = 1 - fft.rfft(np.bincount(steps.astype(np.int64) % size, masses, size))
+            gap[0] = 0
+            transform *= np.exp(count.log_pgf(gap))
+        return cls(span, first, np.roll(fft.irfft(transform, size), -first)[:points])
+
+    def cdf(self, amounts: Floats) -> Floats:
+        reached = np.clip(np.floor(amounts / self.span + 1e-9) - self.first + 1, 0, len(self.probabilities))
+        return np.clip(np.append(0, np.cumsum(self.probabilities))[reached.astype(np.int64)], 0, 1)
+
+    def stop_loss(self, priority: Floats) -> Floats:
+        tails = np.append(np.cumsum(self.probabilities[:0:-1])[::-1], 0)
+        premiums = np.maximum(np.cumsum(tails[::-1])[::-1], 0)
+        steps = priority / self.span - self.first
+        return self.span * (np.interp(steps, np.arange(len(premiums)), premiums) + np.maximum(-steps, 0))
+
+
+def _common_span(amounts: Floats) -> float:
+    largest, parts = float(abs(amounts).max()), 1
+    for ratio in np.unique(abs(amounts) / largest).tolist():
+        fraction = Fraction(ratio).limit_denominator(limits.PORTFOLIO_LATTICE)
+        parts = math.lcm(parts, fraction.denominator)
+        if abs(fraction - ratio) > 1e-14 * ratio or parts > limits.PORTFOLIO_LATTICE:
+            raise DomainError(f"{_LATTICE_ONLY} a whole multiple of one step; round them", "classes")
+    return largest / parts
+
+
+def _farthest(terms: Sequence[tuple[Frequency, Floats, Floats]], side: int) -> int:
+    """Chernoff's bound: a number of steps that `side` times the total exceeds with negligible probability."""
+    rates = np.geomspace(1e-7, 20, 60) / max(abs(steps).max() for _, steps, _ in terms)
+    log_mgf = sum(count.log_pgf(-np.expm1(side * np.outer(rates, x)) @ p) for count, x, p in terms)
+    return math.ceil(min(float(np.min((log_mgf + _LOG_NEGLIGIBLE) / rates)), 1e18))

@@ -1,0 +1,118 @@
+"""A portfolio of individual risks, and the compound distribution that stands in for it."""
+
+import math
+from typing import Any
+
+from xlrisk import limits
+from xlrisk.arrays import Floats
+from xlrisk.distributions import Frequency
+from xlrisk.errors import DomainError
+from xlrisk.pricing import claim_mix
+from xlrisk.pricing.portfolio import APPROXIMATIONS, Portfolio, Scenario
+from xlrisk.sheet import readers
+from xlrisk.sheet.declaration import Argument, worksheet_function
+from xlrisk.sheet.named_rows import HEADERS
+from xlrisk.sheet.portfolio_arguments import PORTFOLIO
+from xlrisk.sheet.results import report, table
+from xlrisk.sheet.text import to_text
+
+CATEGORY = "Portfolios"
+
+_INVENTED_CLASSES = [["young", 400, 0.002, 100], ["middle", 300, 0.006, 200], ["old", 100, 0.03, 100]]
+_METHODS = (
+    "jewell (default): a binomial, Poisson or negative binomial count, as the variance asks. "
+    "modified: the same, with a binomial changed at 0 so as to match the variance exactly. poisson."
+)
+
+
+@worksheet_function(CATEGORY, *PORTFOLIO, example=(_INVENTED_CLASSES,))
+def portfolio_moments(
+    classes: tuple[Scenario, ...], covariance: Floats | None = None, total: Frequency | None = None
+) -> list[list[Any]]:
+    """The exact mean and variance of a portfolio's total, and the moments of its compound approximation.
+
+    The matching count variance is the one that gives the approximation the portfolio's variance. Below the
+    expected claims it asks for a binomial count, and above them for a negative binomial one.
+    """
+    portfolio = Portfolio(classes, covariance, total)
+    matching = portfolio.matching_count_variance
+    return report(
+        {
+            "mean": portfolio.mean,
+            "variance": portfolio.variance,
+            "sd": math.sqrt(portfolio.variance),
+            "expected claims": portfolio.expected_claims,
+            "matching count variance": "none" if matching is None else matching,
+            "claim mean": portfolio.claim.moment(1),
+            "claim variance": portfolio.claim_variance,
+        }
+    )
+
+
+@worksheet_function(CATEGORY, *PORTFOLIO, example=([["a", 0.7, 0.01, 100], ["b", 0.3, 0.02, 200]], None, 500))
+def portfolio_covariance(
+    classes: tuple[Scenario, ...], covariance: Floats | None = None, total: Frequency | None = None
+) -> Floats:
+    """The covariance matrix of the classes' counts that a random total, random shares or scenarios imply."""
+    if len(classes) * len(classes[0].classes) ** 2 > limits.RANGE_CELLS:
+        raise DomainError(f"their matrices would have over {limits.RANGE_CELLS:,} cells", "classes")
+    return Portfolio(classes, covariance, total).count_covariance()
+
+
+@worksheet_function(
+    CATEGORY,
+    *PORTFOLIO,
+    Argument("method", readers.choice(*APPROXIMATIONS, "exact"), f"{_METHODS} exact: the portfolio itself."),
+    example=(_INVENTED_CLASSES,),
+)
+def portfolio_compound(
+    classes: tuple[Scenario, ...],
+    covariance: Floats | None = None,
+    total: Frequency | None = None,
+    method: str = "jewell",
+) -> str:
+    """A portfolio's total as aggregate text, for the AGG_ and PREMIUM_ functions: Jewell's approximation, or exact.
+
+    Text holds no negative amounts, and `exact` takes no scenarios. PORTFOLIO_TABLE takes both.
+    """
+    portfolio = Portfolio(classes, covariance, total)
+    if method == "exact" and len(classes) > 1:
+        raise DomainError("several scenarios have no exact text; use PORTFOLIO_TABLE", "method", method)
+    parts = portfolio.exact_parts(classes[0]) if method == "exact" else portfolio.approximate_parts(method)
+    return to_text(claim_mix.as_aggregate(parts))
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument("amounts", readers.sequence, "Totals for the year: a row of the table for each."),
+    *PORTFOLIO,
+    Argument("method", readers.choice(*APPROXIMATIONS), _METHODS),
+    HEADERS,
+    example=([[500], [1000], [1500]], _INVENTED_CLASSES),
+)
+def portfolio_table(
+    amounts: Floats,
+    classes: tuple[Scenario, ...],
+    covariance: Floats | None = None,
+    total: Frequency | None = None,
+    method: str = "jewell",
+    headers: bool = True,
+) -> list[list[Any]]:
+    """Cumulative probabilities and stop loss premiums by the compound approximation, the exact ones, and the error.
+
+    The exact columns read "not available" with a covariance matrix, which does not fix a distribution, and
+    for over 50 classes whose amounts are not whole multiples of one step.
+    """
+    portfolio = Portfolio(classes, covariance, total)
+    approximate = claim_mix.cdf_and_stop_loss(portfolio.approximate_parts(method), amounts)
+    try:
+        exact = portfolio.exact_cdf_and_stop_loss(amounts)
+    except DomainError:
+        exact = None
+    missing = ["not available"] * len(amounts)
+    columns: dict[str, Any] = {"amount": amounts}
+    for row, label in enumerate(("cumulative", "stop loss")):
+        columns[label] = approximate[row]
+        columns[f"exact {label}"] = missing if exact is None else exact[row]
+        columns[f"{label} error"] = missing if exact is None else approximate[row] - exact[row]
+    return table(columns, headers)
