@@ -24,6 +24,10 @@ POISSON_METHODS = tuple(few_point_losses.METHODS)
 METHODS = ("exact", *MOMENT_METHODS, "matching_moments", *POISSON_METHODS)
 INTERVALS = 100
 
+# Below these the recursion's result is lost in rounding, and fourth moments underflow.
+_LEAST_COUNT = 1e-7
+_LEAST_DEDUCTIBLE = 1e-60
+
 
 def is_poisson(frequency: Frequency) -> bool:
     return isinstance(frequency, Poisson)
@@ -39,6 +43,7 @@ def _check_method(method: str, intervals: int, frequency: Frequency | None) -> N
         return
     if frequency.expected == 0:
         raise DomainError("with no losses expected there is no premium to rebate", "frequency", 0)
+    checks.between("frequency (its mean)", frequency.expected, _LEAST_COUNT, limits.EXPECTED_COUNT)
     if method in POISSON_METHODS and not is_poisson(frequency):
         raise DomainError("it assumes a Poisson count, and the frequency is not one", "method", method)
 
@@ -55,6 +60,8 @@ class RetainedLosses:
 
     def __post_init__(self) -> None:
         checks.limit("deductible", self.deductible)
+        if 0 < self.deductible < _LEAST_DEDUCTIBLE:
+            raise DomainError("it is too small to work with", "deductible", self.deductible)
         _check_method(self.method, self.intervals, self.frequency)
         if math.isinf(self.deductible) and self.method not in ("exact", *MOMENT_METHODS):
             raise DomainError("it needs a deductible that is not unlimited", "method", self.method)
@@ -202,6 +209,8 @@ def _rating_table(
         return table
     if frequency is None:
         raise DomainError("an aggregate limit needs it: give the expected number of losses", "frequency")
+    if method in POISSON_METHODS and annual.size > limits.FEW_POINT_CELLS:
+        raise DomainError(f"it rates at most {limits.FEW_POINT_CELLS:,} cells in one call", "method", method)
     distinct = set(deductibles[limited].tolist())
     if len(distinct) > limits.RATED_DEDUCTIBLES:
         raise DomainError(f"one call rates at most {limits.RATED_DEDUCTIBLES:,} different ones", "deductible")

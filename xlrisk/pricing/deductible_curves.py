@@ -71,7 +71,8 @@ class StandardCurves:
     def multiples(self, reductions: Floats, counts: Floats) -> Floats:
         """The limit, in deductibles, that gives each reduction (rows) at each count (columns)."""
         checks.positive("counts", counts)
-        check_solved_limits("reductions", reductions.size * counts.size)
+        if reductions.size * counts.size > limits.SOLVED_VALUES:
+            raise DomainError(f"with the counts they make over {limits.SOLVED_VALUES:,} cells", "reductions")
         curves = [self.curve(count) for count in counts.tolist()]
         return floats([[curve.limit_for(one) for curve in curves] for one in reductions.tolist()])
 
@@ -118,8 +119,3 @@ def straight_line(counts: Floats, multiples: Floats) -> tuple[float, float, floa
         raise DomainError("a line needs two different counts or more", "counts")
     slope, intercept = np.polyfit(counts, multiples, 1, w=1 / multiples)
     return float(slope), float(intercept), float(np.max(abs((slope * counts + intercept) / multiples - 1)))
-
-
-def check_solved_limits(name: str, cells: int) -> None:
-    if cells > limits.SOLVED_VALUES:
-        raise DomainError(f"one call solves for at most {limits.SOLVED_VALUES:,} values, not {cells:,}", name)

@@ -132,7 +132,7 @@ def matching_moments(severity: Severity, cap: float, intervals: int) -> Points:
     masses[:-1:2] += (second - 3 * first) / 2
     masses[1::2] = 2 * first - second
     masses[2::2] += (second - first) / 2
-    return Points(span * np.arange(intervals + 1), masses)
+    return Points(floats(span * np.arange(intervals + 1)), masses)
 
 
 def poisson_stop_loss(count: float, points: Points, priority: Floats) -> Floats:

@@ -64,7 +64,7 @@ def stoploss_approx(
     method: str = "normal_power",
     excess_kurtosis: float | None = None,
 ) -> Floats:
-    """The net stop loss premium from moments, by the normal, normal power, translated gamma or Edgeworth method.
+    """The net stop loss premium from moments: normal, normal power, translated gamma or Edgeworth.
 
     Where the Edgeworth series would give a negative premium, the result is an error.
     """

@@ -201,7 +201,7 @@ def deductible_curves(
     return [["reduction", *counts, "slope", "intercept", "line error"], *rows] if headers else rows
 
 
-@worksheet_function(CATEGORY, _DEDUCTIBLE, _SEVERITY, _FREQUENCY, *_STANDARD, example=(3, _LOSSES, 12))
+@worksheet_function(CATEGORY, _DEDUCTIBLE, _SEVERITY, _FREQUENCY, *_STANDARD, example=(2, _LOSSES, 3))
 def deductible_standard(
     deductible: float, severity: Severity, frequency: Frequency, sdlog: float = 2.0, ratio: float = 1.0
 ) -> list[list[Any]]:
