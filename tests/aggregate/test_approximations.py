@@ -6,8 +6,8 @@ from scipy import integrate, stats
 
 import udfs
 from tests.shared import reference
+from tests.tables import assert_refused
 from xlrisk.aggregate.approximations import METHODS, Approximation
-from xlrisk.sheet.cells import CellError
 
 
 def integral(function, low, high):
@@ -114,6 +114,4 @@ def test_a_column_of_priorities_and_a_row_of_limits_make_a_table():
     ],
 )
 def test_refusals(name, cells, reason):
-    error = getattr(udfs, name)(*cells)
-    assert isinstance(error, CellError)
-    assert reason in error.reason
+    assert_refused(getattr(udfs, name)(*cells), reason)

@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 import udfs
+from tests.tables import assert_refused
 from xlrisk.distributions import Layer, Lognormal, Poisson
 from xlrisk.pricing import few_point_losses
 from xlrisk.pricing.deductible import METHODS, POISSON_METHODS, RetainedLosses
-from xlrisk.sheet.cells import CellError
 from xlrisk.sheet.text import parse
 from xlrisk.templates.figures import deductible as mack
 
@@ -209,6 +209,4 @@ def test_a_limit_out_of_reach_takes_nothing_and_one_of_zero_takes_all(method):
     ],
 )
 def test_refusals(name, cells, reason):
-    error = getattr(udfs, f"DEDUCTIBLE_{name}")(*cells)
-    assert isinstance(error, CellError)
-    assert reason in error.reason
+    assert_refused(getattr(udfs, f"DEDUCTIBLE_{name}")(*cells), reason)

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import udfs
+from tests.tables import assert_refused
 from xlrisk.pricing.portfolio import Portfolio, RiskClass, Scenario
-from xlrisk.sheet.cells import CellError
 
 AMOUNTS = [-25, -10, 0, 10, 15, 30, 55, 90]
 STATIC = [["a", 3, 0.1, 10], ["b", 2, 0.2, 30], ["b", None, 0.05, 50]]
@@ -202,6 +202,4 @@ def test_a_severity_that_can_be_zero_is_no_claim_then():
     ],
 )
 def test_refusals(cells, reason):
-    error = udfs.PORTFOLIO_TABLE(10, *cells)
-    assert isinstance(error, CellError)
-    assert reason in error.reason
+    assert_refused(udfs.PORTFOLIO_TABLE(10, *cells), reason)

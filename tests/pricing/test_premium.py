@@ -6,11 +6,11 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 import udfs
+from tests.tables import assert_refused
 from xlrisk.aggregate import Compound
 from xlrisk.distributions import Exponential, Fixed, Gamma, Layer, Lognormal, Pareto, Poisson, Scaled, Table
 from xlrisk.errors import AccuracyError
 from xlrisk.pricing.premium import Principle, premium
-from xlrisk.sheet.cells import CellError
 
 GAMMA = "Gamma(shape=2; scale=50)"
 LOGNORMAL = "Lognormal(meanlog=0; sdlog=1)"
@@ -215,6 +215,4 @@ def test_the_effect_on_a_risk_of_ones_own():
     ],
 )
 def test_refusals(cells, reason):
-    error = udfs.PREMIUM_PRINCIPLE(*cells)
-    assert isinstance(error, CellError)
-    assert reason in error.reason
+    assert_refused(udfs.PREMIUM_PRINCIPLE(*cells), reason)

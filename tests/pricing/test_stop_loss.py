@@ -5,9 +5,9 @@ import pytest
 from scipy import stats
 
 import udfs
+from tests.tables import assert_refused
 from xlrisk.pricing.annual_totals import as_if_totals
 from xlrisk.pricing.stop_loss import modified_cover
-from xlrisk.sheet.cells import CellError
 
 TOTALS = [820, 1010, 760, 1480, 930, 1120, 990, 1650, 1080, 1210]
 K_AT_1 = stats.norm.pdf(1) - stats.norm.sf(1)
@@ -131,6 +131,4 @@ def test_a_short_history_understates_the_modified_sd_as_the_manual_says():
     ],
 )
 def test_refusals(cells, reason):
-    error = udfs.STOPLOSS_EXPERIENCE(*cells)
-    assert isinstance(error, CellError)
-    assert reason in error.reason
+    assert_refused(udfs.STOPLOSS_EXPERIENCE(*cells), reason)
