@@ -11,7 +11,7 @@ from xlrisk.hosts.recalc.values import VALUE, Untrusted, to_number, to_text
 from_engine("LEN TRIM", "t")
 from_engine("LEFT RIGHT", "t/n")
 from_engine("MID", "tnn")
-from_engine("FIND SEARCH", "tt/n")
+from_engine("FIND", "tt/n")
 from_engine("SUBSTITUTE", "ttt/n")
 from_engine("EXACT", "tt")
 plain("LOWER", "t", str.lower)
@@ -19,6 +19,12 @@ plain("UPPER", "t", lambda text: "".join(c if len(c.upper()) > 1 else c.upper() 
 plain("PROPER", "t", str.title)
 plain("CONCATENATE", "t/t+", joined)
 plain("VALUE", "v", lambda value: VALUE if isinstance(value, bool) else to_number(value))
+
+
+@built_in("SEARCH", "tt/n")
+def _search(scope: Scope, pattern: str, text: str, start: float = 1.0) -> Any:
+    # The engine ignores the case of unaccented letters only.
+    return scope.context.engine.call("SEARCH", pattern.lower(), text.lower(), start)
 
 
 @built_in("REPLACE", "tnnt")

@@ -16,7 +16,7 @@ _ON_EVERY_ROW: dict[str, Any] = {"SUM": sum, "MIN": min, "MAX": max}
 _SUBTOTALS = ("AVERAGE", "COUNT", "COUNTA", "MAX", "MIN", "PRODUCT", "STDEV", "STDEVP", "SUM", "VAR", "VARP")
 
 
-def _lists(values: tuple[Any, ...]) -> list[Any]:
+def totalled(values: tuple[Any, ...]) -> list[Any]:
     """Text and TRUE count as numbers when typed as arguments, but not inside a range."""
     return [value if isinstance(value, (Area, np.ndarray)) else to_number(value) for value in values]
 
@@ -24,7 +24,7 @@ def _lists(values: tuple[Any, ...]) -> list[Any]:
 def _declare_total(name: str) -> None:
     @built_in(name, "l/l+")
     def total(scope: Scope, *values: Any) -> Any:
-        lists = _lists(values)
+        lists = totalled(values)
         if name in _ON_EVERY_ROW:
             cells = [scope.first(v) if isinstance(v, Area) and v.is_cell else v for v in lists]
             if all(type(cell) is float for cell in cells):
