@@ -53,32 +53,29 @@ def changed_example(function):
     return function.example
 
 
-def placed(arguments):
-    """Each argument that is given, with its first row: they lie one below another."""
+def placed(examples):
+    """The function, value, first row and address of each argument. They lie one below another."""
     top = 0
-    for given in arguments:
-        yield given, top
-        top += shape(given)[0]
-
-
-def address(given, top):
-    height, width = shape(given)
-    return "" if given is OMITTED else xl_range(top, 0, top + height - 1, width - 1)
+    for name, arguments in examples.items():
+        for given in arguments:
+            height, width = shape(given)
+            cells = xl_range(top, 0, top + height - 1, width - 1)
+            yield name, given, top, "" if given is OMITTED else f"Inputs!{cells}"
+            top += height
 
 
 def write_workbook(path, examples):
-    """A sheet of inputs for each function. The results lie one below another, and their rows are returned."""
+    """The results lie one below another too, and their first rows are returned."""
     tops, top = {}, 0
     with xlsxwriter.Workbook(path, {"strings_to_formulas": False}) as workbook:
-        results = workbook.add_worksheet("Results")
+        results, inputs = workbook.add_worksheet("Results"), workbook.add_worksheet("Inputs")
+        references = {name: [] for name in examples}
+        for name, given, first_row, address in placed(examples):
+            references[name].append(address)
+            for row, cells in enumerate(as_rows(given) if address else [], first_row):
+                inputs.write_row(row, 0, cells)
         for name, arguments in examples.items():
-            inputs = workbook.add_worksheet(name)
-            references = []
-            for given, row in placed(arguments):
-                references.append("" if given is OMITTED else f"'{name}'!{address(given, row)}")
-                for offset, cells in enumerate([] if given is OMITTED else as_rows(given)):
-                    inputs.write_row(row + offset, 0, cells)
-            formula = f"={name}({','.join(references)})"
+            formula = f"={name}({','.join(references[name])})"
             height, width = shape(attempt(CATALOGUE[name], arguments))
             if height == width == 1:
                 results.write_formula(top, 0, formula)
@@ -106,10 +103,9 @@ def run(tmp_path_factory):
     with calc().open(folder / "first.xlsx") as book:
         book.recalculate()
         before = book.values()["Results"]
-        for name, arguments in second.items():
-            for (given, row), old in zip(placed(arguments), first[name], strict=True):
-                if given != old:
-                    book.set(f"{name}!{address(given, row)}", given)
+        for (_, given, _, address), (_, old, _, _) in zip(placed(second), placed(first), strict=True):
+            if given != old:
+                book.set(address, given)
         # Nothing asks for a recalculation here: Calc follows the changed inputs by itself.
         after = book.values()["Results"]
         book.save(folder / "saved.xlsx")

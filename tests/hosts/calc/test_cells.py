@@ -7,7 +7,7 @@ import xlsxwriter
 
 from tests.hosts.calc.headless import calc
 from xlrisk.sheet.catalogue import CATALOGUE
-from xlrisk.sheet.cells import CellError
+from xlrisk.sheet.cells import OMITTED, CellError
 
 pytestmark = pytest.mark.calc
 
@@ -108,6 +108,20 @@ def test_an_error_is_passed_on_and_traced_to_its_source(opened, formula, code, a
     cells = {"A1": formula, "A2": "=SEV_CDF(A1,C2)", "A3": "=2*SUM(A2:A2)", "C1": -5, "C2": SEVERITY}
     with opened(cells | {f"B{row}": f"=XLRISK_WHY(A{row})" for row in (1, 2, 3)}) as book:
         assert book.get("A1:B3") == [[CellError(code), reason("SEV_LEV", *arguments)]] * 3
+
+
+def test_a_required_argument_that_is_left_out_is_named(opened):
+    cells = {
+        "A1": "=STOPLOSS_NP(100,,10,0)",
+        "A2": "=SEV_LEV(5)",
+        "B1": "=XLRISK_WHY(A1)",
+        "B2": "=XLRISK_WHY(A2)",
+    }
+    with opened(cells) as book:
+        assert book.get("A1:B2") == [
+            [CellError("Err:502"), reason("STOPLOSS_NP", 100, OMITTED, 10, 0)],
+            [CellError("Err:504"), reason("SEV_LEV", 5)],
+        ]
 
 
 def test_the_reason_follows_the_input(opened):
