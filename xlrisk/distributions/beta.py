@@ -109,6 +109,17 @@ class TransformedBetaFamily(_AllPositive):
         first, second = self._tilted_shapes(order)
         return _beta_cdf(second, first, -self._log_odds(amount))
 
+    def _logsf(self, amount: Floats) -> Floats:
+        logs = super()._logsf(amount)
+        if (logs > -690).all():
+            return logs
+        # The hypergeometric series of the incomplete beta function, whose factor can stay a logarithm.
+        alpha, _, tau = self._shapes
+        odds = self._log_odds(amount)
+        factor = alpha * special.log_expit(-odds) + tau * special.log_expit(odds)
+        series = special.hyp2f1(alpha + tau, 1, alpha + 1, np.where(logs > -690, 0.0, special.expit(-odds)))
+        return np.where(logs > -690, logs, factor + np.log(series) - _log_leading_factor(alpha, tau))
+
     def _logpdf(self, amount: Floats) -> Floats:
         alpha, gamma, tau = self._shapes
         constant = math.log(gamma) - special.betaln(tau, alpha)

@@ -17,11 +17,12 @@ LARGEST = 1e307
 CV_RANGE = (1e-3, 1e3)
 """For a family whose shape would not hold a coefficient of variation beyond these to nine digits."""
 MOST_RUNGS = 400
-"""Rungs of one kind among the landmarks. Only a tail index under 0.5, or the like, would ask for more."""
+"""Steps among a family's landmarks. Only a tail index under 0.7, or the like, would ask for more."""
 
-_BODY_ODDS = np.concatenate((np.arange(-36.0, -7.0, 2.0), np.arange(-7.0, -3.0), np.arange(-3.0, 8.0, 0.75)))
+_BODY_ODDS = np.concatenate(([-14.0, -10.0, -8.0], np.arange(-6.0, 7.0)))
+_FAR_POWERS = np.linspace(0.0, 1.0, 16)
 _QUARTILE_ODDS = np.log([1 / 3, 1.0, 3.0])
-_LOG_RATIO = 0.3
+_PER_LOG = 2.8
 
 
 class Continuous(Severity):
@@ -135,7 +136,7 @@ class Continuous(Severity):
 
     @quietly
     def landmarks_to(self, tail: float) -> Floats:
-        return self._tidied(self._ladder(-math.log(max(tail, 1e-300)), 1.0, MOST_RUNGS))
+        return self._tidied(self._ladder(1 - math.log(max(tail, 1e-300)), 1.0, MOST_RUNGS))
 
     @cached_property
     @quietly
@@ -153,14 +154,12 @@ class Continuous(Severity):
         widths = steps(edges)[:, None]
         amounts = np.minimum(edges[:-1, None] + widths * GAUSS_POINTS, edges[1:, None])
         logs = self.logpdf(amounts) + np.log(widths * GAUSS_WEIGHTS)
-        # The density may be infinite at an end, so a piece there takes its exact mass, evenly.
-        ends = np.flatnonzero((edges[:-1] == 0) | (edges[1:] > self.upper * (1 - 1e-14)))
-        logs[ends] = np.log(self.between(edges[ends], edges[ends + 1])[:, None] * GAUSS_WEIGHTS)
-        if self.upper < math.inf:
-            # Rounding blurs a steep density near the top, but not the mass of a piece.
-            near = np.flatnonzero(edges[:-1] > self.upper * 0.999)
-            masses, sums = self.between(edges[near], edges[near + 1]), np.exp(logs[near]).sum(axis=1)
-            logs[near] += np.log(np.where((sums > 0) & (masses > 0), masses / sums, 1.0))[:, None]
+        # At an end the density may be infinite, or blurred by rounding, but the mass of a piece is exact.
+        ends = np.flatnonzero((edges[1:] <= knots[0]) | (edges[:-1] > self.upper * 0.999))
+        shapes = np.clip(logs[ends], -1e300, 1e300)
+        shapes -= shapes.max(axis=1, keepdims=True)
+        masses = self.between(edges[ends], edges[ends + 1]) / np.exp(shapes).sum(axis=1)
+        logs[ends] = shapes + np.log(masses)[:, None]
         return amounts.ravel(), logs.ravel()
 
     def conditioned(self, lower: float, upper: float) -> Severity:
@@ -197,18 +196,20 @@ class Continuous(Severity):
 
     def _ladder(self, depth: float, stride: float, most: int) -> Floats:
         """Amounts out to a tail of exp(−depth), between which neither sf nor the amount changes much."""
-        odds = np.concatenate((_BODY_ODDS, np.arange(8.0, depth + 2 * stride, 1.6 * stride)))
+        left = np.arange(-36.0 * stride, _BODY_ODDS[0], 6.0)
+        odds = np.concatenate((left, _BODY_ODDS, 8 * (max(depth, 9.0) / 8) ** _FAR_POWERS))
         rungs = self._at_odds(odds)
-        top = min(float(np.fmax.reduce(rungs)), LARGEST)
         # Below this, amount times cdf is too small to matter.
-        floor = max(float(rungs[0]), 1e-15**stride * float(rungs[odds.searchsorted(0.0)]), 1e-300)
-        extent = math.log(max(top, floor)) - math.log(floor)
-        growing = np.exp(math.log(floor) + np.arange(0.0, extent, max(_LOG_RATIO * stride, extent / most)))
-        parts = [rungs[rungs > floor], growing, floats([top])]
-        if self.upper < math.inf:
-            closing = -self.upper * np.expm1(-np.arange(0.0, 35.0, _LOG_RATIO * stride))
-            parts.append(closing[(closing > floor) & (closing < top)])
-        return np.concatenate(parts)
+        floor = max(1e-15**stride * float(rungs[odds.searchsorted(0.0)]), 1e-300)
+        logs = np.log(np.maximum.accumulate(np.fmin(np.fmax(rungs, floor), LARGEST)))
+        # One step may use up its allowance by a change in the odds, in the amount, or some of each.
+        per_odds = np.where(abs(odds[1:]) < 4, 0.9, 0.62) * (steps(logs) > 0)
+        cost = np.append(0.0, (steps(odds) * per_odds + steps(logs) * _PER_LOG).cumsum()) / stride
+        ladder = np.exp(np.interp(np.linspace(0.0, cost[-1], min(int(cost[-1]) + 2, most)), cost, logs))
+        if self.upper == math.inf:
+            return ladder
+        closing = -self.upper * np.expm1(-np.arange(0.0, 35.0, stride / _PER_LOG))
+        return np.concatenate((ladder, closing[(closing > ladder[0]) & (closing < ladder[-1])]))
 
     def _tidied(self, rungs: Floats) -> Floats:
         inside = rungs[(rungs > self.bottom) & (rungs < self.upper) & (rungs <= LARGEST)]

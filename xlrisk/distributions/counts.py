@@ -118,7 +118,7 @@ class NegBin(Frequency):
     def _pmf(self, count: Floats) -> Floats:
         if not self.excess:
             return Poisson(self.mean)._pmf(count)
-        term = log_binomial_term(self.size, count, 1 / (1 + self.excess), self.excess / (1 + self.excess))
+        term = log_binomial_term(self.size, count, 1.0, self.excess)
         return np.exp(term) * self.size / (self.size + count)
 
     def _sf(self, count: Floats) -> Floats:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from xlrisk.arrays import Floats, floats
-from xlrisk.distributions.numerics import NOTHING, SLACK, from_smaller_side, least_amount, quietly
+from xlrisk.distributions.numerics import NOTHING, from_smaller_side, least_amount, quietly
 from xlrisk.distributions.severity import Severity
 from xlrisk.distributions.table import checked_weights
 
@@ -96,14 +96,12 @@ class Mixture(Severity):
     def quantile(self, probability: ArrayLike) -> Floats:
         head = floats(probability)
         amounts = from_smaller_side(self._from_head, self._from_tail, head, 1 - head)
-        stop = self._stops[self.cdf(self._stops[:-1]).searchsorted(head * (1 - SLACK))]
-        return np.where((head > 0) & (head < 1), np.minimum(amounts, stop), amounts)
+        return self._settled(amounts, head, from_top=False)
 
     def isf(self, tail: ArrayLike) -> Floats:
         tail = floats(tail)
         amounts = from_smaller_side(self._from_head, self._from_tail, 1 - tail, tail)
-        stop = self._stops[(-self.sf(self._stops[:-1])).searchsorted(-tail * (1 + SLACK))]
-        return np.where((tail > 0) & (tail < 1), np.minimum(amounts, stop), amounts)
+        return self._settled(amounts, tail, from_top=True)
 
     @quietly
     def log_mgf(self, rate: float) -> float:
@@ -129,11 +127,6 @@ class Mixture(Severity):
     @cached_property
     def _shares(self) -> Floats:
         return floats([share for share, _ in self.parts])
-
-    @cached_property
-    def _stops(self) -> Floats:
-        """Where the cdf may start to be flat, so that rounding could move a quantile far; then infinity."""
-        return np.append(np.union1d(self.atoms[0], self.kinks), math.inf)
 
     def _average(self, value: Callable[[Severity], Floats]) -> Floats:
         return floats(sum(share * value(part) for share, part in self.parts))

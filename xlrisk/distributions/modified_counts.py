@@ -47,8 +47,8 @@ class ZeroModified(Frequency):
         mean = self.factor * self.frequency.expected
         if order == 1:
             return mean
-        if self.factor > 2 and self.negligible_above < 1000:  # Nearly always 1: the formula would cancel.
-            counts = np.arange(self.negligible_above + 2.0)
+        if self.factor > 2 and self.frequency.negligible_above < 1000:  # Mostly 1: the formula would cancel.
+            counts = np.arange(self.frequency.negligible_above + 5.0)
             return table_cumulant(counts, self.pmf(counts), order)
         own = [1.0, 0.0, *(self.frequency.cumulant(j) for j in (2, 3, 4))]
         own[4] += 3 * own[2] ** 2
@@ -83,11 +83,16 @@ class ZeroModified(Frequency):
         kept = self.frequency.thinned(probability)
         return _modified(kept, math.exp(self.log_pgf(probability)), self.factor * float(kept.sf(0)))
 
+    @quietly
     def given_all(self, probability: float) -> Frequency:
         if not (probability and self.factor):
             return Poisson(0.0)
         given = self.frequency.given_all(probability)
-        log_positive = math.log(self.factor * given.sf(0)) + float(self.frequency.log_pgf(1 - probability))
+        if probability < 1e-3:  # 1 − probability would lose its digits, and a few terms suffice.
+            counts = np.arange(1.0, 30.0)
+            log_positive = np.log(self.pmf(counts) @ probability**counts)
+        else:
+            log_positive = np.log(self.factor * given.sf(0)) + self.frequency.log_pgf(1 - probability)
         odds = log_positive - math.log(self.zero_prob) if self.zero_prob else math.inf
         return _modified(given, float(special.expit(-odds)), float(special.expit(odds)))
 

@@ -54,7 +54,10 @@ class PiecewiseLinear(Severity):
         loss = floats(loss)
         result = np.zeros(loss.shape)
         for band in self.bands:
-            rising = np.minimum(band.floor + band.slope * (loss - band.start), band.ceiling)
+            rising = band.floor + band.slope * (loss - band.start)
+            if self.severity.atoms[0].size:
+                rising = _as_typed(rising, band.floor + band.slope * loss)
+            rising = np.minimum(np.maximum(rising, band.floor), band.ceiling)
             result = np.where(loss >= band.end, band.ceiling, np.where(loss > band.start, rising, result))
         return result
 
@@ -127,10 +130,10 @@ class PiecewiseLinear(Severity):
         return self.severity.cdf(self._largest_loss(amount))
 
     def quantile(self, probability: ArrayLike) -> Floats:
-        return self.apply(self.severity.quantile(probability))
+        return self._settled(self.apply(self.severity.quantile(probability)), probability, from_top=False)
 
     def isf(self, tail: ArrayLike) -> Floats:
-        return self.apply(self.severity.isf(tail))
+        return self._settled(self.apply(self.severity.isf(tail)), tail, from_top=True)
 
     def sample(self, generator: np.random.Generator, size: int) -> Floats:
         return self.apply(self.severity.sample(generator, size))
@@ -222,3 +225,13 @@ class _Rebased(PiecewiseLinear):
 
     def _stretches(self) -> Iterable[tuple[float, float, float]]:
         return self.stretches
+
+
+def _as_typed(results: Floats, sizes: Floats) -> Floats:
+    """A result within rounding of a 12-digit decimal becomes it: 1.1 × 100 is the atom 110, not just above."""
+    places = 11 - np.floor(np.log10(sizes))
+    power = 10.0 ** abs(places)
+    decimal = np.where(places > 0, np.rint(results * power) / power, np.rint(results / power) * power)
+    return np.where(
+        (abs(decimal - results) <= 4e-16 * sizes) & (decimal > 0) & (abs(places) <= 22), decimal, results
+    )

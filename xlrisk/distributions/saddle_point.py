@@ -38,8 +38,12 @@ def log_poisson_term(count: ArrayLike, mean: ArrayLike) -> Floats:
 
 @quietly
 def log_binomial_term(hits: ArrayLike, misses: ArrayLike, hit: ArrayLike, miss: ArrayLike) -> Floats:
-    """log(C(hits + misses, hits) hit^hits miss^misses), for real counts and probabilities that sum to 1."""
+    """log(C(hits + misses, hits) hit^hits miss^misses), for real counts.
+
+    The two chances are scaled to sum to 1 only here, since dividing first would cost digits in a large count.
+    """
     hits, misses, hit, miss = floats(hits), floats(misses), floats(hit), floats(miss)
-    trials, gap = hits + misses, hits * miss - misses * hit
+    trials, both = hits + misses, hit + miss
+    gap = (hits * miss - misses * hit) / both
     errors = _stirling_error(trials) - _stirling_error(hits) - _stirling_error(misses)
-    return errors - _deviance(hits, trials * hit, gap) - _deviance(misses, trials * miss, -gap)
+    return errors - _deviance(hits, trials * hit / both, gap) - _deviance(misses, trials * miss / both, -gap)

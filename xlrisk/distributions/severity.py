@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.loss import LossDistribution
-from xlrisk.distributions.numerics import NOTHING, quietly, steps
+from xlrisk.distributions.numerics import NOTHING, SLACK, quietly, steps
 from xlrisk.errors import AccuracyError
 
 
@@ -185,6 +185,21 @@ class Severity(LossDistribution):
         # The raw moments cancel, so measure each side from the mean.
         below = self.expect(lambda amounts: np.minimum(amounts - mean, 0.0) ** order, mean)
         return below + float(self.layer_moment(math.inf, mean, order))
+
+    @cached_property
+    def _stops(self) -> tuple[Floats, Floats, Floats]:
+        """The atoms and kinks, then infinity; the cdf at each; and minus the sf, which ascends too."""
+        amounts = np.union1d(self.atoms[0], self.kinks)
+        return np.append(amounts, math.inf), self.cdf(amounts), -self.sf(amounts)
+
+    def _settled(self, amounts: Floats, probability: ArrayLike, from_top: bool) -> Floats:
+        """Quantiles, taken back to an atom or kink that reaches the probability but for rounding."""
+        stops, heads, tails = self._stops
+        level = floats(probability)
+        index = (
+            tails.searchsorted(-level * (1 + SLACK)) if from_top else heads.searchsorted(level * (1 - SLACK))
+        )
+        return np.where((level > 0) & (level < 1), np.minimum(amounts, stops[index]), amounts)
 
     def _tilted(self, rate: float) -> tuple[Floats, Floats, Floats]:
         """The nodes, and their log probabilities under the weight exp(rate X)."""

@@ -70,8 +70,9 @@ class Table(Severity):
         cost = np.sqrt(pairs * steps(self.amounts) / np.maximum(stop_loss, 1e-300))
         # A gap that is worth a whole step takes only one, which leaves more for the others.
         descending = np.sort(cost)[::-1]
-        shares = running_sum(descending[::-1])[:0:-1][:points] / (points - np.arange(points))
-        step = shares[np.argmax(descending[:points] <= shares)]
+        cuts = max(points - 1, 1)
+        shares = running_sum(descending[::-1])[:0:-1][:cuts] / (cuts - np.arange(cuts))
+        step = shares[np.argmax(descending[:cuts] <= shares)]
         position = running_sum(np.minimum(cost / step, 1.0))
         group = np.minimum(position + 1e-9, points - 1).astype(np.intp)
         starts = np.flatnonzero(np.diff(group, prepend=-1))

@@ -8,7 +8,7 @@ import numpy as np
 from xlrisk import checks
 from xlrisk.distributions import Frequency, Poisson, Severity, Table
 from xlrisk.distributions.count_table import SUM_TOLERANCE
-from xlrisk.errors import KindError, shown
+from xlrisk.errors import KindError, XlriskError, shown
 from xlrisk.sheet import labels, lines, number_text, readers
 from xlrisk.sheet.cells import Rows, is_blank
 from xlrisk.sheet.ranges import as_rows, flatten, pass_on_errors, position, trimmed
@@ -103,10 +103,9 @@ def _severity(given: Any, name: str, refuse_probabilities: bool) -> Severity:
     rows = as_rows(given)
     if len(rows) > 1 and isinstance(rows[0], (list, tuple, np.ndarray)) and len(rows[0]) > 1:
         rows = trimmed(rows, name)
-        if rows and len(rows[0]) > 1 and len(rows) > 1:
-            return _from_columns(rows, name)
         if rows and len(rows[0]) > 1:
-            raise KindError(_RANGE_RULE, name)
+            return _from_columns(rows, name)
+    _refuse_text_in_range(rows, name)
     losses = readers.series(rows, name)
     checks.non_negative(name, losses)
     if refuse_probabilities and abs(losses.sum() - 1) <= SUM_TOLERANCE:
@@ -116,6 +115,17 @@ def _severity(given: Any, name: str, refuse_probabilities: bool) -> Severity:
             name,
         )
     return Table(losses)
+
+
+def _refuse_text_in_range(rows: Rows, name: str) -> None:
+    """Distribution text at the head of a range would be dropped as its header."""
+    for cell in flatten(rows[: labels.MOST_HEADINGS], name)[0][: labels.MOST_HEADINGS]:
+        if isinstance(cell, str) and cell.endswith(")"):
+            try:
+                parse(cell)
+            except XlriskError:
+                continue
+            raise KindError("distribution text must be one cell; to combine several, use SEV_MIXTURE", name)
 
 
 def _from_cell(cell: Any, name: str) -> Severity:

@@ -78,7 +78,7 @@ def freq_table(probabilities: lines.Line, counts: lines.Line | None = None) -> s
     """A count given by its probabilities, as text."""
     checks.fraction("probabilities", probabilities.values)
     if counts is None:
-        if np.isnan(probabilities.cells[-probabilities.values.size :]).any():
+        if np.isnan(probabilities.cells[probabilities.start :]).any():
             rule = "a blank among them would shift the counts after it; type 0 there, or give counts"
             raise KindError(rule, "probabilities")
         return to_text(d.CountTable(probabilities.values))

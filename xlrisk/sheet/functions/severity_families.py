@@ -1,10 +1,13 @@
 """Constructors of the parametric severities. Each checks its parameters and writes distribution text."""
 
+from typing import Any
+
 from xlrisk import distributions as d
 from xlrisk.sheet import lines, readers
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.text import call_text, parse, to_text
 from xlrisk.sheet.text.forms import FORMS
+from xlrisk.sheet.text.syntax import key
 
 CATEGORY = "Severity"
 
@@ -26,9 +29,13 @@ _SUM_INSURED = _number(
 _BY_MEAN = [form.name for form in FORMS if form.required == ("mean", "cv")]
 
 
+def _family(given: Any, name: str) -> str:
+    return readers.choice(*_BY_MEAN)(key(readers.text(given, name)), name)
+
+
 @worksheet_function(
     CATEGORY,
-    Argument("family", readers.choice(*_BY_MEAN), f"One of {', '.join(_BY_MEAN)}."),
+    Argument("family", _family, f"One of {', '.join(_BY_MEAN)}."),
     _MEAN,
     _number("cv", "The coefficient of variation: the standard deviation over the mean."),
     example=("Lognormal", 1000, 2),
