@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import ndtri
 
-from xlrisk.aggregate.grid import PADDING, STEEP_TILT
+from xlrisk.aggregate.grid import PADDING, STEEP_TILT, TILT
 from xlrisk.arrays import Floats
 from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.severity import Severity
@@ -41,8 +41,16 @@ def chernoff_floor(portfolios: Portfolios) -> tuple[float, float]:
     return float(floors[best]), float(caps[best]) * STEEP_TILT / PADDING
 
 
-def capped_mean(portfolios: Portfolios, cap: float) -> float:
-    return sum(frequency.expected * float(severity.layer_moment(cap)) for frequency, severity in portfolios)
+def tilt_for(portfolios: Portfolios, log_chance_of_zero: float, floor: float, width: float) -> float:
+    """The steep one if the window ends below the bulk of the years that have a loss."""
+    some_loss = -math.expm1(log_chance_of_zero)
+    reach = (floor + width) * (some_loss / 2 if some_loss < 0.9 else 1)
+    if sum(frequency.expected * severity.mean for frequency, severity in portfolios) <= reach:
+        return TILT
+    capped = sum(
+        frequency.expected * float(severity.layer_moment(width)) for frequency, severity in portfolios
+    )
+    return STEEP_TILT if capped > reach else TILT
 
 
 def rough_quantile(portfolios: Portfolios, tail: Floats) -> Floats:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from xlrisk.aggregate.grid import Grid
+from xlrisk.aggregate.steps import SAME_AMOUNT
 from xlrisk.arrays import Floats
 
 _STENCIL = 6
@@ -17,18 +18,19 @@ class Curve:
     """`piece` is the number of cells between the amounts at which the distribution may have a kink.
 
     No polynomial reaches across one of those, and an amount that is on one is read from the left, since
-    what follows an atom can be steeper than any grid resolves.
+    what follows can be steeper than any grid resolves. If the tails jump there, it is read from the right.
     """
 
-    def __init__(self, grid: Grid, tails: Floats, mass: float, floor: float, piece: int) -> None:
+    def __init__(self, grid: Grid, tails: Floats, mass: float, floor: float, piece: int, jumps: bool) -> None:
         self._span, self._origin, self._margin = grid.span, grid.origin, grid.margin
         self._tails, self._mass, self._floor, self._piece = tails, mass, floor, piece
+        self._nudge = 1 + (SAME_AMOUNT if jumps else -SAME_AMOUNT)
         self._sums: dict[int, tuple[Floats, Floats]] = {}
 
     def integral(self, amount: Floats, order: int) -> Floats:
         """P(S > amount) at order 0, else E (min(S, amount) − floor)^order."""
         position = amount / self._span - self._origin
-        cell = np.maximum(position - 1e-9, 0).astype(np.intp)
+        cell = (amount * (self._nudge / self._span) - self._origin).astype(np.intp)
         start = cell - cell % self._piece
         first = np.minimum(np.maximum(cell - 2, start), start + (self._piece - _STENCIL))
         powers = (position - first - 3)[:, None] ** _POWERS

@@ -21,7 +21,7 @@ from xlrisk.aggregate.tolerance import (
     not_reached,
 )
 from xlrisk.aggregate.total import Aggregate
-from xlrisk.aggregate.window import Content, Rung, Window, usable_share
+from xlrisk.aggregate.window import SHORT_OF_THE_END, Content, Rung, Window
 from xlrisk.arrays import Floats, floats
 from xlrisk.errors import DomainError
 
@@ -65,6 +65,11 @@ class GridAggregate(Aggregate):
     @abstractmethod
     def rough_quantile(self, tail: Floats) -> Floats:
         """Only a place to start looking."""
+
+    @property
+    def usable_share(self) -> float:
+        """Of a window's width."""
+        return SHORT_OF_THE_END if self.floor[0] else 1.0
 
     def sf(self, amount: ArrayLike) -> Floats:
         return self._probability(amount, above=True)
@@ -124,8 +129,9 @@ class GridAggregate(Aggregate):
                     allowed += _within_aim(window, amounts[members], rung)
                 if used is not None:
                     used.append((window, rung, float(error.max())))
-                members = members[~(error <= allowed)]
-                if not members.size or (rung and rung.last and np.isfinite(error).all()):
+                resolved = window.resolves(amounts[members], rung) & np.isfinite(error)
+                members = members[~((error <= allowed) | resolved)]
+                if not members.size:
                     break
             else:
                 window.release()
@@ -158,6 +164,11 @@ class GridAggregate(Aggregate):
             value = window.estimate(amounts[members], order, rung)
             if order == 2:
                 value -= 2 * centres[members] * window.estimate(amounts[members], 1, rung)
+            elif window.content.drift:
+                # With no limit the premium is the mean less the integral, and both must be the grid's.
+                value -= window.drift(rung) * (
+                    amounts[members % size + size] >= self.ceiling * (1 - SAME_AMOUNT)
+                )
             estimates[:, members] = value
 
         def unsettled() -> NDArray[np.bool_]:
@@ -226,12 +237,14 @@ class GridAggregate(Aggregate):
         if top > _WIDEST:
             raise DomainError(f"amounts above {_WIDEST:.0e} are out of reach", "the amount", top)
         narrowest = max(narrowest, 1 / _WIDEST)
-        power = math.ceil(math.log2(max((top - floor) / usable_share(floor), narrowest) / self.unit) - 1e-13)
+        power = math.ceil(math.log2(max((top - floor) / self.usable_share, narrowest) / self.unit) - 1e-13)
         if power not in self._kept_windows:
             if len(self._kept_windows) >= _KEPT_WINDOWS:
                 self._kept_windows.clear()
             width = math.ldexp(self.unit, power)
-            window = Window(floor, width, width < 4 * narrowest, self.content(width))
+            window = Window(
+                floor, width, floor + width * self.usable_share, width < 4 * narrowest, self.content(width)
+            )
             if not window.is_small:
                 return window
             self._kept_windows[power] = window
@@ -267,6 +280,6 @@ def _refine(
 
 def _within_aim(window: Window, amounts: Floats, rung: Rung | None) -> Floats:
     """The probability between an amount and the nearer of its neighbours at the aimed resolution."""
-    around = np.clip(np.outer([1 - STEPPED_AIM, 1, 1 + STEPPED_AIM], amounts), window.floor, None)
+    around = np.clip(np.outer([1 - STEPPED_AIM, 1, 1 + STEPPED_AIM], amounts), window.floor, window.top)
     left, middle, right = window.estimate(around.ravel(), 0, rung)[0].reshape(3, -1)
     return np.maximum(np.minimum(left - middle, middle - right), 0)

@@ -4,8 +4,8 @@ A distribution on the grid is held as its tails, P(X > j span), and not as its m
 and small counts then keep their relative accuracy, and what wraps around is a tail beyond the one asked for.
 """
 
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
@@ -22,11 +22,10 @@ STEEP_TILT = 30.0
 """For a window below the bulk of the distribution, where almost all the probability wraps around."""
 
 _MARGIN = 16
-_LARGEST_CACHED = 2**15
+_LARGEST_SMALL = 2**13
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     """The amounts (origin + j) span, for j from 0 to cells.
 
     On a cubic grid a loss is shared among four points, so a little weight lands outside the window:
@@ -47,9 +46,9 @@ class Grid:
     def size(self) -> int:
         return PADDING * self.cells
 
-    @cached_property
+    @property
     def _circle(self) -> tuple[Floats, Complexes, Complexes]:
-        build = _cached_circle if self.size <= _LARGEST_CACHED else _circle
+        build = _small_circle if self.cells <= _LARGEST_SMALL else _large_circle
         return build(self.cells, self.margin, self.tilt)
 
     @property
@@ -92,4 +91,5 @@ def _circle(cells: int, margin: int, tilt: float) -> tuple[Floats, Complexes, Co
     return damping, log_z, -np.expm1(log_z)
 
 
-_cached_circle = lru_cache(maxsize=64)(_circle)
+_small_circle = lru_cache(maxsize=64)(_circle)
+_large_circle = lru_cache(maxsize=1)(_circle)

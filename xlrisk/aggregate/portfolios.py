@@ -12,7 +12,7 @@ from xlrisk.aggregate import bounds
 from xlrisk.aggregate.bounds import Portfolios
 from xlrisk.aggregate.discrete import lattice_total, listed_total
 from xlrisk.aggregate.engine import GridAggregate
-from xlrisk.aggregate.grid import STEEP_TILT, TILT, Grid
+from xlrisk.aggregate.grid import Grid
 from xlrisk.aggregate.split import Split
 from xlrisk.aggregate.steps import Steps
 from xlrisk.aggregate.structure import Structure
@@ -95,13 +95,10 @@ class PortfolioTotal(GridAggregate):
 
     def content(self, width: float) -> Content:
         floor, structure = self.floor[0], self._structure
-        some_loss = -math.expm1(self.log_chance_of_zero)
-        reach = (floor + width) * (some_loss / 2 if some_loss < 0.9 else 1)
-        below_bulk = self.mean > reach and bounds.capped_mean(self.portfolios, width) > reach
-        tilt = STEEP_TILT if below_bulk else TILT
+        tilt = bounds.tilt_for(self.portfolios, self.log_chance_of_zero, floor, width)
         split, totals, lattice_grid = self._exact_part(width, tilt)
         return Content(
-            exact=partial(split.exact_integral, totals, floor=floor),
+            exact=partial(split.exact_integral, totals, floor=floor) if totals else None,
             remainder=split.remainder if split.has_remainder else None,
             remainder_mass=split.remainder_mass,
             tilt=tilt,

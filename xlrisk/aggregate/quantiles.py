@@ -44,7 +44,7 @@ def search(window: Window, rung: Rung | None, tail: Floats) -> tuple[Floats, Flo
     (left, right), (left_error, right_error) = estimate[0].reshape(2, -1), error_of(estimate).reshape(2, -1)
     slack = np.minimum(ABSOLUTE, 1e-9 * smaller)
     proved = (left - left_error + slack > target) & (right + right_error - slack <= target)
-    holds[inside] = proved | (rung is None or rung.last)
+    holds[inside] = proved | window.resolves(found, rung)
     return amounts, holds
 
 

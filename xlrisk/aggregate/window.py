@@ -2,30 +2,35 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlrisk import limits
 from xlrisk.aggregate.curve import Curve
 from xlrisk.aggregate.grid import Grid
 from xlrisk.aggregate.richardson import extrapolate
 from xlrisk.aggregate.steps import SAME_AMOUNT
+from xlrisk.aggregate.tolerance import STEPPED_AIM, not_reached
 from xlrisk.arrays import Floats
 
 _FEWEST_CELLS = 64
 _FEWEST_CUBIC_CELLS = 128
 _FEWEST_IN_PIECE = 8
 _FEW_PIECES = 32
-_STEPPED_CELLS = 2**17
 _LARGEST_KEPT = 2**14
+
+SHORT_OF_THE_END = 1 - 1 / _FEWEST_CUBIC_CELLS
+"""The usable share of a window whose grids start below its floor, or are read from the right."""
 
 
 @dataclass(frozen=True)
 class Content:
     """What a model knows of its total within one window."""
 
-    exact: Callable[[Floats, int], Floats]
+    exact: Callable[[Floats, int], Floats] | None
     """The integral of the part that needs no grid."""
     remainder: Callable[[Grid], Floats] | None
     """The tails of the rest on a grid, if there is a rest."""
@@ -33,53 +38,67 @@ class Content:
     tilt: float
     piece: float = 0.0
     """The remainder has kinks at multiples of this amount. 0 if it has none, or they follow no rule."""
+    jumps: bool = False
+    """It has atoms there too, so only a linear grid will do."""
     coarsest_span: float = math.inf
     """A grid must be this fine to see the remainder's ripples at all."""
+    most_cells: int = limits.GRID_CELLS
     stepped: bool = False
     """The remainder is made of countless small steps."""
     lattice: float = 0.0
     """The total takes only multiples of this amount, or 0."""
     lattice_grid: Grid | None = None
     """The grid on that lattice, where the exact part came from one."""
+    drift: Callable[[Grid], float] | None = None
+    """How far the mean on a grid is from the model's, where the grid does not keep it."""
 
 
-@dataclass(frozen=True)
-class Rung:
-    """One attempt: the finest of its grids, and how many halvings led to that."""
+class Rung(NamedTuple):
+    """One attempt: the finest of its grids, and how many it extrapolates from."""
 
     grid: Grid
-    grids: int
-    last: bool
+    levels: int
 
-
-def usable_share(floor: float) -> float:
-    """Of a window's width. A grid starts up to one cell below the floor, and so ends that much early."""
-    return 1 - 1 / _FEWEST_CUBIC_CELLS if floor else 1.0
+    @property
+    def grids(self) -> list[Grid]:
+        span, origin, cells, tilt, cubic = self.grid
+        return [Grid(span * 2**k, origin >> k, cells >> k, tilt, cubic) for k in reversed(range(self.levels))]
 
 
 class Window:
-    """The amounts from `floor` to `floor + width`, where the width is a power of two times a model's unit."""
+    """The amounts from `floor` to `top`. Its width is a power of two times a model's unit."""
 
-    def __init__(self, floor: float, width: float, smallest: bool, content: Content) -> None:
-        self.floor, self.width, self.content = floor, width, content
-        self.top = floor + width * usable_share(floor)
-        self.bottom = -math.inf if smallest else floor + width / (2 if content.stepped else 8)
+    def __init__(self, floor: float, width: float, top: float, smallest: bool, content: Content) -> None:
+        self.floor, self.width, self.top, self.content = floor, width, top, content
+        self.bottom = -math.inf if smallest else floor + width / (2.1 if content.stepped else 8)
         """An amount below this is better served by a narrower window."""
         self._curves: dict[Grid, Curve] = {}
         self.rungs: list[Rung | None] = [None] if content.remainder is None else list(self._rungs())
+        if not self.rungs:
+            raise not_reached("the result")
 
     def estimate(self, amount: Floats, order: int, rung: Rung | None) -> Floats:
         """Three rows: the integral and two signed measures of its error."""
-        if order == 0 and (lattice := self.content.lattice) and rung is not None:
-            # Between the steps of a lattice too fine for the grid, a smooth curve is right at the middle.
-            amount = (np.floor(amount * ((1 + SAME_AMOUNT) / lattice)) + 0.5) * lattice
         if rung is None:
             result = np.zeros((3, amount.size))
         else:
-            grids = [_coarsened(rung.grid, halvings) for halvings in reversed(range(rung.grids))]
-            result = extrapolate([self._curve(grid).integral(amount, order) for grid in grids])
-        result[0] += self.content.exact(amount, order)
+            if order == 0 and (lattice := self.content.lattice):
+                # Between the steps of a lattice too fine for the grid, a smooth curve is right at the middle.
+                amount = (np.floor(amount * ((1 + SAME_AMOUNT) / lattice)) + 0.5) * lattice
+            result = extrapolate([self._curve(grid).integral(amount, order) for grid in rung.grids])
+        if self.content.exact:
+            result[0] += self.content.exact(amount, order)
         return result
+
+    def drift(self, rung: Rung | None) -> Floats:
+        """As an estimate with one column."""
+        if rung is None or self.content.drift is None:
+            return np.zeros((3, 1))
+        return extrapolate([np.array([self.content.drift(grid)]) for grid in rung.grids])
+
+    def resolves(self, amount: Floats, rung: Rung | None) -> NDArray[np.bool_] | bool:
+        """Whether a finer grid has nothing to add: the result is exact, or its steps are within the resolution."""
+        return rung is None or (self.content.stepped and rung.grid.span <= STEPPED_AIM * amount)
 
     @property
     def is_small(self) -> bool:
@@ -93,12 +112,12 @@ class Window:
 
     def _curve(self, grid: Grid) -> Curve:
         if grid not in self._curves:
-            assert self.content.remainder is not None
-            piece = 2 * grid.cells if grid.cubic else round(min(self.content.piece, self.width) / grid.span)
-            # A copy, so that the key does not hold on to the transform's work arrays.
+            content = self.content
+            assert content.remainder is not None
+            piece = 2 * grid.cells if grid.cubic else round(min(content.piece, self.width) / grid.span)
             with np.errstate(all="ignore"):
-                tails = self.content.remainder(replace(grid))
-            self._curves[grid] = Curve(grid, tails, self.content.remainder_mass, self.floor, piece)
+                tails = content.remainder(grid)
+            self._curves[grid] = Curve(grid, tails, content.remainder_mass, self.floor, piece, content.jumps)
         return self._curves[grid]
 
     def _rungs(self) -> list[Rung]:
@@ -110,26 +129,21 @@ class Window:
         pieces = max(self.width / content.piece, 1)
         cells = max(_FEWEST_CELLS, round(pieces) * _FEWEST_IN_PIECE)
         linear = self._ladder(cells, min(content.piece, self.width), False)
+        if content.jumps:
+            return linear
         return linear + cubic if pieces <= _FEW_PIECES else cubic + linear
 
     def _ladder(self, cells: int, alignment: float, cubic: bool) -> list[Rung]:
-        span = self.width / cells
-        while span / 4 > self.content.coarsest_span and cells * 64 <= limits.GRID_CELLS:
+        span, most = self.width / cells, self.content.most_cells
+        while span / 4 > self.content.coarsest_span and cells * 64 <= most:
             span, cells = span / 2, cells * 2
         origin = math.floor(self.floor / alignment) * round(alignment / span)
         if self.floor and not cubic:
             cells *= 2  # The origin is up to a piece below the floor, and the grid must still reach the top.
         rungs: list[Rung] = []
         factor = 4
-        while cells * factor <= limits.GRID_CELLS:
+        while cells * factor <= most:
             grid = Grid(span / factor, origin * factor, cells * factor, self.content.tilt, cubic)
-            last = self.content.stepped and grid.cells >= _STEPPED_CELLS
-            rungs.append(Rung(grid, 4 if rungs else 3, last))
+            rungs.append(Rung(grid, 4 if rungs else 3))
             factor *= 2
         return rungs
-
-
-def _coarsened(grid: Grid, halvings: int) -> Grid:
-    return Grid(
-        grid.span * 2**halvings, grid.origin >> halvings, grid.cells >> halvings, grid.tilt, grid.cubic
-    )
