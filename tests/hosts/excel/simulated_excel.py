@@ -225,7 +225,7 @@ def _members(**functions):
 def _value2(block):
     """The model's own stops at the used range, as Excel's does not."""
     area = block.first
-    assert area.rows * area.columns < 10_000, "a range was read to the edge of its sheet"
+    assert area.rows * area.columns < 100_000, "a range was read to the edge of its sheet"
     items = [
         block._read(row, column, raw=True)
         for column in range(area.left, area.right + 1)

@@ -1,6 +1,7 @@
 """The buttons of the xlrisk tab."""
 
 import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 from unittest import mock
@@ -31,7 +32,14 @@ def temporary(tmp_path, monkeypatch):
     return tmp_path / "temp"
 
 
-def test_a_template_is_written_and_opened(excel, tmp_path):
+def test_a_template_is_written_and_opened(excel, tmp_path, monkeypatch):
+    def new(words, **_):
+        """The next test runs the real command, and the templates' own tests calculate them."""
+        assert words[-4:-1] == ["new", "quickstart", "-o"]
+        xlsxwriter.Workbook(words[-1]).close()
+        return subprocess.CompletedProcess(words, 0)
+
+    monkeypatch.setattr(subprocess, "run", new)
     excel.chosen_path = str(tmp_path / "Zoë's quote.xlsx")
     excel.run("XlriskOpenTemplate", Button("quickstart"))
     assert excel.messages == []

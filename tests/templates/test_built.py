@@ -1,0 +1,54 @@
+"""What holds for the built workbook of every template."""
+
+import io
+import zipfile
+from functools import cache
+
+import pytest
+
+from tests.templates.workbooks import ALL_PASS, WORKBOOKS, cached_values, calculate
+from xlrisk.templates.catalogue import find_template, template_names
+from xlrisk.templates.kit.canvas import Area
+from xlrisk.templates.kit.writer import write
+
+every_template = pytest.mark.parametrize("name", template_names())
+
+
+@cache
+def built(name):
+    content = (WORKBOOKS / f"{name}.xlsx").read_bytes()
+    return content, cached_values(content)
+
+
+def parts(content):
+    """Unzipped, since compressors differ."""
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        return {name: package.read(name) for name in package.namelist()}
+
+
+def test_there_is_a_workbook_for_each_template_and_no_other():
+    assert sorted(path.stem for path in WORKBOOKS.glob("[!~]*.xlsx")) == template_names()
+
+
+@every_template
+def test_it_is_not_stale(name):
+    content, values = built(name)
+    old, new = parts(content), parts(write(find_template(name).book(), values))
+    changed = [part for part in old | new if old.get(part) != new.get(part)]
+    assert not changed, f"rebuild it with: python -m xlrisk.templates {name}"
+
+
+@every_template
+def test_a_recalculation_gives_the_cached_values(name):
+    values, results = built(name)[1], calculate(name)
+    assert not results.problems
+    assert results["master_check"] == ALL_PASS
+    for canvas in find_template(name).book().canvases:
+        height, width = (max(at[side] for at in canvas.cells) + 1 for side in (0, 1))
+        for row, cells in enumerate(results.rows(Area(canvas.name, 0, 0, height, width).address)):
+            # A difference of two results is rounding itself, so it is judged by the numbers beside it.
+            scale = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0)
+            for column, cell in enumerate(cells):
+                cached = values.get((canvas.name, row, column), "")
+                fresh = pytest.approx(cell, rel=1e-7, abs=1e-10 * scale) if isinstance(cell, float) else cell
+                assert cached == ("" if cell is None else fresh), Area(canvas.name, row, column).address
