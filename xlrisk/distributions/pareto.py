@@ -99,8 +99,8 @@ class ParetoFamily(Continuous):
             moments = factor * (sum(terms[::2]) - sum(terms[1::2]))
             moments, size = np.where(np.isinf(terms[0]), math.inf, moments), 2 * factor * sum(terms)
         else:
-            factor = math.prod(j / self._margin(j) for j in range(1, order + 1))
-            moments = size = factor * reach * sigma**order * self._share_within(limit / sigma, order)
+            constant = math.prod(j / self._margin(j) for j in range(1, order + 1))
+            moments = size = constant * reach * sigma**order * self._share_within(limit / sigma, order)
         if xi < 0:
             moments = size = np.where(sigma > 0, moments, 0.0)
         return moments, size

@@ -102,7 +102,8 @@ def test_a_sheet_as_other_libraries_write_it(tmp_path):
     """With a prefix, no addresses, inline and rich text, and an ISO date."""
     sheet = (
         '<x:worksheet xmlns:x="http://schemas.openxmlformats.org/spreadsheetml/2006/main"><x:sheetData><x:row>'
-        '<x:c t="inlineStr"><x:is><x:r><x:t>a</x:t></x:r><x:r><x:t>b</x:t></x:r><x:rPh sb="0" eb="1"><x:t>c</x:t></x:rPh></x:is></x:c>'
+        '<x:c t="inlineStr"><x:is><x:r><x:t>a</x:t></x:r><x:r><x:t>b</x:t></x:r>'
+        '<x:rPh sb="0" eb="1"><x:t>c</x:t></x:rPh></x:is></x:c>'
         '<x:c t="d"><x:v>2024-03-01T12:00:00Z</x:v></x:c></x:row>'
         "<x:row><x:c><x:f>A1&amp;B1</x:f></x:c></x:row></x:sheetData></x:worksheet>"
     )

@@ -61,7 +61,8 @@ def sev_table(amounts: lines.Line, weights: lines.Line | None = None, points: in
 )
 def sev_mixture(components: SeverityLine, weights: lines.Line | None = None) -> str:
     """A loss that comes from one of several severities, as text. Weights are scaled to sum to 1."""
-    return to_text(d.Mixture(components.severities, weights and components.line.beside(weights)))
+    paired = None if weights is None else components.line.beside(weights)
+    return to_text(d.Mixture(components.severities, paired))
 
 
 @worksheet_function(

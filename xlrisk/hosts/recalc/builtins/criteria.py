@@ -63,10 +63,8 @@ def _matches(view: _View, criterion: Any) -> Any:
         codes = [] if sign == "<>" else coded.spelled_numbers.get(key, [])
     else:
         codes = _matching_codes(coded, sign, key)
-    if len(codes) > 1:
-        found = np.isin(coded.codes[rows], codes)
-    else:
-        found = coded.codes[rows] == (codes[0] if codes else -1)
+    among = coded.codes[rows]
+    found = np.isin(among, codes) if len(codes) > 1 else among == (codes[0] if codes else -1)
     if type(key) is float:
         found |= coded.numbers[rows] == key
     return ~found if sign == "<>" else found
