@@ -16,13 +16,16 @@ Blocks go down a sheet in the order declared, and formulas refer to each other b
 See `Page` for the blocks, `Field` for columns, `Chart`, and `rules` for what an input may be. The About and
 Checks sheets write themselves: every input, result and table reports to the master check. Text is written as
 text; only an argument called `formula` or `condition`, or a `Formula`, is ever a formula.
+
+To look at a workbook in a Calc that lacks xlrisk, render the copy from `xlrisk recalc --values`: Calc calculates
+array formulas as it opens a file, whatever values were saved.
 """
 
 from xlrisk.templates.kit.book import Book, Template
 from xlrisk.templates.kit.canvas import Formula
 from xlrisk.templates.kit.charts import Chart, Series, repeat_last
 from xlrisk.templates.kit.listing import add_listing, round_amount, typical_loss
-from xlrisk.templates.kit.page import Page
+from xlrisk.templates.kit.page import Page, pick
 from xlrisk.templates.kit.published import Printed
 from xlrisk.templates.kit.rules import (
     ANY_NUMBER,
@@ -41,6 +44,8 @@ from xlrisk.templates.kit.rules import (
 from xlrisk.templates.kit.styles import (
     COUNT,
     DISTRIBUTION,
+    HELD_TEXT,
+    MIXED,
     MONEY,
     NUMBER,
     PERCENT,
@@ -60,7 +65,9 @@ __all__ = [
     "DISTRIBUTION",
     "FRACTION",
     "FREQUENCY",
+    "HELD_TEXT",
     "LIMIT",
+    "MIXED",
     "MONEY",
     "NON_NEGATIVE",
     "NUMBER",
@@ -86,6 +93,7 @@ __all__ = [
     "number",
     "one_of",
     "percent",
+    "pick",
     "repeat_last",
     "round_amount",
     "typical_loss",

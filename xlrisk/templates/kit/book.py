@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import groupby
 
-from xlrisk import __version__
 from xlrisk.sheet.listing import Listing
+from xlrisk.templates.kit.about import write_about
 from xlrisk.templates.kit.canvas import (
     COLUMNS,
     PROBLEM,
@@ -25,11 +25,6 @@ MASTER_CHECK = "master_check"
 ALL_PASS = "All checks pass."
 
 _MESSAGES_IN_A_CHECK = 25  # Excel nests 64 functions at most.
-_HOW_TO_USE = (
-    "Change only the yellow cells. Every other number is a formula or, in italics, a figure from a paper. "
-    "Paste as values, so that the cells keep their checks. A wrong input turns the bar at the top red, "
-    "with the reason beside the input. To recalculate, xlrisk must be installed in Excel or Calc."
-)
 
 
 @dataclass(frozen=True)
@@ -78,9 +73,10 @@ class Book:
         return Page(self.canvases[position])
 
     def finish(self) -> None:
-        self._write_about()
-        self.canvases = [canvas for canvas in self.canvases if canvas.cells or canvas.charts]
+        template = self.template
+        self.canvases[1:] = [canvas for canvas in self.canvases[1:] if canvas.cells or canvas.charts]
         master = self._write_checks(self.sheet("Checks"))
+        write_about(self._about, template.purpose, template.source, template.limits, self.canvases[1:])
         for canvas in self.canvases:
             is_first = canvas is self._about.canvas
             canvas.row = 0
@@ -90,18 +86,7 @@ class Book:
             bar = canvas.put(0, Cell(formula, "check", span=COLUMNS, lines=2), below=1)
             canvas.red_when.append((bar, f"IFERROR({bar.local}<>{quoted(ALL_PASS)},TRUE)"))
             canvas.define(MASTER_CHECK if is_first else None, bar, TEXT)
-
-    def _write_about(self) -> None:
-        for heading, paragraphs in (
-            ("Purpose", [self.template.purpose]),
-            ("How to use it", [_HOW_TO_USE]),
-            ("Source", [self.template.source]),
-            ("Limits", self.template.limits),
-            ("Version", [f"Made with xlrisk {__version__}."]),
-        ):
-            self._about.heading(heading)
-            for paragraph in paragraphs:
-                self._about.text(paragraph)
+            canvas.stretch()
 
     def _write_checks(self, page: Page) -> str:
         """A row for each section, with its first problem. Returns the formula of the master check."""

@@ -1,7 +1,7 @@
 """What has been placed on a sheet, before any of it is written."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from xlsxwriter.utility import quote_sheetname, xl_range, xl_range_abs
@@ -20,6 +20,10 @@ _LIKE_A_CELL = re.compile(r"[a-z]{1,3}\d+|r\d*(c\d*)?|c\d*|true|false")
 
 class Formula(str):
     """Marks text as a formula where plain text would be written as it is: a label, a note or a header."""
+
+
+class Link(str):
+    """The name of a sheet, written as a link to it."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,9 @@ class Canvas:
     """The look of the empty rest of a long input column."""
     validations: list[tuple[Area, dict[str, Any]]] = field(default_factory=list)
     red_when: list[tuple[Area, str]] = field(default_factory=list)
+    ruled_when_filled: list[Area] = field(default_factory=list)
+    repeated_row: int | None = None
+    """The header of a long listing, printed on each of its pages."""
     charts: list[tuple[int, tuple[Any, ...]]] = field(default_factory=list)
     sections: dict[int, str] = field(default_factory=dict)
     """Headings by row."""
@@ -108,6 +115,13 @@ class Canvas:
         if name in self.names or not re.fullmatch(r"[a-z][a-z0-9_]*", name) or _LIKE_A_CELL.fullmatch(name):
             raise ValueError(f"{name!r} is taken, is not in lower case, or could be read as a cell")
         self.names[name] = Named(area, style, has_spare_room)
+
+    def stretch(self) -> None:
+        """Takes headings, bars and notes to the edge of a table that is wider than usual."""
+        width = max(column + 1 for _, column in self.cells)
+        for (row, column), cell in self.cells.items():
+            if cell.span > 1 and column + cell.span == COLUMNS < width:
+                self.cells[row, column] = replace(cell, span=width - column)
 
     def watch(self, label: str, column: int, cell: Cell, faults: list[tuple[str, str]]) -> Area:
         """Places a note that gives way to the first fault: a condition, and an expression for its words."""

@@ -12,7 +12,10 @@ CHART_ROWS = 18
 
 @dataclass(frozen=True)
 class Series:
-    """`x` and `y` are names of columns, or of single values to mark one point."""
+    """`x` and `y` are names of columns, or of single values to mark one point.
+
+    An empty `label` stands for the header of the column `y`, which may be a formula.
+    """
 
     label: str
     x: str
@@ -49,7 +52,8 @@ def draw(workbook: Any, chart: Chart, names: Mapping[str, Named]) -> Any:
             raise ValueError(f"{chart.title!r} would draw spare room as zeros: copy it with repeat_last")
         data = {"categories": [x.area.sheet, *x.area.corners], "values": [y.area.sheet, *y.area.corners]}
         colour = SERIES_COLOURS[index % len(SERIES_COLOURS)]
-        drawn.add_series({"name": series.label, **data, **_paint(chart, series, colour)})
+        label = series.label or [y.area.sheet, y.area.row - 1, y.area.column]
+        drawn.add_series({"name": label, **data, **_paint(chart, series, colour)})
     first = chart.series[0]
     drawn.set_title({"name": chart.title, "name_font": _font(11, NAVY, bold=True)})
     drawn.set_x_axis(_axis(chart.x_title, names[first.x], chart.log_x, gridlines=False))

@@ -11,14 +11,20 @@ from xlrisk.templates.kit.styles import FONT, LOOKS
 ROW_POINTS = 16.5
 PIXELS_A_POINT = 4 / 3
 
-_LABEL_WIDTH, _WIDTH = 36, 14
+_LABEL_WIDTH, _WIDTH = 36, 15
 _TALLEST_ROW = 409
 _PAGE_SHAPE = 1.3  # Height over width, within the margins of both A4 and Letter.
+_LANDSCAPE_SHAPE = 0.64
+_WIDEST_PORTRAIT = 185
 
 
 def column_widths(canvas: Canvas) -> list[float]:
     count = max(COLUMNS, *(column + 1 for _, column in canvas.cells))
     return [max(canvas.widths.get(c, 0), _WIDTH if c else _LABEL_WIDTH) for c in range(count)]
+
+
+def is_landscape(widths: list[float]) -> bool:
+    return sum(widths) > _WIDEST_PORTRAIT
 
 
 def pixels(widths: list[float]) -> int:
@@ -36,7 +42,7 @@ def row_heights(canvas: Canvas, widths: list[float], shown: Callable[[int, int],
         look, lines = FONT | LOOKS[cell.look], cell.lines
         if wraps(cell) and isinstance(text := shown(row, column), str):
             size = look["font_size"] * (1.1 if look.get("bold") else 1)
-            letters = math.floor((sum(widths[column : column + cell.span]) - 1.5) * 10.5 / size)
+            letters = math.floor((sum(widths[column : column + cell.span]) - 2) * 10.5 / size)
             lines = max(lines, sum(len(textwrap.wrap(line, letters)) for line in text.splitlines()))
         height = min(lines * look["font_size"] * 1.25 + 4, _TALLEST_ROW)
         if height > heights.get(row, ROW_POINTS):
@@ -46,7 +52,7 @@ def row_heights(canvas: Canvas, widths: list[float], shown: Callable[[int, int],
 
 def page_breaks(canvas: Canvas, widths: list[float], heights: dict[int, float]) -> list[int]:
     """Before each section that would otherwise be cut."""
-    page = pixels(widths) / PIXELS_A_POINT * _PAGE_SHAPE
+    page = pixels(widths) / PIXELS_A_POINT * (_LANDSCAPE_SHAPE if is_landscape(widths) else _PAGE_SHAPE)
     end = max([row + 1 for row, _ in canvas.cells] + [row + CHART_ROWS for row, _ in canvas.charts])
     starts = [0, *list(canvas.sections)[1:]]
     breaks, used = [], 0.0
@@ -55,5 +61,5 @@ def page_breaks(canvas: Canvas, widths: list[float], heights: dict[int, float]) 
         if used and used + height > page:
             breaks.append(start)
             used = 0.0
-        used += height
+        used = (used + height) % page
     return breaks

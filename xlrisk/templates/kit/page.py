@@ -16,8 +16,10 @@ from xlrisk.templates.kit.canvas import (
 from xlrisk.templates.kit.charts import CHART_ROWS, Chart
 from xlrisk.templates.kit.published import Printed, place_published
 from xlrisk.templates.kit.rules import Rule
-from xlrisk.templates.kit.styles import NUMBER, TEXT, Style
+from xlrisk.templates.kit.styles import MIXED, NUMBER, TEXT, Style
 from xlrisk.templates.kit.tables import Field, place_table
+
+_EVIDENT_UNITS = ("%", "money", "year")
 
 
 class Page:
@@ -52,7 +54,7 @@ class Page:
         also: tuple[str, str] | None = None,
     ) -> None:
         """`also` ties it to other inputs, as a condition and words: ("top>base", "it must be ...")."""
-        area = self._labelled(name, label, Cell(value, "input", style, style.columns), unit)
+        area = self._labelled(name, label, Cell(value, "input", style, style.columns), unit or style.unit)
         faults = [(rule.broken(area.local), quoted(f"it must be {rule.words}."))]
         if also:
             faults.append((_fails(also[0]), expression(also[1])))
@@ -73,10 +75,10 @@ class Page:
     ) -> None:
         """One result. `xlrisk new` prints the headlines. Write "{=...}" for an array formula.
 
-        For rows of a report, put it once in a `table` and pick from that, so that it is calculated once.
+        For rows of a report, put it once in a `report` and `pick` from that, so that it is calculated once.
         """
         cell = Cell(Formula(formula), "headline" if headline else "result", style, style.columns)
-        area = self._labelled(name, label, cell, unit)
+        area = self._labelled(name, label, cell, unit or style.unit * (style.unit not in _EVIDENT_UNITS))
         self._message(label, note, [error_fault(area)], style)
         if headline:
             self.canvas.headlines.append((label, name or ""))
@@ -110,6 +112,11 @@ class Page:
             raise ValueError(f"{label!r} needs rows or room, for at least its {filled} values")
         body = place_table(self.canvas, label, fields, length, bool(room), formula, note)
         self.canvas.define(name, body, TEXT, bool(room))
+
+    def report(self, name: str, label: str, formula: str, rows: int, *, note: str = "") -> None:
+        """A function's two columns of label and value, to `pick` from."""
+        fields = Field(None, label, TEXT), Field(None, "Value", MIXED)
+        self.table(label, *fields, formula=formula, rows=rows, name=name, note=note)
 
     def grid(
         self, name: str, label: str, formula: str, style: Style, down: Field, across: Field, *, note: str = ""
@@ -157,7 +164,7 @@ class Page:
         self.canvas.put(0, Cell(label, "label"))
         area = self.canvas.put(1, cell)
         if cell.span == 1:
-            self.canvas.put(2, Cell(unit or cell.style.unit, "note"))
+            self.canvas.put(2, Cell(unit, "note"))
         self.canvas.define(name, area, cell.style)
         return area
 
@@ -166,6 +173,12 @@ class Page:
         area = self.canvas.watch(label, column, Cell(note, "note", span=COLUMNS - column), faults)
         self.canvas.row += 1
         return area
+
+
+def pick(report: str, label: str) -> str:
+    """The formula for one value of a report."""
+    first = f"INDEX({report},1,1)"  # A failed report passes on its own error, not the lookup's.
+    return f"=IF(ISERROR({first}),{first},VLOOKUP({quoted(label)},{report},2,FALSE))"
 
 
 def _fails(condition: str) -> str:

@@ -1,10 +1,12 @@
 """A paper's figures beside ours: printed, computed and difference."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from xlrisk.templates.figures.figure import Figure
 from xlrisk.templates.kit.canvas import COLUMNS, Canvas, Cell, Formula, error_fault, quoted
-from xlrisk.templates.kit.styles import TEXT, Style
+from xlrisk.templates.kit.styles import TEXT, Style, decimals
 
 _HEADERS = ("Figure", "Printed", "Computed", "Difference", "Check")
 _DIFFERS = "DIFFERS"
@@ -22,6 +24,17 @@ class Printed:
     """For a misprint: the value, found independently, that ours is held to instead. The note says why."""
     style: Style | None = None
     """Where it differs from the table's."""
+
+    @classmethod
+    def of(cls, figure: Figure, label: str, formula: str, style: Style | None = None) -> "Printed":
+        """It keeps the figure's note at a misprint only: say once, above the table, what holds for all."""
+        if figure.printed is None:
+            raise ValueError(f"the paper prints no figure for {label!r}")
+        if figure.misprint:
+            return cls(
+                label, figure.printed, formula, figure.precision, figure.note, figure.recomputed, style
+            )
+        return cls(label, figure.printed, formula, figure.tolerance, style=style)
 
 
 def place_published(canvas: Canvas, source: str, figures: Sequence[Printed], style: Style) -> None:
@@ -42,9 +55,20 @@ def place_published(canvas: Canvas, source: str, figures: Sequence[Printed], sty
     canvas.row += 2
 
 
+def _as_printed(figure: Printed, style: Style) -> Style:
+    """With no more decimals than the paper has. A tolerance of half a unit tells of a final zero."""
+    if not style.printed.endswith("f") or not style.printed.startswith(","):
+        return style
+    for places in range(7):
+        if round(figure.printed, places) == figure.printed:
+            has_final_zero = math.isclose(figure.tolerance, 0.05 / 10**places) and figure.corrected is None
+            return decimals(places + has_final_zero)
+    return style
+
+
 def _place_figure(canvas: Canvas, figure: Printed, style: Style) -> None:
     canvas.put(0, Cell(figure.label, "label"))
-    printed = canvas.put(1, Cell(figure.printed, "printed", style)).local
+    printed = canvas.put(1, Cell(figure.printed, "printed", _as_printed(figure, style))).local
     computed = canvas.put(2, Cell(Formula(figure.formula), "result", style)).local
     canvas.put(3, Cell(Formula(f"={computed}-{printed}"), "result", style))
     target, mark, note = printed, "agrees", figure.note

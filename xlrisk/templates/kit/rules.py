@@ -59,10 +59,13 @@ def number(
     if bounds:
         words += ", " + " and ".join(f"{text} {bound:,}" for _, text, bound in bounds)
     otherwise = f'{{0}}="{UNLIMITED}"' if unlimited else "FALSE"
+    passing = f"COUNTIFS({criteria})" if bounds else "COUNT({0})"
+    if whole:
+        passing += "-SUMPRODUCT(ISNUMBER({0})*ISERROR(1/({0}=INT({0}))))"
     return Rule(
         words + f", or the word {UNLIMITED}" * unlimited,
         f"IF(ISNUMBER({{0}}),AND({','.join(conditions) or 'TRUE'}),{otherwise})",
-        (f"COUNTIFS({criteria})" if bounds else "COUNT({0})") + f'+COUNTIF({{0}},"{UNLIMITED}")' * unlimited,
+        passing + f'+COUNTIF({{0}},"{UNLIMITED}")' * unlimited,
     )
 
 

@@ -27,11 +27,18 @@ def decimals(places: int, unit: str = "") -> Style:
 
 
 def percent(places: int) -> Style:
-    return Style(f"0.{'0' * places}".rstrip(".") + "%", f".{places}%", "%", "0%")
+    return Style(f"0.{'0' * places}".rstrip(".") + "%", f".{places}%", "%", "0.0%" if places > 1 else "0%")
 
 
 # Money may be in units or in millions, so its decimals follow its size.
-MONEY = Style("[>=1000]#,##0;[<=-1000]-#,##0;0.00", ",.2f", "money", "[>=1000]#,##0;General")
+MONEY = Style(
+    "[>=1000]#,##0;[<=-1000]-#,##0;0.00",
+    ",.2f",
+    "money",
+    '[>=1000000]#,##0.0##,,"m";[>=1000]#,##0;General',
+)
+MIXED = Style("[>=1000]#,##0;[<=-1000]-#,##0;0.0000", ",.4f")
+"""For a column that holds both amounts and fractions, as a report does."""
 NUMBER = decimals(3)
 COUNT = decimals(0)
 PERCENT = percent(1)
@@ -39,6 +46,8 @@ YEAR = Style("0", ".0f", "year", "0")
 SCIENTIFIC = Style("0.0E+00", ".1e", axis_format="0E+00")
 TEXT = Style("General", "g", is_text=True)
 DISTRIBUTION = Style("General", "g", is_text=True, columns=3)
+HELD_TEXT = Style('General;-General;General;"held as text"', "g")
+"""For distribution text that a function writes to 16 digits. The cell holds all of it."""
 
 NAVY, GREY, RULE_GREY = "#1F3864", "#595959", "#D9D9D9"
 SERIES_COLOURS = ("#1F3864", "#E07B00", "#2E9C8F", "#B03060", "#7F7F7F", "#6FA8DC", "#7A5C00", "#7E57C2")
@@ -46,19 +55,21 @@ FONT: dict[str, Any] = {"font_name": "Arial", "font_size": 10, "valign": "vcente
 BAD = {"font_color": "#9C0006", "bg_color": "#FFC7CE"}
 GOOD = {"font_color": "#006100", "bg_color": "#E2F0D9"}
 
-_RULED = {"bottom": 1, "bottom_color": RULE_GREY}
+INPUT_TAB = "#F2C811"
+RULED = {"bottom": 1, "bottom_color": RULE_GREY}
 LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": NAVY},
     "heading": {"bold": True, "font_size": 12, "font_color": NAVY, "bottom": 2, "bottom_color": NAVY},
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "text_wrap": True},
     "prose": {"text_wrap": True},
-    "label": {"text_wrap": True, **_RULED},
-    "note": {"font_size": 9, "font_color": GREY, "text_wrap": True, **_RULED},
+    "label": {"text_wrap": True, **RULED},
+    "note": {"font_size": 9, "font_color": GREY, "text_wrap": True, **RULED},
     "caption": {"font_size": 9, "font_color": GREY, "text_wrap": True},
-    "result": _RULED,
+    "result": RULED,
     "spare": {},
-    "headline": {"bold": True, "bg_color": "#E8EDF7", **_RULED},
-    "printed": {"italic": True, "font_color": GREY, **_RULED},
+    "link": {"font_color": NAVY, "underline": 1, **RULED},
+    "headline": {"bold": True, "bg_color": "#E8EDF7", **RULED},
+    "printed": {"italic": True, "font_color": GREY, **RULED},
     "input": {"font_color": "#0000FF", "bg_color": "#FFF9CC", "border": 1, "border_color": RULE_GREY},
     "check": {"bold": True, "text_wrap": True, **GOOD},
 }

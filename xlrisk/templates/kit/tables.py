@@ -33,7 +33,7 @@ class Field:
     values: Sequence[object] = ()
     rule: Rule | None = None
     width: float = 0
-    """Characters, where the usual 14 are too few. It widens the column for the whole sheet."""
+    """Characters, where the usual 15 are too few. It widens the column for the whole sheet."""
     header_style: Style | None = None
     """For a label that is a Formula and gives a number."""
 
@@ -56,6 +56,10 @@ def place_table(
         canvas.put(column.column, Cell(field.label, "header", field.header_style or field.style))
         canvas.define(field.name, column, field.style, spare)
         canvas.widths[column.column] = max(canvas.widths.get(column.column, 0), field.width)
+    if rows > _LONG_ROOM:
+        canvas.repeated_row = canvas.row
+    elif spare and not any(field.rule for field in fields):
+        canvas.ruled_when_filled.append(body)
     canvas.row += 1
     for field, column in zip(fields, columns, strict=True):
         if field.rule:

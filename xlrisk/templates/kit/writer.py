@@ -3,6 +3,7 @@
 import datetime
 import io
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -10,9 +11,9 @@ import xlsxwriter
 
 from xlrisk.templates.kit import measures
 from xlrisk.templates.kit.book import Book
-from xlrisk.templates.kit.canvas import Canvas, Cell, Formula
+from xlrisk.templates.kit.canvas import Area, Canvas, Cell, Formula, Link
 from xlrisk.templates.kit.charts import CHART_ROWS, draw
-from xlrisk.templates.kit.styles import BAD, FONT, LOOKS, Style
+from xlrisk.templates.kit.styles import BAD, FONT, INPUT_TAB, LOOKS, MONEY, RULED, Style
 
 Values = Mapping[tuple[str, int, int], object]
 """What a calculation left in each cell, by sheet, row and column from 0."""
@@ -74,7 +75,33 @@ class _SheetWriter:
         red = self._workbook.add_format(BAD)
         for area, condition in canvas.red_when:
             sheet.conditional_format(*area.corners, {"type": "formula", "criteria": condition, "format": red})
+        ruled = self._workbook.add_format(RULED)
+        for area in canvas.ruled_when_filled:
+            filled = f'${area.first.local}<>""'
+            sheet.conditional_format(*area.corners, {"type": "formula", "criteria": filled, "format": ruled})
+        self._show_small_amounts()
         self._draw_charts()
+
+    def _show_small_amounts(self) -> None:
+        """A number format has room for two conditions, and money needs two more: none, and under 0.1."""
+        runs: list[Area] = []
+        for column, row in sorted(at[::-1] for at, cell in self._canvas.cells.items() if cell.style == MONEY):
+            if runs and (runs[-1].column, runs[-1].row + runs[-1].rows) == (column, row):
+                runs[-1] = replace(runs[-1], rows=runs[-1].rows + 1)
+            else:
+                runs.append(Area(self._canvas.name, row, column))
+        for size, shown in ((5e-9, "0"), (0.1, "0.0000")) if runs else ():
+            self._sheet.conditional_format(
+                *runs[0].corners,
+                {
+                    "type": "cell",
+                    "criteria": "between",
+                    "minimum": f"{-size:.9f}",
+                    "maximum": f"{size:.9f}",
+                    "format": self._workbook.add_format({"num_format": shown}),
+                    "multi_range": " ".join(run.local for run in runs),
+                },
+            )
 
     def _set_up_page(self) -> None:
         canvas, sheet = self._canvas, self._sheet
@@ -88,9 +115,15 @@ class _SheetWriter:
         sheet.set_default_row(measures.ROW_POINTS)
         for row, height in heights.items():
             sheet.set_row(row, height)
+        if canvas.validations:
+            sheet.set_tab_color(INPUT_TAB)
+        if canvas.repeated_row is not None:
+            sheet.repeat_rows(canvas.repeated_row)
         sheet.hide_gridlines(2)
         sheet.freeze_panes(2, 0)
         sheet.set_paper(_A4)
+        if measures.is_landscape(self._widths):
+            sheet.set_landscape()
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
         sheet.fit_to_pages(1, 0)
         sheet.set_h_pagebreaks(measures.page_breaks(canvas, self._widths, heights))
@@ -105,6 +138,8 @@ class _SheetWriter:
             sheet.write_formula(row, column, str(cell.content), look, self._cached(row, column))
         elif content is None or content == "":
             sheet.write_blank(row, column, None, look)
+        elif isinstance(content, Link):
+            sheet.write_url(row, column, f"internal:{Area(content, 0, 0).address}", look, str(content))
         elif isinstance(content, str):
             sheet.write_string(row, column, content, look)
         else:
@@ -137,7 +172,8 @@ class _SheetWriter:
         # The first column is wide, for labels, so numbers in it keep to the left with them.
         align = {
             "align": "left" if is_first or style.is_text else "right",
-            "indent": int(style.is_text > is_first),
+            "indent": int(not is_first),
+            "shrink": not wraps,  # A number too long for its column gets smaller, and never shows as ####.
         }
         return self._workbook.add_format(
             FONT | LOOKS[look] | align | {"num_format": style.cell_format, "text_wrap": wraps}
