@@ -1,98 +1,160 @@
-"""The cheapest retention. The cost can have a local maximum, and a corner can win, so the search is global."""
+"""The cheapest retention. The cost can have a local maximum, and a corner can win, so the search is global.
+
+It scans on the coarsest grid, and takes only the places that could win on to finer ones.
+"""
 
 import math
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from xlrisk.arrays import Floats
-from xlrisk.pricing.retention.costs import Cover, RetentionProblem, root
+from xlrisk.aggregate.tolerance import RELATIVE, not_reached
+from xlrisk.pricing.retention.exact import GridPricer
+from xlrisk.pricing.retention.pricer import Pricer
+from xlrisk.pricing.retention.problem import Cover, RetentionProblem
+from xlrisk.pricing.retention.roots import crossing
+from xlrisk.pricing.retention.series import SeriesPricer
 
-_SCANNED = 16
+_CELLS = (2**10, 2**12, 2**14, 2**16, 2**18)
+_SCANNED = 64
+_COULD_WIN = 1e-3
 _SAME_COST = 1e-9
+_SAME_RETENTION = 1e-5
 _NEVER = 1e-11
 
 
 def cheapest(problem: RetentionProblem) -> Cover:
-    if problem.retained(math.inf).sd <= problem.target_sd:
+    if problem.meets_target(math.inf):
         return problem.xl_only(math.inf)
     lowest = lowest_retention(problem)
-    highest, corner = _highest(problem, lowest)
-    xl_only = problem.xl_only(lowest)
-    # The stop loss's sd is at least the retained total's less the target, which bounds the retentions to try.
+    best = problem.xl_only(lowest)
+    if not best.cost:
+        return best
+    highest = _rarely_reached(problem, _NEVER, lowest)
     if problem.stoploss_sd_loading:
-        dearest = problem.target_sd + xl_only.cost / problem.stoploss_sd_loading
-        highest = _first_above(lambda u: problem.retained(u).sd - dearest, lowest, highest)
-    best = xl_only
-    for cover in (corner, *_local_minima(problem, np.geomspace(lowest, highest, _SCANNED + 1))):
-        if cover is not None and cover.cost < best.cost * (1 - _SAME_COST):
+        # The stop loss's sd is at least the retained total's less the target, which bounds the retentions to try.
+        dearest = problem.target_sd + best.cost / problem.stoploss_sd_loading
+        highest = crossing(lambda u: problem.retained(u).sd - dearest, lowest, lowest, highest, within=1e-3)
+        worth_going_without = problem.retained(math.inf).sd < dearest
+    else:
+        worth_going_without = True
+    edge = _edge(problem, lowest, highest)
+    candidates = [] if edge is None else [_at_mean(problem, edge)]
+    if edge is None and worth_going_without and (pure_stop_loss := priced(problem, math.inf)):
+        candidates.append(pure_stop_loss)
+    if problem.stoploss_sd_loading:
+        to_beat = min(cover.cost for cover in (best, *candidates))
+        candidates.extend(_local_minima(problem, lowest, edge or highest, to_beat))
+    for cover in candidates:
+        if cover.cost < best.cost * (1 - _SAME_COST):
             best = cover
     return best
 
 
 def cost_curve(problem: RetentionProblem, points: int) -> list[Cover]:
     """From no stop loss to the highest retention that can meet the target, or that hardly any loss reaches."""
-    if problem.retained(math.inf).sd <= problem.target_sd:
+    if problem.meets_target(math.inf):
         return [problem.xl_only(math.inf)]
     lowest = lowest_retention(problem)
-    highest, corner = _highest(problem, lowest)
-    if corner is None or math.isinf(corner.retention):
-        rare = float(problem.severity.isf(1e-3 / max(problem.frequency.expected, 1)))
-        highest = min(highest, max(rare, 2 * lowest))
-    retentions = (
-        np.linspace(lowest, highest, points)
-        if highest < 20 * lowest
-        else np.geomspace(lowest, highest, points)
-    )
-    covers = (problem.cover(u) or problem.cover(u, at_mean=True) for u in retentions[1:].tolist())
-    return [problem.xl_only(lowest), *filter(None, covers)]
+    rare = min(_rarely_reached(problem, 1e-3, 2 * lowest), problem.severity.upper)
+    if rare < (best := cheapest(problem).retention) < math.inf:
+        rare = min(1.5 * best, problem.severity.upper)
+    edge = _edge(problem, lowest, rare)
+    highest = edge or rare
+    retentions = (np.linspace if highest < 20 * lowest else np.geomspace)(lowest, highest, points).tolist()
+    last = _at_mean(problem, edge) if edge else _settled(problem, highest)
+    return [problem.xl_only(lowest), *(_settled(problem, u) for u in retentions[1:-1]), last]
+
+
+def priced(problem: RetentionProblem, retention: float) -> Cover | None:
+    """None where no priority from the mean up meets the target."""
+    if problem.meets_target(retention):
+        return problem.xl_only(retention)
+    pricers = _pricers(problem)[:-1] or _pricers(problem)
+    for pricer in pricers:
+        if abs(overshoot := pricer.overshoot(retention)) > 0.01:
+            break
+    return _settled(problem, retention) if overshoot <= RELATIVE else None
 
 
 def lowest_retention(problem: RetentionProblem) -> float:
     """The one that meets the target with no stop loss: Verbeek's u₀."""
     frequency = problem.frequency
     start = problem.target_sd / math.sqrt(frequency.expected + frequency.variance)
-    return _first_above(lambda u: problem.retained(u).sd - problem.target_sd, start, math.inf)
+    return crossing(lambda u: problem.retained(u).sd - problem.target_sd, start, start, math.inf)
 
 
-def _highest(problem: RetentionProblem, lowest: float) -> tuple[float, Cover | None]:
-    """The highest retention worth trying, and the cover at that corner, which may be a pure stop loss."""
-    severity = problem.severity
-    top = max(float(severity.isf(_NEVER / max(problem.frequency.expected, 1))), lowest)
-    gross = problem.retained(math.inf)
-    if gross.tail_index > (4 if problem.method == "edgeworth" else 2) and problem.headroom(math.inf) >= 0:
-        return top, problem.cover(math.inf)
-    highest = _first_above(lambda u: -problem.headroom(u), lowest, top)
-    return highest, problem.cover(highest, at_mean=highest < top)
+def _pricers(problem: RetentionProblem) -> Sequence[Pricer]:
+    """Ever more accurate."""
+    if problem.method == "exact":
+        return [GridPricer(problem, cells) for cells in _CELLS]
+    return [SeriesPricer(problem)]
 
 
-def _first_above(rising: Callable[[float], float], start: float, end: float) -> float:
-    """Where a rising function passes 0, or `end` if it does not before that."""
-    if rising(start) >= 0:
-        return start
-    low = start
-    while rising(high := min(2 * low, end)) < 0:
-        if high == end:
-            return end
-        low = high
-    return root(rising, low, high, 1e-13 * low)
+def _rarely_reached(problem: RetentionProblem, chance: float, at_least: float) -> float:
+    return max(float(problem.severity.isf(chance / max(problem.frequency.expected, 1))), at_least)
 
 
-def _local_minima(problem: RetentionProblem, retentions: Floats) -> list[Cover | None]:
-    if retentions[-1] <= retentions[0] * (1 + 1e-6):
-        return []
-    retentions[0] += (retentions[1] - retentions[0]) / 32
-    covers = [problem.cover(u) or problem.cover(u, at_mean=True) for u in retentions.tolist()]
-    costs = np.array([math.inf if cover is None else cover.cost for cover in covers])
-    slope = cache(problem.slope)
-    minima = []
-    for index, cost in enumerate(costs):
-        left, right = max(index - 1, 0), min(index + 1, costs.size - 1)
-        if cost > min(costs[left], costs[right]):
-            continue
-        here = float(retentions[index])
-        low, high = sorted((here, float(retentions[right if slope(here) < 0 else left])))
-        bracketed = slope(low) < 0 <= slope(high)
-        minima.append(problem.cover(root(slope, low, high, 1e-8 * low)) if bracketed else covers[index])
-    return minima
+def _edge(problem: RetentionProblem, lowest: float, highest: float) -> float | None:
+    """The retention that needs a priority at the mean, if there is one up to the highest."""
+    rough, *finer = _pricers(problem)
+    edge = crossing(rough.overshoot, lowest, lowest, highest, within=1e-5 if finer else 1e-13)
+    if edge == highest and rough.overshoot(highest) < -0.01:
+        return None
+    edge = _sharpened([pricer.overshoot for pricer in finer], edge, lowest, highest)
+    return edge if edge < highest else None
+
+
+def _at_mean(problem: RetentionProblem, edge: float) -> Cover:
+    cover = _settled(problem, edge)
+    return cover._replace(priority=cover.mean) if cover.priority < cover.mean * (1 + RELATIVE) else cover
+
+
+def _local_minima(
+    problem: RetentionProblem, lowest: float, highest: float, to_beat: float
+) -> Iterator[Cover]:
+    if highest <= lowest * (1 + 1e-3):
+        return
+    rough, *finer = _pricers(problem)
+    # At the lowest itself the priority is infinite, and the cost always rises at first.
+    retentions = np.geomspace(lowest, highest, _SCANNED + 1).tolist()
+    retentions[0] += (retentions[1] - lowest) / 8
+    falling = [rough.slope(u) < 0 for u in retentions]
+    minima = [
+        rough.cover(crossing(rough.slope, low, low, high, within=1e-5 if finer else 1e-9))
+        for low, high, before, after in zip(retentions, retentions[1:], falling, falling[1:], strict=False)
+        if before and not after
+    ]
+    to_beat = min([to_beat, *(cover.cost for cover in minima)])
+    for cover in sorted(minima, key=lambda cover: cover.cost)[:3]:
+        if cover.cost <= to_beat * (1 + _COULD_WIN):
+            slopes = [pricer.slope for pricer in finer]
+            yield _settled(problem, _sharpened(slopes, cover.retention, retentions[0], highest))
+
+
+def _sharpened(functions: list[Callable[[float], float]], retention: float, low: float, high: float) -> float:
+    """Follows a crossing from grid to grid, short of the finest, until it stays in place."""
+    step = 1e-3
+    for level, rising in enumerate(functions[:-1]):
+        before, retention = retention, crossing(rising, retention, low, high, step, 1e-7)
+        step = abs(retention / before - 1)
+        if level and step < _SAME_RETENTION:
+            break
+        step = max(step / 2, _SAME_RETENTION)
+    return retention
+
+
+def _settled(problem: RetentionProblem, retention: float) -> Cover:
+    """The cover on the first grid that agrees with one four times as coarse."""
+    rough, *finer = _pricers(problem)
+    if not finer:
+        return rough.cover(retention)
+    cover = finer[0].cover(retention)
+    for pricer in finer[1:]:
+        before, cover = cover, pricer.cover(retention)
+        if all(
+            math.isclose(old, new, rel_tol=2 * RELATIVE)
+            for old, new in ((before.cost, cover.cost), (before.priority, cover.priority))
+        ):
+            return cover
+    raise not_reached(f"the stop loss at a retention of {retention:.12g}")

@@ -7,8 +7,8 @@ from xlrisk import checks, limits
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency, Severity
 from xlrisk.errors import DomainError, InfiniteError
-from xlrisk.pricing.retention.costs import METHODS, Cover, RetentionProblem, retained_total
-from xlrisk.pricing.retention.search import cheapest, cost_curve
+from xlrisk.pricing.retention.problem import METHODS, Cover, RetentionProblem, retained_total
+from xlrisk.pricing.retention.search import cheapest, cost_curve, priced
 from xlrisk.sheet import readers
 from xlrisk.sheet.aggregate_arguments import FREQUENCY, SEVERITY
 from xlrisk.sheet.cells import NUMBER_ERROR, CellError
@@ -109,7 +109,7 @@ def retention_curve(
 
 
 def _row(problem: RetentionProblem, retention: float) -> dict[str, Any]:
-    if cover := problem.cover(retention):
+    if cover := priced(problem, retention):
         return _described(cover)
     reason = DomainError(
         "no priority from the retained mean up meets target_sd", "retention", or_word(retention)

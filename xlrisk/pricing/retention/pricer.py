@@ -1,0 +1,23 @@
+"""What the search asks of a method."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+from xlrisk.pricing.retention.problem import Cover, RetentionProblem
+
+
+@dataclass(frozen=True)
+class Pricer(ABC):
+    problem: RetentionProblem
+
+    @abstractmethod
+    def cover(self, retention: float) -> Cover:
+        """With the priority that meets the target (eq. 19), or at the retained mean if none above it does."""
+
+    @abstractmethod
+    def overshoot(self, retention: float) -> float:
+        """The variance kept with a priority at the mean, over the target's, less 1. It must not be above 0."""
+
+    @abstractmethod
+    def slope(self, retention: float) -> float:
+        """Has the sign of the cost's slope. The cost is flat at its least, so this finds the place far better."""

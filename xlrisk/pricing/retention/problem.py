@@ -1,0 +1,75 @@
+"""What is to be reinsured, at what margins, and one way of doing it."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from xlrisk import checks
+from xlrisk.aggregate import Compound, compound
+from xlrisk.distributions import Frequency, Layer, Severity
+from xlrisk.errors import InfiniteError, KindError
+
+METHODS = ("exact", "normal", "edgeworth")
+_HIGHEST_LOADING = 100
+_ON_TARGET = 1e-9
+
+
+class Cover(NamedTuple):
+    """A retention or priority that is infinite is a cover that is not bought."""
+
+    retention: float
+    priority: float
+    xl_cost: float
+    stoploss_cost: float
+    stoploss_premium: float
+    mean: float
+    """Of the year's total after the retention, before the stop loss."""
+
+    @property
+    def cost(self) -> float:
+        return self.xl_cost + self.stoploss_cost
+
+
+@dataclass(frozen=True)
+class RetentionProblem:
+    frequency: Frequency
+    severity: Severity
+    target_sd: float
+    xl_loading: float
+    stoploss_sd_loading: float
+    method: str = "exact"
+
+    def __post_init__(self) -> None:
+        checks.positive("target_sd", self.target_sd)
+        checks.between("xl_loading", self.xl_loading, 0, _HIGHEST_LOADING)
+        checks.between("stoploss_sd_loading", self.stoploss_sd_loading, 0, _HIGHEST_LOADING)
+        if self.method not in METHODS:
+            raise KindError(f"it must be one of {', '.join(METHODS)}", "method", self.method)
+        if self.severity.tail_index <= 1:
+            raise InfiniteError(
+                "its mean is infinite, and so is the cost of any excess of loss cover", "severity"
+            )
+
+    def retained(self, retention: float) -> Compound:
+        return retained_total(self.frequency, self.severity, retention)
+
+    def meets_target(self, retention: float) -> bool:
+        """With no stop loss."""
+        return self.retained(retention).sd <= self.target_sd * (1 + _ON_TARGET)
+
+    def xl_only(self, retention: float) -> Cover:
+        ceded = 0.0 if math.isinf(retention) else float(self.severity.layer_moment(math.inf, retention))
+        cost = self.xl_loading * self.frequency.expected * ceded
+        return Cover(retention, math.inf, cost, 0.0, 0.0, self.retained(retention).mean)
+
+    def with_stop_loss(self, retention: float, priority: float, premium: float, variance: float) -> Cover:
+        """Costed by eq. 21, from the stop loss's net premium and variance."""
+        loading = self.stoploss_sd_loading
+        cost = loading * math.sqrt(max(variance, 0)) if loading else 0.0
+        return self.xl_only(retention)._replace(
+            priority=priority, stoploss_cost=cost, stoploss_premium=max(premium, 0.0)
+        )
+
+
+def retained_total(frequency: Frequency, severity: Severity, retention: float) -> Compound:
+    return compound(frequency, severity if retention >= severity.upper else Layer(severity, retention, 0.0))
