@@ -8,6 +8,7 @@ from xlrisk.templates.kit.canvas import Named
 from xlrisk.templates.kit.styles import FONT, GREY, NAVY, RULE_GREY, SERIES_COLOURS
 
 CHART_ROWS = 18
+_COLUMNS = ("column", "stacked")
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """A scatter chart has numbers along x; line and column charts have categories.
+    """A scatter chart has numbers along x; line, column and stacked column charts have categories.
 
     Spreadsheets draw blank text as zero, so only a column chart may have spare room: see `repeat_last`.
     """
@@ -34,7 +35,7 @@ class Chart:
     x_title: str
     y_title: str
     series: Sequence[Series]
-    kind: Literal["scatter", "line", "column"] = "scatter"
+    kind: Literal["scatter", "line", "column", "stacked"] = "scatter"
     log_x: bool = False
     log_y: bool = False
 
@@ -45,10 +46,13 @@ def repeat_last(name: str) -> str:
 
 
 def draw(workbook: Any, chart: Chart, names: Mapping[str, Named]) -> Any:
-    drawn = workbook.add_chart({"type": chart.kind})
+    is_stacked = chart.kind == "stacked"
+    drawn = workbook.add_chart(
+        {"type": "column", "subtype": "stacked"} if is_stacked else {"type": chart.kind}
+    )
     for index, series in enumerate(chart.series):
         x, y = names[series.x], names[series.y]
-        if chart.kind != "column" and (x.has_spare_room or y.has_spare_room):
+        if chart.kind not in _COLUMNS and (x.has_spare_room or y.has_spare_room):
             raise ValueError(f"{chart.title!r} would draw spare room as zeros: copy it with repeat_last")
         data = {"categories": [x.area.sheet, *x.area.corners], "values": [y.area.sheet, *y.area.corners]}
         colour = SERIES_COLOURS[index % len(SERIES_COLOURS)]
@@ -64,8 +68,8 @@ def draw(workbook: Any, chart: Chart, names: Mapping[str, Named]) -> Any:
 
 
 def _paint(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
-    if chart.kind == "column":
-        return {"fill": {"color": colour}, "gap": 60}
+    if chart.kind in _COLUMNS:
+        return {"fill": {"color": colour}, "gap": 60 if chart.kind == "column" else 15}
     if series.mark in ("points", "spot"):
         size = 10 if series.mark == "spot" else 4
         marker = {"type": "circle", "size": size, "fill": {"color": colour}, "border": {"color": colour}}

@@ -129,7 +129,7 @@ def _input_faults(fields: Sequence[Field], columns: list[Area], spare: bool) -> 
         words = quoted(f'each cell under "{label}" must be {rule.words}. Those that are not are red: ')
         faults.append((f"{wrong}>0", f"{words}&{wrong}"))
         if not rule.may_be_blank:
-            blank = f'IFERROR(SUMPRODUCT(({area.local}="")*(({in_use})>0)),0)>0'
+            blank = f'IFERROR(SUMPRODUCT(({area.local}="")*((0+{in_use})>0)),0)>0'
             faults.append(
                 (f"OR({blank},COUNTA({area.local})=0)", quoted(f'a row has nothing under "{label}".'))
             )
