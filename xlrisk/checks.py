@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from xlrisk.errors import DomainError
 
+_WIDEST_RATIO = 1e30
+
 
 def require(name: str, values: ArrayLike, holds: Callable[[Any], Any], rule: str) -> None:
     """`holds` must work on a float and on an array alike, and be false for NaN."""
@@ -34,6 +36,12 @@ def positive(name: str, values: ArrayLike) -> None:
 
 def non_negative(name: str, values: ArrayLike) -> None:
     require(name, values, lambda x: (x >= 0) & (x < math.inf), "it must be 0 or more, and finite")
+
+
+def comparable(name: str, values: ArrayLike) -> None:
+    """For sizes above 0 that divide one another."""
+    least = float(np.max(values)) / _WIDEST_RATIO
+    require(name, values, lambda x: x >= least, f"another is over {_WIDEST_RATIO:.0e} times as large")
 
 
 def limit(name: str, values: ArrayLike) -> None:

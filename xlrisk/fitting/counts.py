@@ -132,4 +132,5 @@ def exposures(years: int, exposure: ArrayLike | None, target_exposure: float | N
         raise DomainError(f"there are {exposure.size:,} values for {years:,} years", "exposure")
     checks.positive("exposure", exposure)
     checks.positive("target_exposure", target_exposure)
+    checks.comparable("exposure", exposure)
     return exposure, target_exposure

@@ -140,6 +140,7 @@ def tail_estimates(observed: Observations, thresholds: ArrayLike | None, points:
     Each is a sum over all the losses divided by the number that are not censored, and a loss with a higher
     threshold of its own counts from there: the maximum likelihood fits of a Pareto and an exponential.
     """
+    checks.whole("points", points, 2)
     exact = np.sort(observed.exact.amounts)
     if thresholds is None:
         distinct = np.unique(exact)[:-1]

@@ -103,6 +103,7 @@ def as_if_totals(
             raise DomainError("it needs the exposures of the past years", "next_exposure")
         exposures = np.ones_like(totals)
     checks.positive("exposures", exposures)
+    checks.comparable("exposures", exposures)
     if exposures.shape != totals.shape:
         raise DomainError(f"it must match totals: {count} years of {groups} group(s)", "exposures")
     next_exposure = exposures[years.argmax()] if next_exposure is None else next_exposure

@@ -71,6 +71,9 @@ class StandardCurves:
     def multiples(self, reductions: Floats, counts: Floats) -> Floats:
         """The limit, in deductibles, that gives each reduction (rows) at each count (columns)."""
         checks.positive("counts", counts)
+        checks.require(
+            "reductions", reductions, lambda x: (x > 0) & (x < 1), "it must be above 0 and below 1"
+        )
         if reductions.size * counts.size > limits.SOLVED_VALUES:
             raise DomainError(f"with the counts they make over {limits.SOLVED_VALUES:,} cells", "reductions")
         curves = [self.curve(count) for count in counts.tolist()]

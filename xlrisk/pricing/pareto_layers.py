@@ -32,7 +32,7 @@ class Cover:
         log_count = -alpha * math.log(self.attachment)
         if self.limit is None:
             return log_count
-        if self.limit == 0:
+        if self.limit / self.attachment == 0:
             return -math.inf
         if math.isinf(self.limit):
             return log_count + math.log(self.attachment / (alpha - 1)) if alpha > 1 else math.inf
@@ -76,7 +76,7 @@ def implied_alpha(first: Cover, first_value: float, second: Cover, second_value:
 
 
 def _require_width(cover: Cover) -> None:
-    if cover.limit == 0:
+    if cover.limit is not None and cover.limit / cover.attachment == 0:
         raise DomainError(
             "a layer of no width says nothing of the losses; for a count, say count", "limit", 0.0
         )

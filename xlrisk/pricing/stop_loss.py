@@ -14,6 +14,7 @@ from xlrisk.errors import InfiniteError
 
 # Further out the premium is lost in the rounding of the mean.
 _LARGEST_MULTIPLE = 5
+_LEAST_PREMIUM = 1e-300
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ def modified_cover(mean: float, stop_loss: Callable[[float], float], multiple: f
 
     checks.between("multiple", multiple, 0, _LARGEST_MULTIPLE)
     factor, at_mean = float(normal_stop_loss(multiple)), stop_loss(mean)
-    if at_mean <= 1e-14 * abs(mean):
+    if not math.isfinite(at_mean):
+        raise OverflowError
+    if at_mean <= max(1e-14 * abs(mean), _LEAST_PREMIUM):
         return ModifiedCover(mean, multiple, 0.0)
 
     def gap(sd: float) -> float:

@@ -75,6 +75,8 @@ def year(given: Any, name: str) -> int:
     cell: object = one_cell(given, name)
     if isinstance(cell, datetime.date):
         return cell.year
+    if totals.hints_at_total(cell):  # Excel's subtotals are labelled "2019 Total".
+        raise KindError(totals.LABELLED_RULE, name, cell)
     found = dates.year_of_text(cell) if isinstance(cell, str) else dates.year_of_number(number(cell, name))
     if found is None:
         raise KindError("it must be a year or a date, such as 2019 or 2019-03-31", name, cell)

@@ -23,6 +23,8 @@ from xlrisk.sheet.cells import Cell, is_blank
 from xlrisk.sheet.ranges import pass_on_errors, trimmed
 
 _REQUIRED = object()
+_RENAME_TOTAL = f"{totals.LABELLED_RULE}, or rename the row"
+_MOST_SUBTOTALS = 5
 
 _NumberedRows = list[tuple[int, list[Cell]]]
 
@@ -68,12 +70,14 @@ def records(*columns: Column) -> Callable[[Any, str], list[Record]]:
         if not rows:
             raise KindError(f"it has no rows of {_listed(columns)}", name)
         places = _places(header, len(block[0]), columns, name)
-        _refuse_labelled_total(rows, name)
+        _refuse_doubtful_header(header, rows, columns, name)
+        _refuse_labelled_total(rows, [places[c.name] for c in columns if _is_name(c, places)], name)
         found = [Record(name, number) for number, _ in rows]
         for column in columns:
             place = places.get(column.name)
             _fill(found, column, [None if place is None else row[place] for _, row in rows], name)
         _refuse_unlabelled_total(found, [column.name for column in columns if column.totalled])
+        _refuse_hinted_total(found, [column.name for column in columns if _is_name(column, places)])
         return found
 
     return read
@@ -138,6 +142,33 @@ def _places(header: list[Cell], width: int, columns: tuple[Column, ...], name: s
     return places
 
 
+def _refuse_doubtful_header(
+    header: list[Cell], rows: _NumberedRows, columns: tuple[Column, ...], name: str
+) -> None:
+    """Headers in the user's own words leave the columns in the declared order, unless something says not."""
+    known = [_column_named(heading, columns) for heading in header]
+    if len(header) > len(columns) or all(c in known for c in columns if c.default is _REQUIRED):
+        return
+    listed = f"The columns are {_listed(columns)}"
+    for place, (heading, column) in enumerate(zip(header, columns, strict=False)):
+        words = f" {labels.key(heading or '')} "
+        meant = [c for c in columns if any(f" {labels.key(n)} " in words for n in (c.name, *c.aliases))]
+        where = f"{name} (column {place + 1})"
+        if meant and column not in meant and not any(other in known for other in meant):
+            raise KindError(f"{column.name} belongs here; rename it or move it. {listed}", where, heading)
+        if not any(known) and not is_blank(heading) and any(row[place] == heading for _, row in rows):
+            rule = f"it is also a value below, so its row is no header, yet holds no number. {listed}"
+            raise KindError(rule, where, heading)
+    has_names = any(labels.is_heading(row[0]) for _, row in rows)
+    if header and not any(known) and columns[0].read is readers.text and not has_names:
+        rule = f"it may lie on its side. Give a row for each, under known headers or none. {listed}"
+        raise KindError(rule, name)
+
+
+def _is_name(column: Column, places: dict[str, int]) -> bool:
+    return column.read is readers.text and column.name in places
+
+
 def _fill(found: list[Record], column: Column, cells: list[Cell], name: str) -> None:
     read = readers.in_one_style(cells, f"{name} ({column.name})", column.read)
     for record, cell in zip(found, cells, strict=True):
@@ -157,11 +188,22 @@ def _value(column: Column, read: Callable[[Any, str], Any], cell: Cell) -> Any:
     return column.default
 
 
-def _refuse_labelled_total(rows: _NumberedRows, name: str) -> None:
-    for number, row in rows:
-        label = next(cell for cell in row if not is_blank(cell))
-        if len(rows) > 1 and totals.is_total_label(label):
-            raise KindError(f"{totals.LABELLED_RULE}, or rename the row", _place(name, number), label)
+def _refuse_labelled_total(rows: _NumberedRows, names: list[int], name: str) -> None:
+    for number, row in rows if len(rows) > 1 else []:
+        for label in (next(cell for cell in row if not is_blank(cell)), *(row[place] for place in names)):
+            if totals.is_total_label(label):
+                raise KindError(_RENAME_TOTAL, _place(name, number), label)
+
+
+def _refuse_hinted_total(found: list[Record], names: list[str]) -> None:
+    hints = {label for label in {r[name] for r in found for name in names} if totals.hints_at_total(label)}
+    hinted = [(i, record[name]) for i, record in enumerate(found) for name in names if record[name] in hints]
+    for key in found[0] if hinted else ():
+        amounts = np.array([r[key] if type(r[key]) is float else np.nan for r in found])
+        # A label on every other row is a name, such as "All risks", and some of them add up by chance.
+        for index, label in hinted[:_MOST_SUBTOTALS] if 2 * len(hinted) < len(found) else ():
+            if totals.sums_those_above(amounts, index):
+                raise KindError(_RENAME_TOTAL, _place(found[index].table, found[index].row), label)
 
 
 def _refuse_unlabelled_total(found: list[Record], totalled: list[str]) -> None:

@@ -9,6 +9,7 @@ from xlrisk.arrays import Floats
 
 _WORDS = r"(grand |sub ?-?)?totals?|sum|summe|gesamt(summe)?|totaal|totale|totalt|i alt|somme|suma"
 _LABEL = re.compile(rf"\W*(\d{{4}} )?({_WORDS})( (for )?\d{{4}})?\W*", re.IGNORECASE)
+_HINT = re.compile(rf"\b({_WORDS}|all|overall|combined)\b", re.IGNORECASE)
 
 _MANY = 10
 """With this many amounts, a near match is no coincidence, and may be a total of unrounded figures."""
@@ -22,6 +23,17 @@ UNLABELLED_RULE = (
 
 def is_total_label(cell: object) -> bool:
     return isinstance(cell, str) and bool(_LABEL.fullmatch(cell))
+
+
+def hints_at_total(cell: object) -> bool:
+    """Such as "Motor total" or "All classes". It may also be a name, so the amounts must bear it out."""
+    return isinstance(cell, str) and bool(_HINT.search(cell))
+
+
+def sums_those_above(amounts: Floats, index: int) -> bool:
+    """Whether an amount is the sum of an unbroken run of two or more just above it."""
+    runs = np.cumsum(amounts[:index][::-1])[1:]
+    return bool(amounts[index] and (np.abs(runs - amounts[index]) <= 1e-4 * abs(amounts[index])).any())
 
 
 def find_total(amounts: Floats) -> int | None:
@@ -39,7 +51,9 @@ def find_total(amounts: Floats) -> int | None:
     for index in np.flatnonzero(near & (amounts[1:] != 0))[:_MANY] + 1:
         if _is_sum(amounts[index], amounts[:index], last=index == len(amounts) - 1):
             return int(index)
-    return 0 if _is_sum(amounts[0], amounts[1:], last=False) else None
+    if _is_sum(amounts[0], amounts[1:], last=False):
+        return 0
+    return _first_subtotal(amounts.tolist()) if near.any() else None
 
 
 def find_totals_row(columns: Sequence[Floats]) -> int | None:
@@ -48,13 +62,31 @@ def find_totals_row(columns: Sequence[Floats]) -> int | None:
     return rows.pop() if len(rows) == 1 else None
 
 
+def _first_subtotal(amounts: list[float]) -> int | None:
+    """Where the whole list falls into runs that each end in their sum, with or without a grand total."""
+    ends, telling, start, run = [], 0, 0, 0.0
+    for index, amount in enumerate(amounts):
+        if run and abs(amount - run) <= 1e-6 * abs(amount):
+            ends.append(index)
+            telling += (index - start > 1) * (1 if _is_round(amount) else 2)
+            start, run = index + 1, 0.0
+        else:
+            run += amount
+    is_grand_total = abs(3 * run - sum(amounts)) <= 1e-6 * abs(run) and start == len(amounts) - 1
+    return ends[0] if telling > 2 and (start == len(amounts) or is_grand_total) else None
+
+
+def _is_round(amount: float) -> bool:
+    return abs(float(f"{amount:.3g}") - amount) <= 1e-12 * abs(amount)
+
+
 def _is_sum(total: float, parts: Floats, last: bool) -> bool:
     count = np.count_nonzero(parts)
     with np.errstate(over="ignore", invalid="ignore"):
         gap = abs(total - parts.sum())
     if count >= _MANY:
         return bool(total and gap <= (1e-3 if last else 1e-5) * abs(total))
-    is_round = abs(float(f"{total:.3g}") - total) <= 1e-12 * abs(total)
+    is_round = _is_round(total)
     if last:
         return bool(count >= (3 if is_round else 2) and gap <= 1e-4 * abs(total))
     return bool(count >= 3 and not is_round and gap <= 1e-9 * abs(total))

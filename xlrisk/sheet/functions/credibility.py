@@ -7,7 +7,7 @@ import numpy as np
 
 from xlrisk.errors import KindError
 from xlrisk.pricing import credibility
-from xlrisk.sheet import lines, readers
+from xlrisk.sheet import lines, readers, totals
 from xlrisk.sheet.cells import Cell, is_blank
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.named_rows import HEADERS
@@ -22,6 +22,9 @@ def _read_groups(given: Any, name: str) -> list[Cell]:
     pass_on_errors(cells)
     if min(height, width) > 1:
         raise KindError("it must be one row or one column", name)
+    for index, cell in enumerate(cells):
+        if totals.is_total_label(cell):
+            raise KindError(totals.LABELLED_RULE, position(name, index, height, width), cell)
     return cells
 
 
@@ -40,6 +43,7 @@ _INVENTED = (
 
 
 def _fitted(groups: list[Cell], ratios: lines.Line, weights: lines.Line | None) -> credibility.Credibility:
+    values = ratios.values
     rows = np.flatnonzero(~np.isnan(ratios.cells)).tolist()
     named = [row for row, cell in enumerate(groups) if row >= rows[0] and not is_blank(cell)]
     if named != rows:
@@ -52,7 +56,7 @@ def _fitted(groups: list[Cell], ratios: lines.Line, weights: lines.Line | None) 
     names = [
         spellings.setdefault(readers.text(groups[row], "groups").casefold(), groups[row]) for row in rows
     ]
-    return credibility.buhlmann_straub(names, ratios.values, ratios.beside(weights) if weights else 1.0)
+    return credibility.buhlmann_straub(names, values, ratios.beside(weights) if weights else 1.0)
 
 
 @worksheet_function(CATEGORY, *_HISTORY, HEADERS, example=_INVENTED)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xlrisk import limits
+from xlrisk import checks, limits
 from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing import indexation
 from xlrisk.pricing.experience import Experience
@@ -75,6 +75,7 @@ def _experience(
 
 
 def _refuse_layers_below(threshold: float, programme: list[NamedLayer]) -> None:
+    checks.non_negative("threshold", threshold)
     for name, terms in programme:
         if terms.attachment < threshold * (1 - 1e-12):
             rule = f"the layer {name} attaches below it, where the listing lacks losses"

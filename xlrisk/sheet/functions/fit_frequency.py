@@ -3,12 +3,13 @@
 from typing import Any
 
 from xlrisk.fitting.counts import COUNT_FAMILIES, CountHistory
-from xlrisk.sheet import lines, readers
+from xlrisk.sheet import lines, readers, totals
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.results import report
 from xlrisk.sheet.text import to_text
 
 CATEGORY = "Fitting"
+_LEAST_TOTAL = 15
 
 _ARGUMENTS = (
     Argument("counts", lines.numbers, "The number of losses in each year, with a 0 for each loss-free year."),
@@ -31,7 +32,11 @@ _INVENTED = ([[3], [9], [0], [5], [14], [6]], "NegBin", [[80], [85], [90], [96],
 
 
 def _history(counts: lines.Line, exposure: lines.Line | None, target_exposure: float | None) -> CountHistory:
-    return CountHistory(counts.values, counts.beside(exposure) if exposure else None, target_exposure)
+    sizes = counts.beside(exposure) if exposure else None
+    # Small counts add up by chance, so they are a total only if they are many or the exposures agree.
+    if counts.values.max() >= _LEAST_TOTAL or (sizes is not None and totals.find_total(sizes) is not None):
+        readers.refuse_total(counts.cells, counts.name, counts.height, counts.width)
+    return CountHistory(counts.values, sizes, target_exposure)
 
 
 @worksheet_function(CATEGORY, *_ARGUMENTS, example=_INVENTED)

@@ -23,7 +23,7 @@ _ARGUMENTS = (
     ),
     Argument(
         "loading",
-        lines.numbers,
+        lines.amounts,
         "The present expense loading as a fraction of the risk premium: one number, or one for each kind of expense.",
     ),
     Argument(

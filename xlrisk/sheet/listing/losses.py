@@ -177,7 +177,7 @@ def _is_year(cell: Any) -> bool:
         readers.year(cell, "")
     except KindError:
         return False
-    return not totals.is_total_label(cell)
+    return True
 
 
 def _year(table: Table, row: Row, column: int) -> int:
