@@ -1,22 +1,25 @@
-"""Time of a fit to 100,000 losses beside scipy's own, in one run: python benchmarks/fitting.py
+"""The time of a fit to 100,000 losses, beside scipy's own.
 
 Both start from a numpy array, and scipy is told the location. "From cells" starts both from rows of cells.
 The gain is our log-likelihood less that of scipy's fit, both by scipy's density: it shows who found the peak.
 """
 
-import os
-import time
+from collections.abc import Callable
 from functools import partial
-
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
 import udfs
+from benchmarks import report
+from benchmarks.cold import cold_time
+from benchmarks.timing import best_time
 from xlrisk.fitting.observations import individual
 from xlrisk.fitting.severity import fit_severity
 
+_BUDGET = 0.1
+_ABOUT_AS_LONG = 1.5
 SIZE = 100_000
 
 # The family, its threshold, scipy's distribution, what scipy holds fixed, and our parameters as scipy's.
@@ -34,31 +37,39 @@ CASES = [
 ]
 
 
-def timed(work):
-    """The result, and the least processor time in milliseconds of as many runs as fit in half a second."""
-    times = []
-    while sum(times) < 0.5:
-        start = time.process_time()
-        result = work()
-        times.append(time.process_time() - start)
-    return result, 1000 * min(times)
+def run() -> list[str]:
+    header = ["family", "xlrisk, ms", "scipy, ms", "ratio", "gain", "ratio from cells"]
+    return [report.table([*header, f"at most {_ABOUT_AS_LONG}× from cells"], [_row(*case) for case in CASES])]
 
 
-def compare(family, threshold, truth, fixed, as_scipy):
+def _row(
+    family: str,
+    threshold: float,
+    truth: Any,
+    fixed: dict[str, float],
+    as_scipy: Callable[..., tuple[float, ...]],
+) -> list[str]:
     losses = truth.rvs(SIZE, random_state=1)
     rows = losses[:, None].tolist()
     peer_fit = partial(truth.dist.fit, **{"floc": 0, **fixed})
-    ours, our_time = timed(lambda: fit_severity(individual(losses, threshold), family))
-    theirs, their_time = timed(lambda: peer_fit(losses))
-    text, our_cells = timed(lambda: udfs.FIT_SEVERITY(rows, family, threshold))
-    _, their_cells = timed(lambda: peer_fit(np.array(rows).ravel()))
-    assert isinstance(text, str), text
+
+    def fit(amounts: np.ndarray) -> Any:
+        return fit_severity(individual(amounts, threshold), family)
+
+    our_time, ours = cold_time(lambda near_1: partial(fit, losses * near_1), _BUDGET)
+    their_time, theirs = best_time(lambda: partial(peer_fit, losses), _BUDGET)
+    our_cells, _ = cold_time(
+        lambda near_1: partial(udfs.FIT_SEVERITY, [[rows[0][0] * near_1], *rows[1:]], family, threshold),
+        _BUDGET,
+    )
+    their_cells = their_time + best_time(lambda: partial(np.array, rows), _BUDGET)[0]
     gain = truth.dist.nnlf(theirs, losses) - truth.dist.nnlf(as_scipy(*ours.parameters.values()), losses)
-    times = f"{our_time:.1f} | {their_time:.1f} | {our_time / their_time:.2f}"
-    print(f"| {family} | {times} | {our_cells / their_cells:.2f} | {gain:.0e} |", flush=True)
-
-
-if __name__ == "__main__":
-    print("| family | xlrisk, ms | scipy, ms | ratio | ratio from cells | gain |\n|---|---|---|---|---|---|")
-    for case in CASES:
-        compare(*case)
+    return [
+        family,
+        report.ms(our_time),
+        report.ms(their_time),
+        report.times(our_time / their_time),
+        report.scientific(gain),
+        report.times(our_cells / their_cells),
+        report.verdict(our_cells <= _ABOUT_AS_LONG * their_cells),
+    ]

@@ -1,0 +1,23 @@
+"""The least processor time of many runs. The Python peers are timed by this same code."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+BUDGET = 0.4
+"""Seconds spent on a figure that is reported."""
+
+
+def best_time(prepare: Callable[[], Callable[[], Any]], budget: float = BUDGET) -> tuple[float, Any]:
+    """Seconds, and the last result. `prepare` is not timed, and gives the work for one run.
+
+    There are three runs at least, or only one with no budget.
+    """
+    best, runs, began = float("inf"), 0, time.process_time()
+    while runs < (3 if budget else 1) or time.process_time() - began < budget:
+        work = prepare()
+        start = time.process_time()
+        result = work()
+        best = min(best, time.process_time() - start)
+        runs += 1
+    return best, result
