@@ -9,7 +9,7 @@ from xlrisk.pricing.retention.capped import CappedTotal
 from xlrisk.pricing.retention.pricer import Pricer
 from xlrisk.pricing.retention.problem import Cover
 
-_ROUGH_CELLS = 2**10
+ROUGH_CELLS = 2**9
 _WIDENINGS = 40
 
 
@@ -50,8 +50,8 @@ class GridPricer(Pricer):
     def _solved(self, retention: float) -> tuple[Cover, CappedTotal]:
         total = self.problem.retained(retention)
         floor = total.floor[0]
-        priority, capped = self._priority(total, total.mean + 4 * self.problem.target_sd, _ROUGH_CELLS)
-        if self.cells > _ROUGH_CELLS:
+        priority, capped = self._priority(total, total.mean + 4 * self.problem.target_sd, ROUGH_CELLS)
+        if self.cells > ROUGH_CELLS:
             priority, capped = self._priority(total, priority + (priority - floor) / 16, self.cells)
         kept_mean, kept_variance = capped.moments(priority)
         premium = total.mean - kept_mean

@@ -9,15 +9,15 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from xlrisk.aggregate.tolerance import RELATIVE, not_reached
-from xlrisk.pricing.retention.exact import GridPricer
+from xlrisk.pricing.retention.exact import ROUGH_CELLS, GridPricer
 from xlrisk.pricing.retention.pricer import Pricer
 from xlrisk.pricing.retention.problem import Cover, RetentionProblem
 from xlrisk.pricing.retention.roots import crossing
 from xlrisk.pricing.retention.series import SeriesPricer
 
-_CELLS = (2**10, 2**12, 2**14, 2**16, 2**18)
-_SCANNED = 64
-_COULD_WIN = 1e-3
+_CELLS = (ROUGH_CELLS, 2**12, 2**14, 2**16, 2**18)
+_SCANNED = 48
+_COULD_WIN = 3e-3
 _SAME_COST = 1e-9
 _SAME_RETENTION = 1e-5
 _NEVER = 1e-11
