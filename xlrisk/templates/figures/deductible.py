@@ -36,7 +36,7 @@ _METHODS = (
     ("one_point_upper", None, "35 23 9.6 5.8", (35.499010, 22.548253, 9.597495, 5.832751)),
     ("one_point_3", None, "33.5 14.8 7.30 2.97", (33.545027, 14.802304, 7.297504, 2.970942)),
 )
-_CUT_OFF = "The last digit is cut off, not rounded."
+CUT_OFF = "The last digit is cut off, not rounded."
 _CUT_OFF_FIGURES = ("7.4663", "7.01", "6.83")
 
 
@@ -46,7 +46,7 @@ def _figure(
     cut_off = printed in _CUT_OFF_FIGURES
     tolerance = _half_unit(printed) * (2 if cut_off else 1) if printed else 0.0
     shown = float(printed) if printed else None
-    return Figure(f"{_PAPER}, {table}", row, column, shown, value, tolerance, precision, _CUT_OFF * cut_off)
+    return Figure(f"{_PAPER}, {table}", row, column, shown, value, tolerance, precision, CUT_OFF * cut_off)
 
 
 TABLE_1 = {

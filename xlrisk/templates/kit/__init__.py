@@ -23,7 +23,7 @@ array formulas as it opens a file, whatever values were saved.
 
 from xlrisk.templates.kit.book import Book, Template
 from xlrisk.templates.kit.canvas import Formula
-from xlrisk.templates.kit.charts import Chart, Series, repeat_last
+from xlrisk.templates.kit.charts import Chart, Series, repeat_last, round_step
 from xlrisk.templates.kit.listing import add_listing, round_amount, typical_loss
 from xlrisk.templates.kit.page import Page, pick
 from xlrisk.templates.kit.published import Printed
@@ -56,7 +56,7 @@ from xlrisk.templates.kit.styles import (
     decimals,
     percent,
 )
-from xlrisk.templates.kit.tables import Field
+from xlrisk.templates.kit.tables import Field, copy_of
 
 __all__ = [
     "ANY_NUMBER",
@@ -89,6 +89,7 @@ __all__ = [
     "Style",
     "Template",
     "add_listing",
+    "copy_of",
     "decimals",
     "number",
     "one_of",
@@ -96,5 +97,6 @@ __all__ = [
     "pick",
     "repeat_last",
     "round_amount",
+    "round_step",
     "typical_loss",
 ]

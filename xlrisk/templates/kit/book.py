@@ -66,9 +66,11 @@ class Book:
             raise ValueError("the template has no example_listing")
         return self._listing
 
-    def sheet(self, name: str, after: Page | None = None) -> Page:
+    def sheet(self, name: str, after: Page | None = None, before: Page | None = None) -> Page:
         """By default it goes last but for Checks."""
         position = self.canvases.index(after.canvas) + 1 if after else len(self.canvases)
+        if before:
+            position = self.canvases.index(before.canvas)
         self.canvases.insert(position, Canvas(name, self.names))
         return Page(self.canvases[position])
 

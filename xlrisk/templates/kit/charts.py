@@ -45,6 +45,11 @@ def repeat_last(name: str) -> str:
     return f"=INDEX({name},MIN([#],COUNT({name})))"
 
 
+def round_step(least: str) -> str:
+    """The formula for a step of one significant digit, at least the value named."""
+    return f"=ROUNDUP({least},-INT(LOG10({least})))"
+
+
 def draw(workbook: Any, chart: Chart, names: Mapping[str, Named]) -> Any:
     is_stacked = chart.kind == "stacked"
     drawn = workbook.add_chart(

@@ -1,6 +1,7 @@
 """The blocks that a template puts down a sheet."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from xlrisk.templates.kit.canvas import (
     COLUMNS,
@@ -112,6 +113,12 @@ class Page:
             raise ValueError(f"{label!r} needs rows or room, for at least its {filled} values")
         body = place_table(self.canvas, label, fields, length, bool(room), formula, note)
         self.canvas.define(name, body, TEXT, bool(room))
+
+    def span(self, name: str, first: str, last: str) -> None:
+        """Names the columns of a table from `first` to `last`, to pass them as a table of records."""
+        left, right = (self.canvas.names[column] for column in (first, last))
+        area = replace(left.area, columns=right.area.column - left.area.column + 1)
+        self.canvas.define(name, area, TEXT, left.has_spare_room)
 
     def report(self, name: str, label: str, formula: str, rows: int, *, note: str = "") -> None:
         """A function's two columns of label and value, to `pick` from."""

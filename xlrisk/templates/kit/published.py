@@ -24,6 +24,8 @@ class Printed:
     """For a misprint: the value, found independently, that ours is held to instead. The note says why."""
     style: Style | None = None
     """Where it differs from the table's."""
+    least: float | None = None
+    """A floor for ours, where the tolerance is so wide that 0 would pass."""
 
     @classmethod
     def of(cls, figure: Figure, label: str, formula: str, style: Style | None = None) -> "Printed":
@@ -47,7 +49,7 @@ def place_published(canvas: Canvas, source: str, figures: Sequence[Printed], sty
     canvas.red_when.append((marks, f'{marks.first.local}="{_DIFFERS}"'))
     canvas.row += 1
     for column, header in enumerate(_HEADERS):
-        canvas.put(column, Cell(header, "header", style if 0 < column < 4 else TEXT))
+        canvas.put(column, Cell(header, "header", Style("General", "g") if 0 < column < 4 else TEXT))
     canvas.put(len(_HEADERS), Cell("Note", "header", span=COLUMNS - len(_HEADERS)))
     for figure in figures:
         canvas.row += 1
@@ -77,6 +79,7 @@ def _place_figure(canvas: Canvas, figure: Printed, style: Style) -> None:
             raise ValueError(f"the misprint at {figure.label!r} needs a note")
         target, mark = f"({figure.corrected!r})", "misprint"
         note = f"{note} Checked against {style.show(figure.corrected)}."
-    agrees = f"IFERROR(ABS({computed}-{target})<={figure.tolerance!r},FALSE)"
+    near = f"ABS({computed}-{target})<={figure.tolerance!r}"
+    agrees = f"IFERROR({near if figure.least is None else f'AND({near},{computed}>={figure.least!r})'},FALSE)"
     canvas.put(4, Cell(Formula(f'=IF({agrees},"{mark}","{_DIFFERS}")'), "result"))
     canvas.put(len(_HEADERS), Cell(note, "note", span=COLUMNS - len(_HEADERS)))

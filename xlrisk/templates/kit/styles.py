@@ -46,7 +46,7 @@ YEAR = Style("0", ".0f", "year", "0")
 SCIENTIFIC = Style("0.0E+00", ".1e", axis_format="0E+00")
 TEXT = Style("General", "g", is_text=True)
 DISTRIBUTION = Style("General", "g", is_text=True, columns=3)
-HELD_TEXT = Style('General;-General;General;"held as text"', "g")
+HELD_TEXT = Style('#,##0;-#,##0;0;"held as text"', "g")
 """For distribution text that a function writes to 16 digits. The cell holds all of it."""
 
 NAVY, GREY, RULE_GREY = "#1F3864", "#595959", "#D9D9D9"

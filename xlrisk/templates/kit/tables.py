@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from xlrisk.templates.kit.canvas import COLUMNS, Area, Canvas, Cell, Formula, error_fault, quoted
 from xlrisk.templates.kit.rules import Rule
-from xlrisk.templates.kit.styles import NUMBER, Style
+from xlrisk.templates.kit.styles import NUMBER, TEXT, Style
 
 _LONG_ROOM = 500
 """Past this, spare input rows take their look from the column, which keeps them off the printed page."""
@@ -38,6 +38,11 @@ class Field:
     """For a label that is a Formula and gives a number."""
 
 
+def copy_of(name: str) -> str:
+    """A Field's formula that copies a column, and keeps its blanks blank."""
+    return f'=IF(INDEX({name},[#])="","",INDEX({name},[#]))'
+
+
 def place_table(
     canvas: Canvas, label: str, fields: Sequence[Field], rows: int, spare: bool, formula: str, note: str
 ) -> Area:
@@ -53,7 +58,7 @@ def place_table(
         canvas.put(0, Cell(note, "caption", span=COLUMNS))
     canvas.row += 1
     for field, column in zip(fields, columns, strict=True):
-        canvas.put(column.column, Cell(field.label, "header", field.header_style or field.style))
+        canvas.put(column.column, Cell(field.label, "header", field.header_style or _plain(field.style)))
         canvas.define(field.name, column, field.style, spare)
         canvas.widths[column.column] = max(canvas.widths.get(column.column, 0), field.width)
     if rows > _LONG_ROOM:
@@ -72,6 +77,11 @@ def place_table(
     # The empty row under the table is where a paste that is too long shows itself.
     canvas.row += rows + 1
     return body
+
+
+def _plain(style: Style) -> Style:
+    """Calc loses the indent of a cell whose neighbour differs only in its number format."""
+    return TEXT if style.is_text else Style("General", "g")
 
 
 def _place_inputs(canvas: Canvas, field: Field, rule: Rule, column: Area) -> None:

@@ -98,7 +98,7 @@ class _SheetWriter:
                     "criteria": "between",
                     "minimum": f"{-size:.9f}",
                     "maximum": f"{size:.9f}",
-                    "format": self._workbook.add_format({"num_format": shown}),
+                    "format": self._workbook.add_format({"num_format": _padded(shown)}),
                     "multi_range": " ".join(run.local for run in runs),
                 },
             )
@@ -170,11 +170,19 @@ class _SheetWriter:
 
     def _new_format(self, look: str, style: Style, is_first: bool, wraps: bool) -> Any:
         # The first column is wide, for labels, so numbers in it keep to the left with them.
+        is_left = is_first or style.is_text
+        is_padded = not is_left and style.cell_format != "General"
         align = {
-            "align": "left" if is_first or style.is_text else "right",
-            "indent": int(not is_first),
+            "align": "left" if is_left else "right",
+            "indent": int(not is_first and not is_padded),
             "shrink": not wraps,  # A number too long for its column gets smaller, and never shows as ####.
         }
+        shown = _padded(style.cell_format) if is_padded else style.cell_format
         return self._workbook.add_format(
-            FONT | LOOKS[look] | align | {"num_format": style.cell_format, "text_wrap": wraps}
+            FONT | LOOKS[look] | align | {"num_format": shown, "text_wrap": wraps}
         )
+
+
+def _padded(number_format: str) -> str:
+    """Keeps a number off the cell's edge. Calc draws an indent unevenly along a row of numbers."""
+    return ";".join(f"{section}_)_)" for section in number_format.split(";"))

@@ -1,0 +1,33 @@
+"""A portfolio of individual risks, its premium, and the equity and planning of the company that holds it."""
+
+from xlrisk.templates.capital.centres import add_planning
+from xlrisk.templates.capital.equity import add_equity
+from xlrisk.templates.capital.paper import add_paper
+from xlrisk.templates.capital.portfolio import add_portfolio
+from xlrisk.templates.capital.principles import add_principles
+from xlrisk.templates.kit import Book, Template
+
+
+def _lay_out(book: Book) -> None:
+    for add in (add_portfolio, add_principles, add_equity, add_planning, add_paper):
+        add(book)
+
+
+TEMPLATE = Template(
+    "Portfolio and capital",
+    purpose="A portfolio of individual risks, its premium under each principle, and the equity that it needs. "
+    "Describe it on Inputs and read Results. The planning sheets are independent of that: they share a "
+    "company's equity among profit centres, price its catastrophe cover, and add up its earnings.",
+    source="Jewell (1984) on approximating a portfolio of individual risks; Reich (1984) on the homogeneity of "
+    'premium principles; Straub (1984), "Actuarial remarks on planning and controlling in reinsurance". '
+    "All the inputs are invented.",
+    limits=(
+        "The risks are independent, and each has at most one claim a year. An epidemic or an accident to many "
+        "is not allowed for.",
+        "Ruin is at any future year's end. The years are independent and alike, and the equity earns nothing and "
+        "pays no dividend. Straub's formula keeps two terms of Cramér's, and can understate the equity.",
+        "The internal covers have no annual limit. Scenarios add to the observed claims, so leave out one that "
+        "the record holds already.",
+    ),
+    lay_out=_lay_out,
+)

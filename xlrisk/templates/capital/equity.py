@@ -1,0 +1,155 @@
+"""The equity that the portfolio needs, with and without reinsurance (Straub 1984)."""
+
+from xlrisk.templates.capital.portfolio import CLASSES_ROOM
+from xlrisk.templates.kit import (
+    COUNT,
+    HELD_TEXT,
+    MONEY,
+    NON_NEGATIVE,
+    PERCENT,
+    POSITIVE,
+    PROBABILITY,
+    TEXT,
+    Book,
+    Field,
+    copy_of,
+    number,
+    one_of,
+    percent,
+    pick,
+)
+
+
+def add_equity(book: Book) -> None:
+    _inputs(book)
+    _workings(book)
+    results = book.results
+    results.heading("Equity")
+    results.value(
+        "gross_equity",
+        "Equity needed with no reinsurance",
+        pick("security", "gross equity needed"),
+        MONEY,
+        headline=True,
+    )
+    results.value(
+        "net_equity",
+        "Equity needed with the retention",
+        pick("security", "net equity needed"),
+        MONEY,
+        headline=True,
+        note="It is infinite if the reinsurer's margin takes the whole loading.",
+    )
+    results.value(
+        "enough",
+        "Is the equity held enough?",
+        f'=IF({pick("security", "enough")[1:]},"yes","no")',
+        MONEY,
+        headline=True,
+    )
+    results.value(
+        "ruin_chance", "Chance of ruin with the equity held", pick("security", "ruin probability"), percent(2)
+    )
+    results.value("net_result", "Expected result after reinsurance", pick("security", "net result"), MONEY)
+    results.value(
+        "least_return",
+        "Least return on equity",
+        pick("returns", "least return"),
+        PERCENT,
+        note="Before tax, to pay the dividend and finance the growth.",
+    )
+    results.value(
+        "least_result",
+        "Least result on the equity needed",
+        "=IF(ISTEXT(net_equity),net_equity,least_return*net_equity)",
+        MONEY,
+    )
+
+
+def _inputs(book: Book) -> None:
+    inputs = book.inputs
+    inputs.heading("Equity")
+    inputs.input("equity", "Equity held", 2_000_000, MONEY, POSITIVE)
+    inputs.input(
+        "ruin_probability",
+        "Tolerated chance of ruin",
+        0.01,
+        percent(2),
+        PROBABILITY,
+        note="That the equity is ever used up.",
+    )
+    inputs.input(
+        "equity_method",
+        "Formula",
+        "Straub",
+        TEXT,
+        one_of("Straub", "Cramer"),
+        note="Straub's uses the variance. Cramér's is a true bound, and needs claims with a light tail.",
+    )
+    inputs.input(
+        "retention",
+        "Retention for each claim",
+        200_000,
+        MONEY,
+        number(above=0, unlimited=True),
+        note="Reinsurance pays the rest. Type unlimited for none.",
+    )
+    inputs.input(
+        "reinsurance_loading",
+        "Reinsurer's margin",
+        0.3,
+        PERCENT,
+        NON_NEGATIVE,
+        note="On its expected claims.",
+    )
+    inputs.input(
+        "growth",
+        "Growth of the business",
+        0.04,
+        PERCENT,
+        NON_NEGATIVE,
+        unit="a year",
+        note="Inflation included.",
+    )
+    inputs.input("tax", "Tax on the result", 0.25, PERCENT, number(at_least=0, below=1))
+    inputs.input(
+        "dividend",
+        "Dividend",
+        0.03,
+        PERCENT,
+        NON_NEGATIVE,
+        unit="a year",
+        note="As a part of the equity needed.",
+    )
+
+
+def _workings(book: Book) -> None:
+    workings = book.workings
+    amount = "INDEX(class_amounts,[#])"
+    workings.heading("Equity")
+    workings.value(
+        "net_total", "The year's total, net", '=PORTFOLIO_COMPOUND(net_classes,,,"exact")', HELD_TEXT
+    )
+    workings.report(
+        "security",
+        "Security",
+        "=CAPITAL_SECURITY(total,net_total,loading,reinsurance_loading,equity,ruin_probability,"
+        'IF(equity_method="Straub","variance","cramer"))',
+        7,
+    )
+    workings.report("returns", "Return on the equity held", "=CAPITAL_RETURN(equity,growth,tax,dividend)", 4)
+    workings.heading("The portfolio net of reinsurance")
+    workings.table(
+        "Net classes",
+        Field(None, "Class", TEXT, copy_of("class_names")),
+        Field(None, "Risks", COUNT, "=INDEX(class_counts,[#])"),
+        Field(None, "Chance of a claim", percent(3), "=INDEX(class_chances,[#])"),
+        Field(
+            None,
+            "Amount retained",
+            HELD_TEXT,
+            f'=IF(ISTEXT(retention),{amount},IF(ISTEXT({amount}),SEV_RETAINED({amount},"unlimited",retention),MIN({amount},retention)))',
+        ),
+        room=CLASSES_ROOM,
+        name="net_classes",
+    )

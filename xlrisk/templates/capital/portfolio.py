@@ -1,0 +1,116 @@
+"""The year's total of a portfolio of individual risks, exact and by Jewell's approximation."""
+
+from xlrisk.templates.kit import (
+    ANY_TEXT,
+    COUNT,
+    FRACTION,
+    HELD_TEXT,
+    MONEY,
+    PERCENT,
+    PROBABILITY,
+    TEXT,
+    Book,
+    Chart,
+    Field,
+    Rule,
+    Series,
+    decimals,
+    percent,
+    pick,
+    round_step,
+)
+
+CLASSES_ROOM = 30
+_STEPS = 20
+_NUMBER_OR_TEXT = Rule(
+    "a number above 0, or a distribution such as Poisson(mean=80) or Gamma(mean=5000; cv=1)",
+    'IF(ISNUMBER({0}),{0}>0,ISNUMBER(FIND("(",{0})))',
+    'COUNTIF({0},">0")+SUMPRODUCT(--ISNUMBER(FIND("(",{0})))',
+)
+_CLASSES = (
+    ("Staff under 40", 2_400, 0.001, 50_000),
+    ("Staff of 40 or more", 1_600, 0.004, 75_000),
+    ("Managers", 300, 0.004, 200_000),
+    ("Directors", 20, 0.006, 750_000),
+    ("Disability, all staff", 4_000, 0.002, "Gamma(mean=40000; cv=1)"),
+)
+
+
+def add_portfolio(book: Book) -> None:
+    inputs, results, workings = book.inputs, book.results, book.workings
+    names, counts, chances, amounts = zip(*_CLASSES, strict=True)
+    inputs.heading("The portfolio")
+    inputs.input(
+        "confidence",
+        "Confidence",
+        0.995,
+        PERCENT,
+        PROBABILITY,
+        note="For the value at risk. 99.5% is one year in 200.",
+    )
+    inputs.table(
+        "Classes",
+        Field("class_names", "Class, or single risk", TEXT, values=names, rule=ANY_TEXT),
+        Field("class_counts", "Risks", COUNT, values=counts, rule=_NUMBER_OR_TEXT),
+        Field("class_chances", "Chance of a claim", percent(3), values=chances, rule=FRACTION),
+        Field("class_amounts", "Amount of a claim", MONEY, values=amounts, rule=_NUMBER_OR_TEXT, width=28),
+        room=CLASSES_ROOM,
+        name="classes",
+        note="Invented. An uncertain number of risks may be text, such as Poisson(mean=80), and so may "
+        "an uncertain amount.",
+    )
+    workings.heading("The portfolio")
+    workings.value("total", "The year's total", '=PORTFOLIO_COMPOUND(classes,,,"exact")', HELD_TEXT)
+    workings.report("moments", "Moments", "=PORTFOLIO_MOMENTS(classes)", 7)
+    results.heading("The year's claims")
+    results.value("claim_count", "Expected number", pick("moments", "expected claims"), decimals(2))
+    results.value("total_mean", "Expected total", pick("moments", "mean"), MONEY, headline=True)
+    results.value("total_sd", "Standard deviation", pick("moments", "sd"), MONEY)
+    results.value(
+        "total_var",
+        "Value at risk",
+        "=AGG_QUANTILE(confidence,total)",
+        MONEY,
+        headline=True,
+        note="The total that is not exceeded, with the confidence on Inputs.",
+    )
+    results.value(
+        "total_tvar",
+        "Tail value at risk",
+        "=AGG_TVAR(confidence,total)",
+        MONEY,
+        note="The mean total of the years beyond it.",
+    )
+    _distribution(book)
+
+
+def _distribution(book: Book) -> None:
+    workings, page = book.workings, book.sheet("Distribution", before=book.workings)
+    workings.value("lowest", "Lowest total shown", "=MAX(0,total_mean-3*total_sd)", MONEY)
+    workings.value("least_step", "Least step", f"=(total_mean+4*total_sd-lowest)/{_STEPS}", MONEY)
+    workings.value("step", "Step", round_step("least_step"), MONEY)
+    page.heading("The exact distribution, and two approximations")
+    jewell, poisson = (
+        f'AGG_STOPLOSS(amounts,PORTFOLIO_COMPOUND(classes,,,"{method}"))' for method in ("jewell", "poisson")
+    )
+    page.table(
+        "Distribution",
+        Field("amounts", "Total for the year", MONEY, "=(ROUNDDOWN(lowest/step,0)+[#]-1)*step"),
+        Field("tails", "Chance of more", percent(2), "{=AGG_TAIL(amounts,total)}"),
+        Field("stop_loss", "Stop loss premium", MONEY, "{=AGG_STOPLOSS(amounts,total)}"),
+        Field("stop_loss_jewell", "The same by Jewell", MONEY, f'{{=IFERROR({jewell},"not defined")}}'),
+        Field("stop_loss_poisson", "The same by Poisson", MONEY, f"{{={poisson}}}"),
+        Field(
+            None, "Jewell's error", MONEY, '=IF(ISTEXT([stop_loss_jewell]),"",[stop_loss_jewell]-[stop_loss])'
+        ),
+        Field(None, "Poisson's error", MONEY, "=[stop_loss_poisson]-[stop_loss]"),
+        rows=_STEPS + 1,
+        note="Every result in this workbook is from the exact distribution. The traditional approximation has a "
+        "Poisson count. Jewell's picks the count that matches the variance too, if there is one.",
+    )
+    page.charts(
+        Chart(
+            "Chance of a worse year", "Total for the year", "Chance of more", [Series("", "amounts", "tails")]
+        ),
+        Chart("Stop loss premium", "Priority", "Net premium", [Series("", "amounts", "stop_loss")]),
+    )

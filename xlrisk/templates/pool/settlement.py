@@ -1,0 +1,160 @@
+"""A year's settlement from the members' claims."""
+
+import random
+
+from xlrisk.templates.kit import (
+    ANY_TEXT,
+    COUNT,
+    LIMIT,
+    MONEY,
+    NON_NEGATIVE,
+    PERCENT,
+    POSITIVE,
+    TEXT,
+    YEAR,
+    Book,
+    Chart,
+    Field,
+    Series,
+    Style,
+    decimals,
+    number,
+)
+
+MEMBERS_ROOM = 20
+_CLAIMS_ROOM = 20_000
+_YEAR = number(at_least=0, at_most=2200, whole=True)
+_CENTS = decimals(2)
+# Name, claims a year and lower limit.
+_MEMBERS = (
+    ("Coast", 12, 100_000),
+    ("Dales", 8, 75_000),
+    ("Fens", 6, 50_000),
+    ("Moors", 9, 75_000),
+    ("Weald", 5, 50_000),
+)
+
+
+def _invented_claims() -> list[tuple[str, int, float]]:
+    draw = random.Random(1964).random
+    return [
+        (member, year, round(40_000 * (1 - draw()) ** (-1 / 1.5), -2))
+        for year in (2023, 2024, 2025)
+        for member, count, _ in _MEMBERS
+        for _ in range(count + int(3 * draw()) - 1)
+    ]
+
+
+def add_members(book: Book) -> None:
+    inputs = book.inputs
+    inputs.heading("The settlement")
+    inputs.input(
+        "year_given", "Year to settle", None, YEAR, _YEAR.optional, note="If blank, the latest on Claims."
+    )
+    inputs.input(
+        "inflation",
+        "Inflation of claims",
+        0.03,
+        PERCENT,
+        number(above=-1),
+        unit="a year",
+        note="It brings earlier claims to the money of that year, which is that of the limits.",
+    )
+    inputs.input(
+        "rounding",
+        "Round payments to",
+        0.01,
+        Style("General", "g", "money"),
+        POSITIVE,
+        note="They still balance.",
+    )
+    inputs.heading("The estimate of each member's risk")
+    inputs.input(
+        "half_life",
+        "Age at which a year counts half",
+        5,
+        decimals(1),
+        LIMIT,
+        unit="years",
+        note="0 uses the latest year alone, and unlimited weights all years alike. The trial uses it too.",
+    )
+    inputs.input(
+        "largest",
+        "Largest claims fitted",
+        100,
+        COUNT,
+        number(at_least=2, whole=True),
+        unit="a year",
+        note="For each member. The trial uses it too.",
+    )
+    inputs.heading("Members")
+    names, _, lowers = zip(*_MEMBERS, strict=True)
+    inputs.table(
+        "Members",
+        Field("member_names", "Member", TEXT, values=names, rule=ANY_TEXT),
+        Field("lower_limits", "Lower limit", MONEY, values=lowers, rule=NON_NEGATIVE),
+        Field(
+            "upper_limits", "Upper limit", MONEY, values=[10 * lower for _, _, lower in _MEMBERS], rule=LIMIT
+        ),
+        Field("years_joined", "Year joined", YEAR, rule=_YEAR.optional),
+        room=MEMBERS_ROOM,
+        name="members",
+        note="Invented. The pool pays the part of each claim between the two limits. The year joined is needed "
+        "only for a member with no claim in the listing's first year.",
+    )
+
+    page = book.sheet("Claims", after=inputs)
+    members, years, amounts = zip(*_invented_claims(), strict=True)
+    page.heading("The members' claims")
+    page.table(
+        "Claims",
+        Field("claim_members", "Member", TEXT, values=members, rule=ANY_TEXT),
+        Field("claim_years", "Year", YEAR, values=years, rule=_YEAR),
+        Field("claim_amounts", "Claim from the ground up", MONEY, values=amounts, rule=NON_NEGATIVE),
+        room=_CLAIMS_ROOM,
+        name="claims",
+        note=f"Invented. Clear these and paste up to {_CLAIMS_ROOM:,} rows, in any order and without a total. "
+        "Keep the earlier years: each member's risk is estimated from them all.",
+    )
+
+
+def add_settlement(book: Book) -> None:
+    results, workings = book.results, book.workings
+    results.heading("The pool's year")
+    results.value(
+        "year_settled", "Year settled", '=IF(year_given="",MAX(claim_years),year_given)', YEAR, headline=True
+    )
+    results.value("pool_expected", "Expected claims on the pool", "=SUM(expected)", _CENTS, headline=True)
+    results.value("pool_claims", "Claims on the pool", "=SUM(claimed)", _CENTS, headline=True)
+    results.value("pool_moved", "Money that changes hands", "=SUM(pays)", _CENTS, headline=True)
+    results.charts(
+        Chart(
+            "What each member claimed, and what it bears",
+            "Member",
+            "Amount",
+            [Series("", "settled_names", name) for name in ("claimed", "premiums", "expected")],
+            "column",
+        )
+    )
+    results.heading("Settlement")
+    results.table(
+        "Settlement",
+        Field("settled_names", "Member", TEXT),
+        Field("expected", "Expected claims", MONEY),
+        Field("deviations", "Standard deviation", MONEY),
+        Field("claimed", "Claims on the pool", _CENTS),
+        Field("premiums", "Premium", _CENTS),
+        Field("balances", "Claims less premium", _CENTS),
+        Field("pays", "Pays", _CENTS, '=IF([balances]<0,-[balances],"")'),
+        Field("receives", "Receives", _CENTS, '=IF([balances]>0,[balances],"")'),
+        formula="=POOL_SETTLEMENT(members,claims,year_settled,inflation,half_life,largest,rounding,FALSE)",
+        room=MEMBERS_ROOM,
+        note="The premium is a member's expected claims, plus a part of the pool's deviation in proportion to "
+        "its standard deviation. In a very good year it can be negative.",
+    )
+    workings.heading("A check of the settlement")
+    workings.check(
+        "Payments equal receipts",
+        "ABS(SUM(pays)-SUM(receives))<rounding/2+pool_claims/10^12",
+        "what is paid differs from what is received.",
+    )

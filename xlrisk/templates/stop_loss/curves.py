@@ -1,0 +1,127 @@
+"""The distribution drawn, and the premiums at other priorities."""
+
+from xlrisk.templates.kit import (
+    MONEY,
+    NUMBER,
+    PERCENT,
+    Book,
+    Chart,
+    Field,
+    Page,
+    Series,
+    decimals,
+    percent,
+    pick,
+    round_step,
+)
+from xlrisk.templates.stop_loss.bases import by_basis
+from xlrisk.templates.stop_loss.quote import APPROXIMATIONS, FIRST_METHOD, premium_by
+
+_BANDS = 30
+_PRIORITIES = 16
+
+
+def add_curves(book: Book) -> None:
+    workings = book.workings
+    workings.heading("The distribution of the total")
+    workings.value(
+        "drawn_low", "Lowest total drawn", by_basis("AGG_QUANTILE(0.001,total)", "0.9*MIN(as_if)"), MONEY
+    )
+    workings.value(
+        "drawn_high",
+        "Highest total drawn",
+        by_basis("MAX(AGG_QUANTILE(0.998,total),1.05*total_mean)", "MAX(MAX(as_if),total_mean+3*total_sd)"),
+        MONEY,
+    )
+    workings.value("least_band", "Least width of a band", f"=(drawn_high-drawn_low)/{_BANDS - 2}", MONEY)
+    workings.value("band", "Width of a band", round_step("least_band"), MONEY)
+    workings.table(
+        "Distribution",
+        Field("band_tops", "Total, up to", MONEY, "=(ROUNDDOWN(drawn_low/band,0)+[#]-1)*band"),
+        Field("band_tails", "Chance of more", percent(2), "{=AGG_TAIL(band_tops,total)}"),
+        Field("band_chances", "Chance in the band", PERCENT, "=IF([#]=1,1,[band_tails-1])-[band_tails]"),
+        Field("bands_kept", "Up to the priority", PERCENT, "=[band_chances]-[bands_covered]"),
+        Field(
+            "bands_covered",
+            "Above the priority",
+            PERCENT,
+            "=IF([band_tops]>priority,MIN([band_chances],INDEX(method_chances,1)-[band_tails]),0)",
+        ),
+        rows=_BANDS,
+    )
+    book.results.heading("The year's total, and the premium at other priorities")
+    book.results.charts(
+        Chart(
+            "Distribution of the total",
+            "Total for the year, up to",
+            "Chance",
+            [Series("", "band_tops", "bands_kept"), Series("", "band_tops", "bands_covered")],
+            "stacked",
+        ),
+        Chart(
+            "Net premium for this limit",
+            "Priority",
+            "Net premium",
+            [
+                Series("", "priorities", "premiums_1"),
+                Series("", "priorities", "premiums_2", "dashes"),
+                Series("", "priorities", "premiums_3", "points"),
+                Series("quote", "priority", "net_premium", "spot"),
+            ],
+        ),
+    )
+
+
+def add_rating_table(book: Book) -> None:
+    page = book.sheet("Rating table", after=book.results)
+    book.workings.heading("The priorities of the rating table")
+    book.workings.value("least_step", "Least step", f"=(drawn_high-total_mean)/{_PRIORITIES}", MONEY)
+    book.workings.value("priority_step", "Step", round_step("least_step"), MONEY)
+    page.heading("The year's total")
+    page.value(None, "Mean", "=total_mean", MONEY)
+    page.value(None, "Standard deviation", "=total_sd", MONEY)
+    page.value(
+        None, "Skewness", "=total_skewness", NUMBER, note="Above about 1, the approximations are rough."
+    )
+    page.value(
+        "one_in_200",
+        "Total of one year in 200",
+        by_basis(
+            "AGG_QUANTILE(0.995,total)", "AGG_APPROX_QUANTILE(0.995,total_mean,total_sd,total_skewness)"
+        ),
+        MONEY,
+        note="From annual totals it is by normal power, and a guess.",
+    )
+    page.heading("Net premium by priority")
+    page.table(
+        "Rating table",
+        Field(
+            "priorities", "Priority", MONEY, "=(ROUNDDOWN(total_mean/priority_step,0)+[#]-1)*priority_step"
+        ),
+        Field(None, "Priority over the mean", percent(0), "=[priorities]/total_mean"),
+        Field("premiums_1", FIRST_METHOD, MONEY, "{=AGG_STOPLOSS(priorities,total,,limit)}"),
+        *(
+            Field(f"premiums_{index}", method, MONEY, f"={premium_by(method, '[priorities]')}")
+            for index, method in enumerate(APPROXIMATIONS, 2)
+        ),
+        rows=_PRIORITIES,
+        note="For the limit on Inputs, before the loading.",
+    )
+    _philipson(book, page)
+
+
+def _philipson(book: Book, page: Page) -> None:
+    book.workings.heading("Philipson's rule on the model")
+    book.workings.report("rule", "Philipson's rule", "=STOPLOSS_MODIFIED(multiple,model_total)", 6)
+    page.heading("Philipson's rule: a priority that moves with the spread")
+    page.text(
+        "The priority is the mean plus a multiple of a modified standard deviation, and the premium is a fixed "
+        "factor of that deviation. An error in the spread then moves both together. The cover has no limit."
+    )
+    for name, label, row, style in (
+        ("rule_sd", "Modified standard deviation", "modified sd", MONEY),
+        ("rule_factor", "Factor", "factor K", decimals(4)),
+        ("rule_priority", "Priority", "priority", MONEY),
+        ("rule_premium", "Net premium", "premium", MONEY),
+    ):
+        page.value(name, label, by_basis(pick("rule", row), pick("history", row)), style)

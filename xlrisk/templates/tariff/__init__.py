@@ -1,0 +1,32 @@
+"""Three questions of fairness in a tariff: expenses, solidarity and large claims."""
+
+from xlrisk.templates.kit import Book, Template
+from xlrisk.templates.tariff.capping import add_capping
+from xlrisk.templates.tariff.expenses import add_expenses
+from xlrisk.templates.tariff.paper import add_paper
+from xlrisk.templates.tariff.solidarity import add_ages, add_solidarity
+
+
+def _lay_out(book: Book) -> None:
+    for add in (add_expenses, add_solidarity, add_ages, add_capping, add_paper):
+        add(book)
+
+
+TEMPLATE = Template(
+    "Tariff fairness",
+    purpose="Who overpays in a tariff, what solidarity costs, and how agencies rank once large claims are "
+    "capped. The parts are independent: fill in the one that you need on Inputs, and leave the examples in the "
+    "others. Results has the main answers, and each part has a sheet of details.",
+    source='Lemaire (1984), "The influence of expense loadings on the fairness of a tariff"; De Wit and Van '
+    'Eeghen (1984), "Rate making and society\'s sense of fairness"; Moreau (1984), "L\'écrêtement des sinistres '
+    "automobile\". The scale and its expenses are Lemaire's. The other examples are invented, since those "
+    "papers' data are not printed.",
+    limits=(
+        "The numbers of policies are taken as they are. A new tariff may change them.",
+        "The two factors of the solvency margins are your judgement: the paper gives no values. The provision "
+        "for ageing has no inflation, so give a real rate of interest.",
+        "Capping needs every claim, small ones too. Its criterion holds an agency answerable for the number of "
+        "its bodily claims but not for their size. That is a choice, and is measured on one year.",
+    ),
+    lay_out=_lay_out,
+)

@@ -1,0 +1,172 @@
+"""Agencies' loss ratios with large claims capped (Moreau 1984)."""
+
+import random
+
+from xlrisk.templates.kit import (
+    ANY_TEXT,
+    COUNT,
+    MONEY,
+    NON_NEGATIVE,
+    PERCENT,
+    POSITIVE,
+    PROBABILITY,
+    TEXT,
+    Book,
+    Chart,
+    Field,
+    Series,
+    copy_of,
+    decimals,
+    one_of,
+)
+
+_AGENCIES_ROOM, _CLAIMS_ROOM, _AGENCIES_DRAWN = 50, 20_000, 12
+_SPREADS = ("capped claims", "claim counts", "vehicles", "premiums", "off premiums")
+_THRESHOLDS = (5_000, 10_000, 20_000, 40_000, 80_000, 160_000)
+# Name, premium, vehicles and number of claims.
+_AGENCIES = (
+    ("Abbey", 190_000, 420, 26),
+    ("Bridge", 150_000, 310, 24),
+    ("Castle", 120_000, 270, 14),
+    ("Docks", 100_000, 190, 18),
+    ("Elms", 80_000, 180, 10),
+    ("Ferry", 65_000, 150, 9),
+    ("Green", 50_000, 120, 6),
+    ("Heath", 40_000, 85, 6),
+)
+
+
+def _invented_claims() -> list[tuple[str, float, str]]:
+    draw = random.Random(1984).random
+    claims = []
+    for agency, _, _, count in _AGENCIES:
+        for _ in range(count):
+            kind, least, alpha = ("bodily", 5_000, 1.1) if draw() < 0.15 else ("property", 1_400, 2.5)
+            claims.append((agency, round(least * (1 - draw()) ** (-1 / alpha), -1), kind))
+    return claims
+
+
+def add_capping(book: Book) -> None:
+    _inputs(book)
+    page, results, workings = book.sheet("Capping", before=book.workings), book.results, book.workings
+    workings.heading("Capping: the gap of each way to cap")
+    workings.table(
+        "Gaps",
+        Field(None, "Group", COUNT),
+        Field(None, "Agencies", COUNT),
+        Field(None, "Mean premium", MONEY),
+        Field("gap_thresholds", "Threshold", MONEY),
+        Field("gaps_uncapped", "Uncapped", PERCENT),
+        *(Field(f"gaps_{index}", spread.capitalize(), PERCENT) for index, spread in enumerate(_SPREADS, 1)),
+        Field("gaps_best", "Best", TEXT),
+        formula="=TARIFF_CAPPING_BIAS(agencies,claims,thresholds,,,,FALSE)",
+        rows=len(_THRESHOLDS),
+    )
+    page.heading("Which threshold and spread are fairest")
+    page.table(
+        "Gaps",
+        Field(None, "Threshold", MONEY, "=INDEX(gap_thresholds,[#])"),
+        Field(None, "Uncapped", PERCENT, "=INDEX(gaps_uncapped,[#])"),
+        *(
+            Field(None, spread.capitalize(), PERCENT, f"=INDEX(gaps_{index},[#])")
+            for index, spread in enumerate(_SPREADS, 1)
+        ),
+        Field(None, "Fairest", TEXT, '=SUBSTITUTE(INDEX(gaps_best,[#]),"_"," ")'),
+        rows=len(_THRESHOLDS),
+        note="The typical gap between an agency's loss ratio and what it would be with every bodily claim at "
+        "their overall mean. The least is the fairest.",
+    )
+    page.heading("The agencies' loss ratios")
+    page.table(
+        "Agencies",
+        Field("capped_names", "Agency", TEXT),
+        Field("caps", "Threshold", MONEY),
+        Field("gross_claims", "Claims", MONEY),
+        Field("capped_claims", "Capped claims", MONEY),
+        Field("excess", "Excess", MONEY),
+        Field("adjusted_claims", "Adjusted claims", MONEY),
+        Field("adjusted_premiums", "Adjusted premium", MONEY),
+        Field("plain_ratios", "Loss ratio", PERCENT),
+        Field("adjusted_ratios", "Adjusted ratio", PERCENT),
+        formula='=TARIFF_CAPPING(agencies,claims,IF(capped_share="",threshold,capped_share),'
+        'IF(capped_share="","fixed","percentile"),SUBSTITUTE(spread," ","_"),FALSE)',
+        room=_AGENCIES_ROOM,
+    )
+    workings.check(
+        "Capping keeps the result",
+        "ABS(SUM(adjusted_premiums)-SUM(adjusted_claims)-SUM(agency_premiums)+SUM(claim_amounts))<=SUM(agency_premiums)/10^9",
+        "premiums less claims differ from those on the input sheets.",
+    )
+    workings.table(
+        "Agencies drawn",
+        Field("drawn_names", "Agency", TEXT, copy_of("capped_names")),
+        Field("drawn_plain", "Loss ratio", PERCENT, "=INDEX(plain_ratios,[#])"),
+        Field("drawn_adjusted", "Adjusted for large claims", PERCENT, "=INDEX(adjusted_ratios,[#])"),
+        room=_AGENCIES_DRAWN,
+    )
+    results.heading("Capping large claims")
+    results.value("threshold_used", "Each claim is capped at", "=INDEX(caps,1)", MONEY)
+    results.value(
+        "excess_share",
+        "Part of all claims above the cap",
+        "=SUM(excess)/SUM(gross_claims)",
+        PERCENT,
+        headline=True,
+    )
+    results.charts(
+        Chart(
+            "Loss ratios before and after capping",
+            f"Agency (the first {_AGENCIES_DRAWN})",
+            "Loss ratio",
+            [Series("", "drawn_names", "drawn_plain"), Series("", "drawn_names", "drawn_adjusted")],
+            "column",
+        )
+    )
+
+
+def _inputs(book: Book) -> None:
+    inputs = book.inputs
+    inputs.heading("Capping: the threshold")
+    inputs.input("threshold", "Cap each claim at", 20_000, MONEY, POSITIVE)
+    inputs.input(
+        "capped_share",
+        "Or cap this part of the claims",
+        None,
+        PERCENT,
+        PROBABILITY.optional,
+        note="Optional, by number. It replaces the amount above.",
+    )
+    inputs.input(
+        "spread",
+        "Spread the excess by",
+        "off premiums",
+        TEXT,
+        one_of(*_SPREADS),
+        note="Off premiums takes it off the premiums. The others add it to the claims, in proportion.",
+    )
+    inputs.table(
+        "Thresholds", Field("thresholds", "Thresholds to compare", MONEY, values=_THRESHOLDS, rule=POSITIVE)
+    )
+    inputs.heading("Capping: the agencies")
+    names, premiums, vehicles, _ = zip(*_AGENCIES, strict=True)
+    inputs.table(
+        "Agencies",
+        Field("agency_names", "Agency", TEXT, values=names, rule=ANY_TEXT),
+        Field("agency_premiums", "Premium", MONEY, values=premiums, rule=POSITIVE),
+        Field("agency_vehicles", "Vehicles", decimals(0), values=vehicles, rule=POSITIVE.optional),
+        room=_AGENCIES_ROOM,
+        name="agencies",
+        note="Invented. Paste their claims on the next sheet. Vehicles, or another exposure, are optional.",
+    )
+    page = book.sheet("Claims", after=inputs)
+    agencies, amounts, kinds = zip(*_invented_claims(), strict=True)
+    page.heading("The agencies' claims")
+    page.table(
+        "Claims",
+        Field("claim_agencies", "Agency", TEXT, values=agencies, rule=ANY_TEXT),
+        Field("claim_amounts", "Claim", MONEY, values=amounts, rule=NON_NEGATIVE),
+        Field("claim_kinds", "Kind", TEXT, values=kinds, rule=one_of("bodily", "property")),
+        room=_CLAIMS_ROOM,
+        name="claims",
+        note=f"Invented. Clear these and paste all of a year's claims, up to {_CLAIMS_ROOM:,} rows, without a total.",
+    )
