@@ -9,15 +9,16 @@ from xlrisk.templates.kit import Book, Template
 
 
 def _lay_out(book: Book) -> None:
-    for add in (add_portfolio, add_principles, add_equity, add_planning, add_paper):
+    for add in (add_portfolio, add_equity, add_principles, add_planning, add_paper):
         add(book)
 
 
 TEMPLATE = Template(
     "Portfolio and capital",
     purpose="A portfolio of individual risks, its premium under each principle, and the equity that it needs. "
-    "Describe it on Inputs and read Results. The planning sheets are independent of that: they share a "
-    "company's equity among profit centres, price its catastrophe cover, and add up its earnings.",
+    "List it on Portfolio, set the terms on Inputs, and read Results. The planning sheets are "
+    "independent of that: they share a company's equity among profit centres, price its "
+    "catastrophe cover, and add up its earnings.",
     source="Jewell (1984) on approximating a portfolio of individual risks; Reich (1984) on the homogeneity of "
     'premium principles; Straub (1984), "Actuarial remarks on planning and controlling in reinsurance". '
     "All the inputs are invented.",

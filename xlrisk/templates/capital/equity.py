@@ -69,6 +69,14 @@ def add_equity(book: Book) -> None:
 def _inputs(book: Book) -> None:
     inputs = book.inputs
     inputs.heading("Equity")
+    inputs.input(
+        "loading",
+        "Loading on expected claims",
+        0.15,
+        PERCENT,
+        POSITIVE,
+        note="What the premium leaves after expenses.",
+    )
     inputs.input("equity", "Equity held", 2_000_000, MONEY, POSITIVE)
     inputs.input(
         "ruin_probability",
@@ -147,8 +155,9 @@ def _workings(book: Book) -> None:
         Field(
             None,
             "Amount retained",
-            HELD_TEXT,
+            MONEY,
             f'=IF(ISTEXT(retention),{amount},IF(ISTEXT({amount}),SEV_RETAINED({amount},"unlimited",retention),MIN({amount},retention)))',
+            width=60,
         ),
         room=CLASSES_ROOM,
         name="net_classes",

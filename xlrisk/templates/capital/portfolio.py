@@ -1,5 +1,7 @@
 """The year's total of a portfolio of individual risks, exact and by Jewell's approximation."""
 
+from dataclasses import replace
+
 from xlrisk.templates.kit import (
     ANY_TEXT,
     COUNT,
@@ -20,7 +22,7 @@ from xlrisk.templates.kit import (
     round_step,
 )
 
-CLASSES_ROOM = 30
+CLASSES_ROOM = 50
 _STEPS = 20
 _NUMBER_OR_TEXT = Rule(
     "a number above 0, or a distribution such as Poisson(mean=80) or Gamma(mean=5000; cv=1)",
@@ -39,7 +41,7 @@ _CLASSES = (
 def add_portfolio(book: Book) -> None:
     inputs, results, workings = book.inputs, book.results, book.workings
     names, counts, chances, amounts = zip(*_CLASSES, strict=True)
-    inputs.heading("The portfolio")
+    inputs.heading("The year's claims")
     inputs.input(
         "confidence",
         "Confidence",
@@ -48,7 +50,9 @@ def add_portfolio(book: Book) -> None:
         PROBABILITY,
         note="For the value at risk. 99.5% is one year in 200.",
     )
-    inputs.table(
+    page = book.sheet("Portfolio", after=inputs)
+    page.heading("The risks")
+    page.table(
         "Classes",
         Field("class_names", "Class, or single risk", TEXT, values=names, rule=ANY_TEXT),
         Field("class_counts", "Risks", COUNT, values=counts, rule=_NUMBER_OR_TEXT),
@@ -96,7 +100,7 @@ def _distribution(book: Book) -> None:
     page.table(
         "Distribution",
         Field("amounts", "Total for the year", MONEY, "=(ROUNDDOWN(lowest/step,0)+[#]-1)*step"),
-        Field("tails", "Chance of more", percent(2), "{=AGG_TAIL(amounts,total)}"),
+        Field("tails", "Chance of more", replace(percent(2), axis_format="0%"), "{=AGG_TAIL(amounts,total)}"),
         Field("stop_loss", "Stop loss premium", MONEY, "{=AGG_STOPLOSS(amounts,total)}"),
         Field("stop_loss_jewell", "The same by Jewell", MONEY, f'{{=IFERROR({jewell},"not defined")}}'),
         Field("stop_loss_poisson", "The same by Poisson", MONEY, f"{{={poisson}}}"),
@@ -110,7 +114,11 @@ def _distribution(book: Book) -> None:
     )
     page.charts(
         Chart(
-            "Chance of a worse year", "Total for the year", "Chance of more", [Series("", "amounts", "tails")]
+            "Chance of a worse year",
+            "Total for the year",
+            "Chance of more",
+            [Series("", "amounts", "tails")],
+            y_range=(0, 1),
         ),
         Chart("Stop loss premium", "Priority", "Net premium", [Series("", "amounts", "stop_loss")]),
     )

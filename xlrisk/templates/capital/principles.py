@@ -36,16 +36,8 @@ _PRINCIPLES = (
 def add_principles(book: Book) -> None:
     inputs, results = book.inputs, book.results
     inputs.heading("Premium principles")
+    inputs.text("The expected value principle uses the loading above.")
     for name, label, value, style, rule, unit, note in (
-        (
-            "loading",
-            "Loading on expected claims",
-            0.15,
-            PERCENT,
-            POSITIVE,
-            "",
-            "For the expected value principle, and for the equity.",
-        ),
         ("sd_factor", "Loading on the standard deviation", 0.4, PERCENT, NON_NEGATIVE, "", ""),
         (
             "percentile_level",

@@ -1,13 +1,14 @@
 """Native charts of named columns."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from xlrisk.templates.kit.canvas import Named
-from xlrisk.templates.kit.styles import FONT, GREY, NAVY, RULE_GREY, SERIES_COLOURS
+from xlrisk.templates.kit.canvas import Area, Named
+from xlrisk.templates.kit.styles import FONT, GREY, MILLIONS_AXIS, MONEY, NAVY, RULE_GREY, SERIES_COLOURS
 
 CHART_ROWS = 18
+_MILLIONS_FROM = 1e6
 _COLUMNS = ("column", "stacked")
 
 
@@ -38,6 +39,9 @@ class Chart:
     kind: Literal["scatter", "line", "column", "stacked"] = "scatter"
     log_x: bool = False
     log_y: bool = False
+    y_range: tuple[float, float] | None = None
+    first_rows: int | None = None
+    """Draws only so many, where a table's spare room would leave most of the chart empty."""
 
 
 def repeat_last(name: str) -> str:
@@ -50,7 +54,8 @@ def round_step(least: str) -> str:
     return f"=ROUNDUP({least},-INT(LOG10({least})))"
 
 
-def draw(workbook: Any, chart: Chart, names: Mapping[str, Named]) -> Any:
+def draw(workbook: Any, chart: Chart, names: Mapping[str, Named], largest: Callable[[Area], float]) -> Any:
+    """`largest` gives the greatest value in an area, by which an axis of money is labelled."""
     is_stacked = chart.kind == "stacked"
     drawn = workbook.add_chart(
         {"type": "column", "subtype": "stacked"} if is_stacked else {"type": chart.kind}
@@ -59,17 +64,22 @@ def draw(workbook: Any, chart: Chart, names: Mapping[str, Named]) -> Any:
         x, y = names[series.x], names[series.y]
         if chart.kind not in _COLUMNS and (x.has_spare_room or y.has_spare_room):
             raise ValueError(f"{chart.title!r} would draw spare room as zeros: copy it with repeat_last")
-        data = {"categories": [x.area.sheet, *x.area.corners], "values": [y.area.sheet, *y.area.corners]}
+        data = {"categories": _cells(x.area, chart.first_rows), "values": _cells(y.area, chart.first_rows)}
         colour = SERIES_COLOURS[index % len(SERIES_COLOURS)]
         label = series.label or [y.area.sheet, y.area.row - 1, y.area.column]
         drawn.add_series({"name": label, **data, **_paint(chart, series, colour)})
     first = chart.series[0]
     drawn.set_title({"name": chart.title, "name_font": _font(11, NAVY, bold=True)})
-    drawn.set_x_axis(_axis(chart.x_title, names[first.x], chart.log_x, gridlines=False))
-    drawn.set_y_axis(_axis(chart.y_title, names[first.y], chart.log_y, gridlines=True))
+    drawn.set_x_axis(_axis(chart.x_title, names[first.x], chart.log_x, largest, gridlines=False))
+    ends = {"min": chart.y_range[0], "max": chart.y_range[1]} if chart.y_range else {}
+    drawn.set_y_axis(_axis(chart.y_title, names[first.y], chart.log_y, largest, gridlines=True) | ends)
     drawn.set_legend({"position": "bottom", "font": _font(9)} if len(chart.series) > 1 else {"none": True})
     drawn.set_chartarea({"border": {"color": RULE_GREY}})
     return drawn
+
+
+def _cells(area: Area, most_rows: int | None) -> list[object]:
+    return [area.sheet, *replace(area, rows=min(area.rows, most_rows or area.rows)).corners]
 
 
 def _paint(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
@@ -83,12 +93,15 @@ def _paint(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
     return {"line": {"color": colour, "width": 2, "dash_type": dashes}, "marker": {"type": "none"}}
 
 
-def _axis(title: str, data: Named, log: bool, gridlines: bool) -> dict[str, Any]:
+def _axis(
+    title: str, data: Named, log: bool, largest: Callable[[Area], float], gridlines: bool
+) -> dict[str, Any]:
+    in_millions = data.style == MONEY and not log and largest(data.area) >= _MILLIONS_FROM
     return {
         "name": title,
         "name_font": _font(9),
         "num_font": _font(9),
-        "num_format": data.style.axis_format,
+        "num_format": MILLIONS_AXIS if in_millions else data.style.axis_format,
         "label_position": "low",
         "line": {"color": GREY},
         "major_gridlines": {"visible": gridlines, "line": {"color": RULE_GREY}},

@@ -58,12 +58,13 @@ def place_published(canvas: Canvas, source: str, figures: Sequence[Printed], sty
 
 
 def _as_printed(figure: Printed, style: Style) -> Style:
-    """With no more decimals than the paper has. A tolerance of half a unit tells of a final zero."""
+    """With no more decimals than the paper has. The tolerance tells of a final zero."""
     if not style.printed.endswith("f") or not style.printed.startswith(","):
         return style
     for places in range(7):
         if round(figure.printed, places) == figure.printed:
-            has_final_zero = math.isclose(figure.tolerance, 0.05 / 10**places) and figure.corrected is None
+            units = figure.tolerance * 10 ** (places + 1)
+            has_final_zero = figure.corrected is None and (math.isclose(units, 0.5) or math.isclose(units, 1))
             return decimals(places + has_final_zero)
     return style
 

@@ -22,8 +22,17 @@ class Style:
         return format(value, self.printed) if isinstance(value, (int, float)) else str(value)
 
 
+def by_size(large: str, small: str, least: int = 1000) -> str:
+    """A number format. Negative numbers get a section of their own: in any other, Calc drops their sign."""
+    return f"[>={least}]{large};[<0]-{small};{small}"
+
+
+_AXIS = by_size("#,##0", "General")
+MILLIONS_AXIS = by_size('#,##0.0##,,"m"', "General", 100_000)
+
+
 def decimals(places: int, unit: str = "") -> Style:
-    return Style(f"#,##0.{'0' * places}".rstrip("."), f",.{places}f", unit)
+    return Style(f"#,##0.{'0' * places}".rstrip("."), f",.{places}f", unit, _AXIS)
 
 
 def percent(places: int) -> Style:
@@ -31,13 +40,8 @@ def percent(places: int) -> Style:
 
 
 # Money may be in units or in millions, so its decimals follow its size.
-MONEY = Style(
-    "[>=1000]#,##0;[<=-1000]-#,##0;0.00",
-    ",.2f",
-    "money",
-    '[>=1000000]#,##0.0##,,"m";[>=1000]#,##0;General',
-)
-MIXED = Style("[>=1000]#,##0;[<=-1000]-#,##0;0.0000", ",.4f")
+MONEY = Style(by_size("#,##0", "#,##0.00"), ",.2f", "money", _AXIS)
+MIXED = Style(by_size("#,##0", "#,##0.0000"), ",.4f")
 """For a column that holds both amounts and fractions, as a report does."""
 NUMBER = decimals(3)
 COUNT = decimals(0)
@@ -46,8 +50,8 @@ YEAR = Style("0", ".0f", "year", "0")
 SCIENTIFIC = Style("0.0E+00", ".1e", axis_format="0E+00")
 TEXT = Style("General", "g", is_text=True)
 DISTRIBUTION = Style("General", "g", is_text=True, columns=3)
-HELD_TEXT = Style('#,##0;-#,##0;0;"held as text"', "g")
-"""For distribution text that a function writes to 16 digits. The cell holds all of it."""
+HELD_TEXT = Style('0;-0;0;"held as text"', "g")
+"""For distribution text that a function writes to 16 digits. The cell holds all of it. Not for spare rows."""
 
 NAVY, GREY, RULE_GREY = "#1F3864", "#595959", "#D9D9D9"
 SERIES_COLOURS = ("#1F3864", "#E07B00", "#2E9C8F", "#B03060", "#7F7F7F", "#6FA8DC", "#7A5C00", "#7E57C2")

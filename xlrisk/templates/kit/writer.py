@@ -20,6 +20,8 @@ Values = Mapping[tuple[str, int, int], object]
 
 _CREATED = datetime.datetime(2026, 1, 1)
 _A4 = 9
+_OTHER_AMOUNTS = (("-5E-09", "5E-09", "0"), ("-0.1", "0.1", "0.0000"), ("-1E+99", "-1000", "#,##0"))
+_FORMAT_SECTIONS = 4  # The last is for text.
 
 
 class _EmptyText(str):
@@ -79,25 +81,25 @@ class _SheetWriter:
         for area in canvas.ruled_when_filled:
             filled = f'${area.first.local}<>""'
             sheet.conditional_format(*area.corners, {"type": "formula", "criteria": filled, "format": ruled})
-        self._show_small_amounts()
+        self._show_other_amounts()
         self._draw_charts()
 
-    def _show_small_amounts(self) -> None:
-        """A number format has room for two conditions, and money needs two more: none, and under 0.1."""
+    def _show_other_amounts(self) -> None:
+        """A number format has room for two conditions, and money needs more: see `_OTHER_AMOUNTS`."""
         runs: list[Area] = []
         for column, row in sorted(at[::-1] for at, cell in self._canvas.cells.items() if cell.style == MONEY):
             if runs and (runs[-1].column, runs[-1].row + runs[-1].rows) == (column, row):
                 runs[-1] = replace(runs[-1], rows=runs[-1].rows + 1)
             else:
                 runs.append(Area(self._canvas.name, row, column))
-        for size, shown in ((5e-9, "0"), (0.1, "0.0000")) if runs else ():
+        for least, most, shown in _OTHER_AMOUNTS if runs else ():
             self._sheet.conditional_format(
                 *runs[0].corners,
                 {
                     "type": "cell",
                     "criteria": "between",
-                    "minimum": f"{-size:.9f}",
-                    "maximum": f"{size:.9f}",
+                    "minimum": least,
+                    "maximum": most,
                     "format": self._workbook.add_format({"num_format": _padded(shown)}),
                     "multi_range": " ".join(run.local for run in runs),
                 },
@@ -150,11 +152,15 @@ class _SheetWriter:
         for row, charts in self._canvas.charts:
             width = measures.pixels(self._widths) // len(charts)
             for index, chart in enumerate(charts):
-                drawn = draw(self._workbook, chart, self._canvas.names)
+                drawn = draw(self._workbook, chart, self._canvas.names, self._largest)
                 drawn.set_size({"width": width - 6, "height": height})
                 self._sheet.insert_chart(
                     row, 0, drawn, {"x_offset": index * width, "description": chart.title}
                 )
+
+    def _largest(self, area: Area) -> float:
+        cells = (self._values.get((area.sheet, area.row + row, area.column)) for row in range(area.rows))
+        return max((cell for cell in cells if isinstance(cell, (int, float))), default=0)
 
     def _shown(self, row: int, column: int) -> object:
         content = self._canvas.cells[row, column].content
@@ -185,4 +191,7 @@ class _SheetWriter:
 
 def _padded(number_format: str) -> str:
     """Keeps a number off the cell's edge. Calc draws an indent unevenly along a row of numbers."""
-    return ";".join(f"{section}_)_)" for section in number_format.split(";"))
+    sections = number_format.split(";")
+    if len(sections) < _FORMAT_SECTIONS and "@" not in number_format:
+        sections.append("@")
+    return ";".join(f"{section}_)_)" for section in sections)

@@ -21,7 +21,9 @@ from xlrisk.templates.kit import (
     number,
 )
 
-MEMBERS_ROOM = 20
+MEMBERS_ROOM = 30
+DRAWN = 10
+MEMBER_AXIS = f"Member (the first {DRAWN})"
 _CLAIMS_ROOM = 20_000
 _YEAR = number(at_least=0, at_most=2200, whole=True)
 _CENTS = decimals(2)
@@ -30,6 +32,8 @@ _MEMBERS = (
     ("Coast", 12, 100_000),
     ("Dales", 8, 75_000),
     ("Fens", 6, 50_000),
+    ("Isles", 4, 50_000),
+    ("Lakes", 5, 50_000),
     ("Moors", 9, 75_000),
     ("Weald", 5, 50_000),
 )
@@ -103,6 +107,8 @@ def add_members(book: Book) -> None:
         "only for a member with no claim in the listing's first year.",
     )
 
+    inputs.span("member_limits", "member_names", "upper_limits")
+
     page = book.sheet("Claims", after=inputs)
     members, years, amounts = zip(*_invented_claims(), strict=True)
     page.heading("The members' claims")
@@ -130,10 +136,11 @@ def add_settlement(book: Book) -> None:
     results.charts(
         Chart(
             "What each member claimed, and what it bears",
-            "Member",
+            MEMBER_AXIS,
             "Amount",
             [Series("", "settled_names", name) for name in ("claimed", "premiums", "expected")],
             "column",
+            first_rows=DRAWN,
         )
     )
     results.heading("Settlement")

@@ -17,9 +17,9 @@ from xlrisk.templates.kit import (
     number,
     one_of,
 )
-from xlrisk.templates.pool.settlement import MEMBERS_ROOM
+from xlrisk.templates.pool.settlement import DRAWN, MEMBER_AXIS, MEMBERS_ROOM
 
-_CLASSES_ROOM = 60
+_CLASSES_ROOM = 90
 _SUMMARY = (
     ("trial_names", "Member", TEXT),
     ("trial_expected", "Expected claims", MONEY),
@@ -60,7 +60,8 @@ def add_trial(book: Book) -> None:
         Field(None, "Member", TEXT),
         Field("trial_lower", "Lower limit", MONEY),
         Field("trial_upper", "Upper limit", MONEY),
-        formula="=POOL_LIMITS(business,wanted_claims,limit_ratio,FALSE)",
+        formula='=IF(wanted_claims="",IF(member_limits="","",member_limits),'
+        "POOL_LIMITS(business,wanted_claims,limit_ratio,FALSE))",
         room=MEMBERS_ROOM,
         name="trial_members",
     )
@@ -77,17 +78,20 @@ def add_trial(book: Book) -> None:
     results.charts(
         Chart(
             "Variance that the pool saves",
-            "Member",
+            MEMBER_AXIS,
             "Part of the variance",
             [Series("", "trial_names", "trial_saved")],
             "column",
+            y_range=(0, 1),
+            first_rows=DRAWN,
         ),
         Chart(
             "Premium over expected claims, less 1",
-            "Member",
+            MEMBER_AXIS,
             "Bias",
             [Series("", "trial_names", "trial_bias")],
             "column",
+            first_rows=DRAWN,
         ),
     )
     results.table(
@@ -116,8 +120,8 @@ def _inputs(book: Book) -> None:
         "Expected claims of each member",
         500,
         MONEY,
-        POSITIVE,
-        note="On the pool, in the first year. The limits are set to give this.",
+        POSITIVE.optional,
+        note="The limits are set to give this in the first year. If blank, the members and limits on Inputs are tried.",
     )
     page.input(
         "limit_ratio",

@@ -15,8 +15,9 @@ def _lay_out(book: Book) -> None:
 TEMPLATE = Template(
     "Tariff fairness",
     purpose="Who overpays in a tariff, what solidarity costs, and how agencies rank once large claims are "
-    "capped. The parts are independent: fill in the one that you need on Inputs, and leave the examples in the "
-    "others. Results has the main answers, and each part has a sheet of details.",
+    "capped. The parts are independent: fill in Inputs for expenses, Risks for solidarity, Market for ages, or "
+    "Agencies and Claims for capping, and leave the examples in the others. Results has the main answers, and "
+    "each part has a sheet of details.",
     source='Lemaire (1984), "The influence of expense loadings on the fairness of a tariff"; De Wit and Van '
     'Eeghen (1984), "Rate making and society\'s sense of fairness"; Moreau (1984), "L\'écrêtement des sinistres '
     "automobile\". The scale and its expenses are Lemaire's. The other examples are invented, since those "

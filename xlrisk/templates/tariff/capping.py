@@ -15,14 +15,13 @@ from xlrisk.templates.kit import (
     Chart,
     Field,
     Series,
-    copy_of,
     decimals,
     one_of,
 )
 
-_AGENCIES_ROOM, _CLAIMS_ROOM, _AGENCIES_DRAWN = 50, 20_000, 12
+_AGENCIES_ROOM, _CLAIMS_ROOM, _AGENCIES_DRAWN = 100, 20_000, 10
 _SPREADS = ("capped claims", "claim counts", "vehicles", "premiums", "off premiums")
-_THRESHOLDS = (5_000, 10_000, 20_000, 40_000, 80_000, 160_000)
+_THRESHOLDS = (2_500, 5_000, 10_000, 15_000, 20_000, 40_000)
 # Name, premium, vehicles and number of claims.
 _AGENCIES = (
     ("Abbey", 190_000, 420, 26),
@@ -97,13 +96,6 @@ def add_capping(book: Book) -> None:
         "ABS(SUM(adjusted_premiums)-SUM(adjusted_claims)-SUM(agency_premiums)+SUM(claim_amounts))<=SUM(agency_premiums)/10^9",
         "premiums less claims differ from those on the input sheets.",
     )
-    workings.table(
-        "Agencies drawn",
-        Field("drawn_names", "Agency", TEXT, copy_of("capped_names")),
-        Field("drawn_plain", "Loss ratio", PERCENT, "=INDEX(plain_ratios,[#])"),
-        Field("drawn_adjusted", "Adjusted for large claims", PERCENT, "=INDEX(adjusted_ratios,[#])"),
-        room=_AGENCIES_DRAWN,
-    )
     results.heading("Capping large claims")
     results.value("threshold_used", "Each claim is capped at", "=INDEX(caps,1)", MONEY)
     results.value(
@@ -118,14 +110,15 @@ def add_capping(book: Book) -> None:
             "Loss ratios before and after capping",
             f"Agency (the first {_AGENCIES_DRAWN})",
             "Loss ratio",
-            [Series("", "drawn_names", "drawn_plain"), Series("", "drawn_names", "drawn_adjusted")],
+            [Series("", "capped_names", "plain_ratios"), Series("", "capped_names", "adjusted_ratios")],
             "column",
+            first_rows=_AGENCIES_DRAWN,
         )
     )
 
 
 def _inputs(book: Book) -> None:
-    inputs = book.inputs
+    inputs = book.sheet("Agencies", before=book.results)
     inputs.heading("Capping: the threshold")
     inputs.input("threshold", "Cap each claim at", 20_000, MONEY, POSITIVE)
     inputs.input(

@@ -19,7 +19,7 @@ from xlrisk.templates.kit import (
     pick,
 )
 
-_RISKS_ROOM, _MARKET_ROOM, _AGES_ROOM, _COMPANIES_ROOM = 24, 48, 20, 10
+_RISKS_ROOM, _MARKET_ROOM, _AGES_ROOM, _COMPANIES_ROOM = 40, 100, 20, 10
 _AGE = number(at_least=0, at_most=150, whole=True)
 # The class with and without the factor, then policies, mean and standard deviation.
 _RISKS = (
@@ -42,7 +42,7 @@ _MARKET = (
 
 
 def add_solidarity(book: Book) -> None:
-    inputs, results = book.inputs, book.results
+    inputs, results = book.sheet("Risks", before=book.results), book.results
     fine, coarse, policies, means, deviations = zip(*_RISKS, strict=True)
     inputs.heading("Solidarity: a factor left out")
     inputs.input(
@@ -185,7 +185,7 @@ def add_ages(book: Book) -> None:
 
 
 def _age_inputs(book: Book) -> None:
-    inputs = book.inputs
+    inputs = book.sheet("Market", before=book.results)
     inputs.heading("Ages: the transfers and the cost by age")
     inputs.input("pivot_age", "Pivot age", 55, COUNT, _AGE, unit="years")
     inputs.input(
