@@ -42,6 +42,8 @@ def total(frequency: Frequency | Aggregate, severity: Severity | None) -> Aggreg
 
 
 def _aggregate(given: Any, name: str) -> Aggregate | None:
+    if type(given) is float:
+        return None
     rows = as_rows(given)
     cell = rows[0][0] if len(rows) == 1 and len(rows[0]) == 1 else None
     if not (isinstance(cell, str) and cell.rstrip().endswith(")") and cell.lstrip()[0].isalpha()):

@@ -15,6 +15,8 @@ from xlrisk.sheet.results import to_cells
 Reader = Callable[[Any, str], Any]
 """Turns a cell or rows of cells into a typed value. It is given the argument's name, for its messages."""
 
+_LEFT_OUT = "it is required, and was left out"
+
 
 @dataclass(frozen=True)
 class Argument:
@@ -39,12 +41,12 @@ class WorksheetFunction:
     """The arguments of a call that works: cells, lists of rows for ranges, or OMITTED."""
     body: Callable[..., Any]
 
+    # A NaN or an infinity in the result is refused on the way out, so warnings add nothing.
+    @np.errstate(all="ignore")
     def __call__(self, *cells: Any) -> Result:
         """Takes a cell, rows of cells or OMITTED for each argument. A failure is returned as a CellError."""
         try:
-            # A NaN or an infinity in the result is refused on the way out, so warnings add nothing.
-            with np.errstate(all="ignore"):
-                return to_cells(self.body(**self._read(cells)))
+            return to_cells(self.body(**self._read(cells)))
         except PassedOn as passed:
             return passed.error
         except XlriskError as error:
@@ -62,16 +64,20 @@ class WorksheetFunction:
         if len(cells) > len(self.arguments):
             raise KindError(f"too many arguments for {self.signature}")
         values = {}
-        for position, argument in enumerate(self.arguments):
-            given = cells[position] if position < len(cells) else OMITTED
-            if given is OMITTED:
+        for position, given in enumerate(cells):
+            argument = self.arguments[position]
+            if type(given) is float or (type(given) is str and given.strip()):
+                values[argument.name] = argument.read(given, argument.name)
+            elif given is OMITTED:
                 if position < self.required:
-                    raise KindError("it is required, and was left out", argument.name)
+                    raise KindError(_LEFT_OUT, argument.name)
             elif argument.by_reference or not is_empty(given):
                 values[argument.name] = argument.read(given, argument.name)
             elif argument.blank_rule or position < self.required:
                 rule = argument.blank_rule or "it is required, and a blank is never read as zero"
                 raise KindError(rule, argument.name, None)
+        if len(cells) < self.required:
+            raise KindError(_LEFT_OUT, self.arguments[len(cells)].name)
         return values
 
 

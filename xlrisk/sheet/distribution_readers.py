@@ -1,5 +1,6 @@
 """Readers of a severity or a frequency: text, a range of losses, or a Poisson mean."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,6 +29,10 @@ _RANGE_RULE = (
 
 def severity(given: Any, name: str) -> Severity:
     """Distribution text, one row or column of observed losses, or two columns of amount and probability."""
+    if type(given) is str and given[-1:] == ")" and given[0].isalpha():
+        found = parse(given, name)
+        if isinstance(found, Severity):
+            return found
     return _severity(given, name, refuse_probabilities=False)
 
 
@@ -38,6 +43,8 @@ def severity_not_probabilities(given: Any, name: str) -> Severity:
 
 def frequency(given: Any, name: str) -> Frequency:
     """Distribution text, or a number: the Poisson mean."""
+    if type(given) is float and 0 <= given < math.inf:
+        return Poisson(given)
     if not _is_one_cell(given):
         pass_on_errors(flatten(given, name)[0])
         rule = "it must be one cell. For the probabilities of 0, 1, 2, ... losses type FREQ_TABLE(range)"
@@ -81,6 +88,8 @@ def severities(given: Any, name: str) -> SeverityLine:
 
 
 def _is_one_cell(given: Any) -> bool:
+    if type(given) in (float, str):
+        return True
     rows = as_rows(given)
     return len(rows) == 1 and len(rows[0]) == 1
 
@@ -98,7 +107,7 @@ def _what(distribution: object) -> str:
 
 
 def _severity(given: Any, name: str, refuse_probabilities: bool) -> Severity:
-    if type(given) is str or _is_one_cell(given):
+    if _is_one_cell(given):
         return _from_cell(readers.one_cell(given, name), name)
     rows = as_rows(given)
     if len(rows) > 1 and isinstance(rows[0], (list, tuple, np.ndarray)) and len(rows[0]) > 1:

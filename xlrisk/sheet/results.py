@@ -13,22 +13,43 @@ from xlrisk.sheet.cells import Cell, CellError, Result
 UNLIMITED = "unlimited"
 
 
+class _Finished(list):
+    """Rows that were checked as arrays, which is far quicker than a cell at a time."""
+
+    checked = 0
+
+
 def to_cells(value: Any) -> Result:
     """Plain Python cells, or rows of them. A flat array spills down. NaN and infinity are refused."""
+    if isinstance(value, float):
+        return _from_float(float(value))
     if isinstance(value, np.ndarray):
         if value.ndim == 0:
-            return _to_cell(value.item())
+            value = value.item()
+            return _from_float(value) if type(value) is float else _to_cell(value)
         block = value[:, None] if value.ndim == 1 else value
         if block.dtype.kind == "f" and np.isfinite(block).all():
             return (block + 0.0).tolist()
         value = block.tolist()
+    if type(value) is _Finished and len(value) == value.checked:
+        return list(value)
     if isinstance(value, list):
-        return [[_to_cell(cell) for cell in row] for row in value]
+        return [
+            [cell + 0.0 if type(cell) is float and cell - cell == 0 else _to_cell(cell) for cell in row]
+            for row in value
+        ]
     return _to_cell(value)
 
 
 def table(columns: Mapping[str, Any], headers: bool = True) -> list[list[Any]]:
-    """Rows from named columns of one length."""
+    """Rows from named columns of one length. Numbers may be checked here, so edit the columns, not the rows."""
+    if all(isinstance(column, np.ndarray) and column.dtype == float for column in columns.values()):
+        block = np.stack(list(columns.values()), axis=1)
+        if np.isfinite(block).all():
+            finished = _Finished([list(columns)] if headers else [])
+            finished += np.add(block, 0.0, out=block).tolist()
+            finished.checked = len(finished)
+            return finished
     lists = [column.tolist() if isinstance(column, np.ndarray) else column for column in columns.values()]
     rows = [list(row) for row in zip(*lists, strict=True)]
     return [list(columns), *rows] if headers else rows
@@ -44,15 +65,19 @@ def or_word(value: float, word: str = UNLIMITED) -> float | str:
     return word if math.isinf(value) else value
 
 
+def _from_float(value: float) -> float:
+    if math.isfinite(value):
+        return value + 0.0  # Drops the sign of a negative zero.
+    if math.isnan(value):
+        raise AccuracyError("the result is not defined for these arguments")
+    raise InfiniteError("the result is infinite, or too large for a cell")
+
+
 def _to_cell(value: Any) -> Cell:
     if isinstance(value, (np.generic, np.ndarray)):
         value = value.item()
     if isinstance(value, float):
-        if math.isfinite(value):
-            return value + 0.0  # Drops the sign of a negative zero.
-        if math.isnan(value):
-            raise AccuracyError("the result is not defined for these arguments")
-        raise InfiniteError("the result is infinite, or too large for a cell")
+        return _from_float(value)
     if isinstance(value, str) and len(value) > limits.CELL_CHARACTERS:
         raise DomainError(
             f"the result has {len(value):,} characters; a cell holds {limits.CELL_CHARACTERS:,}"

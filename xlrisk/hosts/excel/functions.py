@@ -37,8 +37,10 @@ def for_xlwings(
 
 
 def _exported(function: WorksheetFunction) -> Callable[..., Result]:
+    by_position = function.__call__  # Bound once: quicker than calling the object.
+
     def call(*cells: Any, **named: Any) -> Result:
-        return _call_by_name(function, cells, named) if named else function(*cells)
+        return _call_by_name(function, cells, named) if named else by_position(*cells)
 
     call.__name__ = call.__qualname__ = function.name
     call.__doc__ = f"{function.signature}\n\n{function.help}"
@@ -63,5 +65,17 @@ def _call_by_name(function: WorksheetFunction, cells: tuple[Any, ...], named: di
     return function(*cells, *rest)
 
 
-FUNCTIONS = {name: _exported(function) for name, function in CATALOGUE.items()}
-globals().update(FUNCTIONS)
+def on_demand(members: dict[str, Any]) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
+    """A module's `__getattr__` and `__dir__`, which give it each function when it is first asked for."""
+
+    def find(name: str) -> Any:
+        if name == "__all__":
+            return list(CATALOGUE)
+        if not (name.isupper() and name in CATALOGUE):
+            raise AttributeError(f"module {members['__name__']!r} has no attribute {name!r}")
+        return members.setdefault(name, _exported(CATALOGUE[name]))
+
+    return find, lambda: sorted({*members, *CATALOGUE})
+
+
+__getattr__, __dir__ = on_demand(globals())

@@ -1,18 +1,18 @@
 """Text to a distribution."""
 
-import difflib
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
 from xlrisk import limits
 from xlrisk.errors import KindError, XlriskError
-from xlrisk.sheet.text import syntax
+from xlrisk.sheet.text import simple, syntax
 from xlrisk.sheet.text.forms import FORMS
 from xlrisk.sheet.text.kinds import Form, Kind
 from xlrisk.sheet.text.syntax import Call, Node, key
 
 _BY_NAME = {key(form.name): [other for other in FORMS if other.name == form.name] for form in FORMS}
+_SPELT = {form: {key(name): name for name in form.parameters} for form in FORMS}
 
 _KNOWN_ELSEWHERE_AS = {
     "negativebinomial": "NegBin",
@@ -45,6 +45,11 @@ def parse(text: str, name: str | None = None) -> Any:
 
 @lru_cache(maxsize=limits.CACHED_TEXTS)
 def _parse(text: str) -> Any:
+    found = simple.read(text)
+    return _by_grammar(text) if found is None else found
+
+
+def _by_grammar(text: str) -> Any:
     node = syntax.read(text)
     if isinstance(node, str):
         forms = _forms(node)
@@ -76,6 +81,8 @@ def _forms(name: str) -> list[Form]:
 
 
 def _nearest(word: str, names: Iterable[str]) -> str | None:
+    import difflib  # Only a mistake needs it.
+
     keys = {key(name): name for name in names}
     return next((keys[match] for match in difflib.get_close_matches(key(word)[:40], keys, 1, 0.7)), None)
 
@@ -97,10 +104,11 @@ def _bind(call: Call) -> tuple[Form, dict[str, Node]]:
         unnamed = [unnamed]
     named = [(name, node) for name, node in call.arguments if name is not None]
     # Only the first set goes by position: Gamma(2; cv=1) could be a shape or a mean.
+    keyed = [(key(name), node) for name, node in named]
     for form in forms[:1] if unnamed else forms:
-        spelt = {key(name): name for name in form.parameters}
+        spelt = _SPELT[form]
         nodes = dict(zip(form.parameters, unnamed, strict=False))
-        nodes.update((spelt[key(name)], node) for name, node in named if key(name) in spelt)
+        nodes.update((spelt[name], node) for name, node in keyed if name in spelt)
         if len(nodes) == len(unnamed) + len(named) and all(name in nodes for name in form.required):
             return form, nodes
     raise KindError(f"{forms[0].name} takes {_signatures(forms)}: {_misfit(forms, len(unnamed), named)}")
