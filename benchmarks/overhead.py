@@ -1,9 +1,11 @@
 """What a call costs beyond its mathematics: cells in, text parsed, cells out, and the import."""
 
+import itertools
 import math
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -19,35 +21,30 @@ from benchmarks.cold import cold_time, forget, nudge, succeeded
 from benchmarks.races import lognormal
 from benchmarks.timing import best_time
 from xlrisk.distributions import Lognormal
+from xlrisk.hosts.excel.functions import _exported
 from xlrisk.sheet import distribution_readers, readers
 from xlrisk.sheet.catalogue import CATALOGUE
 
-_BATCH = 200
+Arguments = Callable[[float], tuple[Any, ...]]
+
+_BATCH, _ROUNDS = 200, 100
 _LOSSES = 100_000
 _OVER_BARE_CALL, _OVER_ARRAY, _OVER_LIBRARIES = 3, 3, 1.3
 _LIBRARIES = "numpy, scipy.special, scipy.fft, xlwings"
-_IMPORTS = 7
+_IMPORTS = 5
 
 
 def run() -> list[str]:
     call_rows, stages = _calls()
-    import_row, modules = _import()
     header = ["what", "xlrisk", "beside", "its time", "ratio", "at most", ""]
-    return [report.table(header, [*call_rows, *_ranges(), import_row]), stages, *modules]
+    return [report.table(header, [*call_rows, *_ranges(), *_imports()]), stages]
 
 
-def _row(title: str, ours: float, beside: str, theirs: float, most: float) -> list[str]:
-    shown = (lambda s: f"{report.figure(s * 1e6)} µs") if theirs < 1e-4 else (lambda s: f"{report.ms(s)} ms")
-    ratio = ours / theirs
-    return [
-        title,
-        shown(ours),
-        beside,
-        shown(theirs),
-        report.times(ratio),
-        f"{most}×",
-        report.verdict(ratio <= most),
-    ]
+def _row(title: str, ours: float, beside: str, theirs: float, most: float | None) -> list[str]:
+    scale, unit = (1e6, "µs") if theirs < 1e-4 else (1e3, "ms")
+    our_time, their_time = (f"{report.figure(seconds * scale)} {unit}" for seconds in (ours, theirs))
+    judged = [f"{most}×", report.verdict(ours <= most * theirs)] if most else ["", ""]
+    return [title, our_time, beside, their_time, report.times(ours / theirs), *judged]
 
 
 def _bare_limited_mean(limit: float, meanlog: float, sdlog: float) -> float:
@@ -55,17 +52,18 @@ def _bare_limited_mean(limit: float, meanlog: float, sdlog: float) -> float:
     return np.exp(meanlog + sdlog**2 / 2) * special.ndtr(score - sdlog) + limit * special.ndtr(-score)
 
 
-def _each(function: Callable[..., Any], arguments: Callable[[float], tuple[Any, ...]]) -> float:
-    """Seconds a call. One is too short to time alone."""
-
-    def batch() -> Callable[[], list[Any]]:
-        calls = [arguments(nudge()) for _ in range(_BATCH)]
-        forget()
-        return lambda: [function(*cells) for cells in calls]
-
-    seconds, results = best_time(batch)
-    succeeded(results)
-    return seconds / _BATCH
+def _each(stages: dict[str, tuple[Callable[..., Any], Arguments]]) -> dict[str, float]:
+    """Seconds a call. They are timed in batches, and by turns, so that a busy spell slows all alike."""
+    least = dict.fromkeys(stages, math.inf)
+    for _ in range(_ROUNDS):
+        for name, (function, arguments) in stages.items():
+            calls = [arguments(nudge()) for _ in range(_BATCH)]
+            forget()
+            start = time.process_time()
+            results = list(itertools.starmap(function, calls))
+            least[name] = min(least[name], (time.process_time() - start) / _BATCH)
+            succeeded(results)
+    return least
 
 
 def _calls() -> tuple[list[list[str]], str]:
@@ -76,30 +74,32 @@ def _calls() -> tuple[list[list[str]], str]:
         return 500 * near_1, lognormal(6.5, 1.2)
 
     assert math.isclose(udfs.SEV_LEV(*known_text(1)), _bare_limited_mean(500, 6.5, 1.2))
-    bare = _each(_bare_limited_mean, lambda near_1: (500 * near_1, 6.5, 1.2))
-    whole_new, whole_known = _each(udfs.SEV_LEV, new_text), _each(udfs.SEV_LEV, known_text)
-    hollow = replace(CATALOGUE["SEV_LEV"], body=lambda limit, severity, order=1: limit)
-    around_new, around_known = _each(hollow, new_text), _each(hollow, known_text)
-    rows = [
-        _row(f"Overhead of SEV_LEV, {text}", seconds, "the bare formula", bare, _OVER_BARE_CALL)
-        for text, seconds in (("new text", around_new), ("text seen before", around_known))
-    ]
-    loss = Lognormal(6.5, 1.2)
-    stages = {
-        "The bare formula, by scipy.special": bare,
-        "Two numbers from their text, by float() alone": _each(
-            lambda a, b: (float(a), float(b)), lambda near_1: (repr(6.5 * near_1), repr(1.2 * near_1))
-        ),
-        "Making the distribution, with its checks": _each(Lognormal, lambda near_1: (6.5 * near_1, 1.2)),
-        "Turning numpy's warnings off and on": _each(np.errstate(all="ignore")(lambda: None), lambda _: ()),
-        "Overhead, text seen before": around_known,
-        "Overhead, new text": around_new,
-        "The library's limited mean": _each(loss.layer_moment, lambda near_1: (500 * near_1,)),
-        "The whole call, text seen before": whole_known,
-        "The whole call, new text": whole_new,
-    }
-    parts = [[name, report.figure(s * 1e6), report.times(s / bare)] for name, s in stages.items()]
-    return rows, report.table(["part of SEV_LEV", "µs", "over the bare formula"], parts)
+    hollow = _exported(replace(CATALOGUE["SEV_LEV"], body=lambda limit, severity, order=1: limit))
+    formula = "The bare formula, by scipy.special"
+    overheads = {"Overhead, text seen before": (hollow, known_text), "Overhead, new text": (hollow, new_text)}
+    seconds = _each(
+        {
+            formula: (_bare_limited_mean, lambda near_1: (500 * near_1, 6.5, 1.2)),
+            "Floor: two numbers from their digits, by `float`": (
+                lambda first, second: (float(first), float(second)),
+                lambda near_1: (repr(6.5 * near_1), repr(1.2 * near_1)),
+            ),
+            "Floor: making the distribution, with its checks": (
+                Lognormal,
+                lambda near_1: (6.5 * near_1, 1.2),
+            ),
+            "Floor: numpy's warnings turned off and on": (np.errstate(all="ignore")(int), lambda _: ()),
+            "Floor: the limit as an array": (np.array, lambda near_1: (500 * near_1,)),
+            **overheads,
+            "The library's limited mean": (Lognormal(6.5, 1.2).layer_moment, lambda near_1: (500 * near_1,)),
+            "The whole call, text seen before": (udfs.SEV_LEV, known_text),
+            "The whole call, new text": (udfs.SEV_LEV, new_text),
+        }
+    )
+    bare = seconds[formula]
+    rows = [_row(name, seconds[name], "the bare formula", bare, _OVER_BARE_CALL) for name in overheads]
+    parts = [[name, report.figure(part * 1e6), report.times(part / bare)] for name, part in seconds.items()]
+    return rows, report.table(["part of `SEV_LEV`", "µs", "over the bare formula"], parts)
 
 
 def _ranges() -> list[list[str]]:
@@ -133,21 +133,23 @@ def _python(*arguments: str) -> subprocess.CompletedProcess[str]:
     )
 
 
-def _import_time(modules: str) -> float:
-    code = f"from time import process_time as now; start = now(); import {modules}; print(now() - start)"
-    return float(_python("-c", code).stdout)
+def _time_in_new_process(code: str) -> float:
+    timed = f"from time import process_time as now; start = now(); {code}; print(now() - start)"
+    return float(_python("-c", timed).stdout)
 
 
-def _import() -> tuple[list[str], list[str]]:
-    pairs = [[_import_time(modules) for modules in ("udfs", _LIBRARIES)] for _ in range(_IMPORTS)]
-    ours, theirs = np.min(pairs, axis=0)
-    row = _row("`import udfs`", ours, _LIBRARIES, theirs, _OVER_LIBRARIES)
-    if ours <= _OVER_LIBRARIES * theirs:
-        return row, []
-    log = _python("-X", "importtime", "-c", f"import {_LIBRARIES}, udfs").stderr.rpartition("| xlwings\n")[2]
-    fields = [line.removeprefix("import time:").split("|") for line in log.splitlines()]
-    slowest = sorted(((int(own), name.strip()) for own, _, name in fields), reverse=True)[:8]
-    lines = [f"{own / 1000:6.1f}  {name}" for own, name in slowest]
-    return row, [
-        "\n".join([f"The slowest of {len(fields)} modules to import, in ms:", "", "```", *lines, "```"])
+def _imports() -> list[list[str]]:
+    cases = {
+        "`import udfs`": ("import udfs", _OVER_LIBRARIES),
+        "The same, and a first `AGG_QUANTILE`": (
+            f"import udfs; udfs.AGG_QUANTILE(0.995, 10, {lognormal(0, 1)!r}) + 0",
+            _OVER_LIBRARIES,
+        ),
+        "`from udfs import *`, which loads every function": ("from udfs import *", None),
+    }
+    codes = [f"import {_LIBRARIES}", *(code for code, _ in cases.values())]
+    theirs, *ours = np.min([list(map(_time_in_new_process, codes)) for _ in range(_IMPORTS)], axis=0)
+    return [
+        _row(title, seconds, _LIBRARIES, theirs, most)
+        for (title, (_, most)), seconds in zip(cases.items(), ours, strict=True)
     ]

@@ -3,6 +3,7 @@
 import cProfile
 import math
 import pstats
+import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -40,7 +41,7 @@ def verdict(met: bool) -> str:
 
 def profile(title: str, prepare: Callable[[], Callable[[], Any]], runs: int = 5) -> str:
     """Where the time goes: by function, without what it calls, and by package."""
-    profiler = cProfile.Profile()
+    profiler = cProfile.Profile(time.process_time)
     for _ in range(runs):
         profiler.runcall(prepare())
     stats = pstats.Stats(profiler).stats

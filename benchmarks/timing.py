@@ -11,10 +11,10 @@ BUDGET = 0.4
 def best_time(prepare: Callable[[], Callable[[], Any]], budget: float = BUDGET) -> tuple[float, Any]:
     """Seconds, and the last result. `prepare` is not timed, and gives the work for one run.
 
-    There are three runs at least, or only one with no budget.
+    There are three runs at least, unless they overrun the budget tenfold.
     """
     best, runs, began = float("inf"), 0, time.process_time()
-    while runs < (3 if budget else 1) or time.process_time() - began < budget:
+    while not runs or time.process_time() - began < budget * (10 if runs < 3 else 1):
         work = prepare()
         start = time.process_time()
         result = work()
