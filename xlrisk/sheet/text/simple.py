@@ -8,9 +8,9 @@ from typing import Any
 
 from xlrisk.errors import XlriskError
 from xlrisk.sheet.text.forms import FORMS
+from xlrisk.sheet.text.syntax import WRITTEN_NUMBER
 
-# So few digits that the number is finite.
-_NAMED = r"([a-z_]+)=(-?[0-9]{1,20}(?:\.[0-9]{1,24})?(?:e[-+][0-9]{2})?)"
+_NAMED = rf"([a-z_]+)=({WRITTEN_NUMBER})"
 _CALL = re.compile(rf"([A-Za-z]+)\({_NAMED}(?:; ?{_NAMED}(?:; ?{_NAMED})?)?\)")
 _MOST = 3
 

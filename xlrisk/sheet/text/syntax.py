@@ -17,6 +17,12 @@ _TOKEN = re.compile(
     r"|(?P<word>[^\W\d]\w*(?:[ -][^\W\d]\w*)*)|(?P<sign>[^ ])",
     re.IGNORECASE,
 )
+WRITTEN_NUMBER = r"-?[0-9]{1,20}(?:\.[0-9]{1,24})?(?:e[-+][0-9]{2})?"
+"""As constructors write one, in so few digits that it is finite."""
+# A table of losses is a long list, which is far quicker to read as one token.
+_TOKEN_OR_LIST = re.compile(
+    rf"(?P<list>\[{WRITTEN_NUMBER}(?:; {WRITTEN_NUMBER}){{9,}}\])|{_TOKEN.pattern}", re.IGNORECASE
+)
 _PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?", re.IGNORECASE)
 _AS_TYPED = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
 _END = ("end", "")
@@ -49,7 +55,8 @@ def read(text: str) -> Node:
 
 class _Reader:
     def __init__(self, text: str) -> None:
-        tokens = [(match.lastgroup or "", match.group()) for match in _TOKEN.finditer(text)]
+        pattern = _TOKEN if "," in text else _TOKEN_OR_LIST
+        tokens = [(match.lastgroup or "", match.group()) for match in pattern.finditer(text)]
         self.pending = [_END, _END, *reversed(tokens)]
         self.taken: list[str] = []
         # Beside a decimal comma, 1.000 may be a thousand.
@@ -77,6 +84,8 @@ class _Reader:
         kind, token = self.pending[-1]
         if kind == "number":
             return self._number(self._take())
+        if kind == "list" and not listed:
+            return list(map(float, self._take()[1:-1].split(";")))
         if token == "[" and not listed:
             self._take()
             return [node for _, node in self._items("]", depth)[0]]
