@@ -15,6 +15,9 @@ TABLE_ROWS = 1_000_000
 SIMULATED_VALUES = 50_000_000
 """Random amounts drawn in one call."""
 
+POOL_CLASSES = 2_000
+"""Members of a pool, and rows of their business."""
+
 POOL_YEARS = 1_000
 """Years in a pool's history, listed or simulated."""
 
@@ -26,6 +29,15 @@ LISTING_BYTES = 50_000_000
 
 LISTING_LOSSES = 100_000
 """Rows of a file of losses."""
+
+LISTING_CELLS = 5_000_000
+"""Rows times columns of a file of losses."""
+
+EXPOSURE_RATINGS = 50_000
+"""Layers times different curves in one exposure rating; every 200 bands count as one more curve."""
+
+CALL_SECONDS = 30
+"""Processor seconds after which a call that searches or rates value by value takes up no further value."""
 
 FIT_BREAKS = 12
 """Amounts at which a fitted piecewise Pareto changes its alpha."""
@@ -87,7 +99,7 @@ PORTFOLIO_WORK = 2**26
 UNZIPPED_BYTES = 250_000_000
 """Size of a workbook that is recalculated, once unzipped."""
 
-ARRAY_CELLS = 5_000_000
+ARRAY_CELLS = 2**21
 """Cells in one array inside a formula that is recalculated."""
 
 SPILL_ROUNDS = 20

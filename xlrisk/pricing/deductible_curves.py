@@ -5,6 +5,7 @@ Mack (1984), sections 4 and 5.
 
 import math
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from xlrisk.distributions import Lognormal, Poisson
 from xlrisk.errors import DomainError
 from xlrisk.pricing import deductible
 from xlrisk.pricing.deductible import RetainedLosses
+from xlrisk.pricing.pacing import paced
 
 RANKED_METHODS = (*deductible.MOMENT_METHODS, *deductible.POISSON_METHODS[:6])
 """The eight of the paper's Table 2."""
@@ -77,7 +79,8 @@ class StandardCurves:
         if reductions.size * counts.size > limits.SOLVED_VALUES:
             raise DomainError(f"with the counts they make over {limits.SOLVED_VALUES:,} cells", "reductions")
         curves = [self.curve(count) for count in counts.tolist()]
-        return floats([[curve.limit_for(one) for curve in curves] for one in reductions.tolist()])
+        cells = paced(list(product(reductions.tolist(), curves)), "reductions")
+        return floats([curve.limit_for(one) for one, curve in cells]).reshape(reductions.size, counts.size)
 
     def equivalent_ratio(self, retained: RetainedLosses) -> float | None:
         """The ratio at which a loss of this sdlog fills the same share of the deductible, if there is one."""

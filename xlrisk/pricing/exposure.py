@@ -8,10 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrisk import checks
+from xlrisk import checks, limits
 from xlrisk.arrays import Floats, floats
-from xlrisk.distributions import Layer, Mixture, Poisson, Scaled, Severity
+from xlrisk.distributions import MBBEFD, Layer, Mixture, Poisson, Scaled, Severity
 from xlrisk.errors import DomainError, InfiniteError
+
+_BANDS_LIKE_A_CURVE = 200
 
 
 def limited_mean_ratio(severity: Severity, amount: ArrayLike, base: float = math.inf) -> Floats:
@@ -53,6 +55,8 @@ class Band:
         checks.non_negative("deductible", self.deductible)
         if not self.liability:
             check_damage_ratios(self.curve)
+        elif isinstance(self.curve, MBBEFD) and self.curve.upper == 1:
+            raise DomainError("for liability it must be a severity in money, not an exposure curve", "curve")
         if self.deductible >= self.unit * self.curve.upper:
             raise DomainError("no loss exceeds it", "deductible", self.deductible)
 
@@ -88,6 +92,14 @@ class Profile:
         checks.limit("limit", limit)
         checks.non_negative("attachment", attachment)
         return self.counts * self._mean_in_layer(limit, attachment)
+
+    def total_layer_losses(self, limit: Floats, attachment: Floats) -> Floats:
+        """Of all the bands together, for each of some layers."""
+        layers = np.broadcast(limit, attachment).size
+        most = limits.EXPOSURE_RATINGS // (len(self._rows_by_curve) + len(self.bands) // _BANDS_LIKE_A_CURVE)
+        if layers > most:
+            raise DomainError(f"it has {layers:,} layers; one call rates {most:,} on this profile", "limit")
+        return np.vectorize(lambda *layer: self.layer_losses(*layer).sum(), otypes=[float])(limit, attachment)
 
     def layer_counts(self, attachment: float) -> Floats:
         """The expected number of the policies' payments that exceed the attachment."""

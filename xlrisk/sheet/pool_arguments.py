@@ -1,5 +1,6 @@
 """The arguments that the functions of a mutual pool share."""
 
+from xlrisk import limits
 from xlrisk.pricing.pool.member import Member
 from xlrisk.sheet import readers
 from xlrisk.sheet.declaration import Argument
@@ -15,6 +16,7 @@ MEMBERS = Argument(
         Column("lower", readers.number, aliases=("lower limit", "GL", "attachment")),
         Column("upper", readers.limit, aliases=("upper limit", "GU")),
         Column("joined", readers.year, default=None, aliases=("first year", "year joined")),
+        most_rows=limits.POOL_CLASSES,
     ),
     "A row for each member: member, lower limit, upper limit and, optionally, the year that it joined. "
     "The pool pays the part of each claim between the two limits.",

@@ -40,6 +40,7 @@ _read_rows = records(
     Column("amount", _number_or(distribution_readers.severity), aliases=("severity", "sum_insured")),
     Column("scenario", readers.text, default=""),
     Column("scenario_probability", readers.number, default=None),
+    most_rows=limits.PORTFOLIO_ROWS,
 )
 
 
@@ -75,7 +76,6 @@ def _scenario_probability(rows: list[Record]) -> float:
 
 def _scenarios(given: Any, name: str) -> tuple[Scenario, ...]:
     """A row without a scenario holds in all of them."""
-    _require_rows(len(trimmed(given, name)) - labels.MOST_HEADINGS, name)
     rows = _read_rows(given, name)
     common = [row for row in rows if not row["scenario"]]
     for row in common:
@@ -88,7 +88,8 @@ def _scenarios(given: Any, name: str) -> tuple[Scenario, ...]:
     names, codes = grouped(named, "scenario")
     if len(names) > limits.PORTFOLIO_SCENARIOS:
         raise DomainError(f"it has {len(names):,} scenarios, past {limits.PORTFOLIO_SCENARIOS:,}", name)
-    _require_rows(len(named) + len(common) * len(names), name)
+    if len(named) + len(common) * len(names) > limits.PORTFOLIO_ROWS:
+        raise DomainError(f"it has over {limits.PORTFOLIO_ROWS:,} rows; put like risks in one class", name)
     own: list[list[Record]] = [[] for _ in names]
     for row, code in zip(named, codes, strict=True):
         own[code].append(row)
@@ -96,11 +97,6 @@ def _scenarios(given: Any, name: str) -> tuple[Scenario, ...]:
         Scenario(_scenario_probability(part), _classes(sorted(part + common, key=lambda row: row.row)))
         for part in own
     )
-
-
-def _require_rows(count: int, name: str) -> None:
-    if count > limits.PORTFOLIO_ROWS:
-        raise DomainError(f"it has over {limits.PORTFOLIO_ROWS:,} rows; put like risks in one class", name)
 
 
 def _matrix(given: Any, name: str) -> Floats:

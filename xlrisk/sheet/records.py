@@ -12,7 +12,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -59,14 +59,17 @@ class Record(dict[str, Any]):
             raise
 
 
-def records(*columns: Column) -> Callable[[Any, str], list[Record]]:
+def records(*columns: Column, most_rows: int | None = None) -> Callable[[Any, str], list[Record]]:
     """Columns are matched by name under a header, and are otherwise taken in the order declared."""
 
     def read(given: Any, name: str) -> list[Record]:
         block = trimmed(given, name)
         pass_on_errors(list(chain.from_iterable(block)))
-        rows = [(number, row) for number, row in enumerate(block, 1) if not all(map(is_blank, row))]
-        header, rows = _split_header(rows, columns)
+        filled = ((number, row) for number, row in enumerate(block, 1) if not all(map(is_blank, row)))
+        enough = most_rows and most_rows + labels.MOST_HEADINGS + 2
+        header, rows = _split_header(list(islice(filled, enough)), columns)
+        if most_rows and len(rows) > most_rows:
+            raise DomainError(f"it has more than {most_rows:,} rows, the most that it takes", name)
         if not rows:
             raise KindError(f"it has no rows of {_listed(columns)}", name)
         places = _places(header, len(block[0]), columns, name)

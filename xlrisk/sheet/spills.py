@@ -7,6 +7,7 @@ import numpy as np
 from xlrisk import limits
 from xlrisk.arrays import Floats, floats
 from xlrisk.errors import DomainError, KindError
+from xlrisk.pricing.pacing import paced
 
 
 def require_table(**ranges: Floats) -> None:
@@ -28,4 +29,4 @@ def each(solve: Callable[[float], float], values: Floats, name: str) -> Floats:
     """For a result that takes a search of its own for every value."""
     if values.size > limits.SOLVED_VALUES:
         raise DomainError(f"it has {values.size:,} values; one call takes {limits.SOLVED_VALUES:,}", name)
-    return floats([solve(value) for value in values.ravel().tolist()]).reshape(values.shape)
+    return floats([solve(value) for value in paced(values.ravel().tolist(), name)]).reshape(values.shape)

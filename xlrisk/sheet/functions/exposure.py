@@ -1,7 +1,6 @@
 """EXPOSURE_*: exposure curves, the rating of a risk profile and Pareto extrapolation."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from xlrisk.sheet.number_text import readings
 from xlrisk.sheet.ranges import flatten
 from xlrisk.sheet.records import Column, Record, records
 from xlrisk.sheet.results import report, table
+from xlrisk.sheet.spills import require_table
 from xlrisk.sheet.text import to_text
 
 CATEGORY = "Exposure rating"
@@ -106,14 +106,6 @@ def _profile(
     return exposure.Profile(bands)
 
 
-def _for_each_layer(value: Callable[[float, float], float], limit: Floats, attachment: Floats) -> Floats:
-    try:
-        np.broadcast_shapes(limit.shape, attachment.shape)
-    except ValueError:
-        raise KindError("limit and attachment must be ranges of the same size, or one a number") from None
-    return np.vectorize(value, otypes=[float])(limit, attachment)
-
-
 @worksheet_function(
     CATEGORY,
     Argument("fraction", readers.numbers, "The deductible or retention as a fraction of the sum insured."),
@@ -176,8 +168,8 @@ def exposure_rate(
 ) -> Floats:
     """The expected loss a year, in money, to a per-risk layer from a risk profile, before aggregate terms.
     For those, price the frequency and severity of EXPOSURE_MODEL."""
-    rated = _profile(profile, loss_ratio, curve, basis)
-    return _for_each_layer(lambda *layer: rated.layer_losses(*layer).sum(), limit, attachment)
+    require_table(limit=limit, attachment=attachment)
+    return _profile(profile, loss_ratio, curve, basis).total_layer_losses(limit, attachment)
 
 
 @worksheet_function(

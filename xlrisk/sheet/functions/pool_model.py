@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from xlrisk import limits
 from xlrisk.arrays import floats
 from xlrisk.errors import KindError
 from xlrisk.pricing.groups import Codes
+from xlrisk.pricing.pacing import paced
 from xlrisk.pricing.pool import estimate, simulation
 from xlrisk.pricing.pool.member import ClaimClass, Member, member_expecting, moments, premium_sds
 from xlrisk.sheet import distribution_readers, readers, results
@@ -24,6 +26,7 @@ _BUSINESS = Argument(
         Column("frequency", distribution_readers.frequency, aliases=("count", "expected count")),
         Column("severity", distribution_readers.severity),
         Column("growth", readers.number, default=0.0),
+        most_rows=limits.POOL_CLASSES,
     ),
     "A row for each independent class of claims: member, frequency, severity and, optionally, the yearly "
     "growth of the count, which only the simulation uses. A member may have several rows.",
@@ -54,7 +57,10 @@ def pool_limits(
     """
     names, owners = grouped(business, "member")
     classes = _classes(business, owners, names)
-    pool = [member_expecting(name, own, expected, ratio) for name, own in zip(names, classes, strict=True)]
+    pool = [
+        member_expecting(name, own, expected, ratio)
+        for name, own in paced(list(zip(names, classes, strict=True)), "business")
+    ]
     columns = {
         "member": names,
         "lower": [member.lower for member in pool],

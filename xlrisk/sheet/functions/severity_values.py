@@ -8,11 +8,11 @@ import numpy as np
 from xlrisk import checks
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Severity
-from xlrisk.errors import DomainError, InfiniteError, KindError
-from xlrisk.limits import RANGE_CELLS
+from xlrisk.errors import DomainError, InfiniteError
 from xlrisk.sheet import distribution_readers, readers
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.results import or_word, report
+from xlrisk.sheet.spills import require_table
 
 CATEGORY = "Severity"
 
@@ -48,12 +48,7 @@ def sev_layer_moment(limit: Floats, attachment: Floats, severity: Severity, orde
     attachments gives a table.
     """
     checks.non_negative("attachment", attachment)
-    try:
-        size = np.broadcast(limit, attachment).size
-    except ValueError:
-        raise KindError("it must be one cell, or a range of the same shape as limit", "attachment") from None
-    if size > RANGE_CELLS:
-        raise DomainError(f"limit by attachment makes a table of more than {RANGE_CELLS:,} cells")
+    require_table(limit=limit, attachment=attachment)
     return _layer_moment(severity, limit, attachment, order)
 
 

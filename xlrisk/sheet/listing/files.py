@@ -7,6 +7,7 @@ import re
 import warnings
 import zipfile
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -22,6 +23,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_ROWS = 200
+_LINE_WITH_A_DIGIT = re.compile(r"[0-9][^\r\n]*")
+_SHEET_PART = re.compile(r"xl/worksheets/[^/]*\.xml")
+_VALUE_TAG = re.compile(rb"[/:]v>")
+TOO_MANY_ROWS = "it has more than {:,} rows; keep the losses above a threshold, on their own"
 _SAVE_AGAIN = "save it as .xlsx or CSV, without a password"
 
 
@@ -41,6 +46,7 @@ def read_grids(path: Path) -> list[Grid]:
     if content.startswith(b"PK\x03\x04"):
         return _workbook_grids(content, path)
     text = _decode(content)
+    _refuse_many_rows(_LINE_WITH_A_DIGIT.finditer(text), path)
     if "\0" in text or text.lstrip().startswith(("<", "%PDF", "{")):
         raise KindError(f"it is neither CSV nor .xlsx; {_SAVE_AGAIN}", path.name)
     try:
@@ -55,6 +61,28 @@ def _refuse_large(size: int, path: Path) -> None:
             f"it holds more than {limits.LISTING_BYTES // 10**6} MB; save the years and losses on their own"
         )
         raise DomainError(rule, path.name)
+
+
+def _refuse_many_rows(rows: Iterator[Any], path: Path) -> None:
+    """Before the slow reading. The exact count comes later, so there is room for titles and totals."""
+    if next(islice(rows, limits.LISTING_LOSSES + _SAMPLE_ROWS, None), None):
+        raise DomainError(TOO_MANY_ROWS.format(limits.LISTING_LOSSES), path.name)
+
+
+def _within_limit(rows: Iterable[Any]) -> list[Any]:
+    kept, cells = [], 0
+    for row in rows:
+        cells += len(row)
+        require_cells(cells)
+        kept.append(row)
+    return kept
+
+
+def require_cells(cells: int) -> None:
+    if cells > limits.LISTING_CELLS:
+        raise DomainError(
+            f"it has more than {limits.LISTING_CELLS:,} cells; save the years and losses on their own"
+        )
 
 
 def _decode(content: bytes) -> str:
@@ -77,7 +105,7 @@ def _text_grid(text: str) -> Grid:
         delimiter = max("\t;|,", key=lambda candidate: _rows_split(text, candidate))
         if delimiter == "," and _commas_are_in_numbers(text):
             delimiter = "\t"
-    rows = list(_split(text, delimiter, strict=True))
+    rows = _within_limit(_split(text, delimiter, strict=True))
     return Grid("", rows, delimiter if _rows_split(text, delimiter) else "")
 
 
@@ -108,6 +136,8 @@ def _workbook_grids(content: bytes, path: Path) -> list[Grid]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as package:
             _refuse_large(sum(part.file_size for part in package.infolist()), path)
+            for part in filter(_SHEET_PART.fullmatch, package.namelist()):
+                _refuse_many_rows(filter(_VALUE_TAG.search, package.read(part).split(b"row>")), path)
         values, formulas = _sheets(content, data_only=True), _sheets(content, data_only=False)
     except XlriskError:
         raise
@@ -126,7 +156,7 @@ def _sheets(content: bytes, data_only: bool) -> dict[str, list[Any]]:
         for sheet in book.worksheets:
             if sheet.sheet_state == "visible":
                 sheet.reset_dimensions()  # Some programs state them wrongly.
-                sheets[sheet.title] = list(sheet.iter_rows())
+                sheets[sheet.title] = _within_limit(sheet.iter_rows())
     return sheets
 
 

@@ -13,7 +13,7 @@ from xlrisk import limits
 from xlrisk.errors import DomainError, KindError, XlriskError
 from xlrisk.sheet import labels, number_text, readers, totals
 from xlrisk.sheet.cells import is_blank
-from xlrisk.sheet.listing.files import read_grids
+from xlrisk.sheet.listing.files import TOO_MANY_ROWS, read_grids
 from xlrisk.sheet.listing.table import Row, Table, filled, find_table
 
 _SUMMARY = re.compile(r"\W*(average|mean|median|count|max(imum)?|min(imum)?)\W*", re.IGNORECASE)
@@ -77,9 +77,7 @@ def _only_table(path: Path, sheet: str | None, column: str | None) -> Table:
 
 def _listing(table: Table, path: Path, losses: int, years: int | None, decimal: str | None) -> Listing:
     if len(table.rows) > limits.LISTING_LOSSES:
-        raise DomainError(
-            f"it has more than {limits.LISTING_LOSSES:,} rows; keep the losses above a threshold"
-        )
+        raise DomainError(TOO_MANY_ROWS.format(limits.LISTING_LOSSES))
     rows = _without_footnotes(table.rows)
     notes = _note("have no amount", [row for row in rows if is_blank(row[1][losses])])
     notes += _note("are text under the table", table.rows[len(rows) :])

@@ -10,7 +10,7 @@ from typing import Any
 from xlrisk.errors import KindError
 from xlrisk.sheet import dates, labels, number_text
 from xlrisk.sheet.cells import is_blank
-from xlrisk.sheet.listing.files import Grid
+from xlrisk.sheet.listing.files import Grid, require_cells
 
 _SAMPLE_ROWS = 200
 _LOSS = re.compile(
@@ -131,6 +131,7 @@ def find_table(grid: Grid) -> Table | None:
             rule = f'it has more cells than the header; a value with "{grid.delimiter}" in it needs quotes'
             raise KindError(rule, f"row {number}")
     width = max(len(header), *(len(row) for _, row in rows))
+    require_cells(width * len(rows))
     body = [(number, _padded(row, width)) for number, row in rows if row != header]
     return Table(grid, header and _padded(header, width), body)
 

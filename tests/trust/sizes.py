@@ -1,0 +1,235 @@
+"""For each limit, a job of any size. `python -m tests.trust.sizes` times each at its limit and just past it."""
+
+import math
+import sys
+import tempfile
+import time
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from tests.hosts.recalc.books import write
+from xlrisk import limits
+from xlrisk.aggregate.discretise import discretise
+from xlrisk.distributions import Exponential
+from xlrisk.errors import XlriskError
+from xlrisk.hosts.recalc import evaluate, reason_for, recalculate
+from xlrisk.sheet.catalogue import CATALOGUE
+from xlrisk.sheet.cells import OMITTED as _
+from xlrisk.sheet.cells import CellError
+from xlrisk.sheet.listing import read_listing
+
+LOSS = "Lognormal(mean=100; cv=2)"
+MEMBERS = [["North", 69, 690], ["South", 230, 2300]]
+BUSINESS = [["North", 100, "Exponential(mean=10)"], ["South", 50, "Exponential(mean=100)"]]
+
+
+@dataclass(frozen=True)
+class Job:
+    prepare: Callable
+    """From a size and a folder to a call, whose input is then ready."""
+    words: str = ""
+    """What the refusal says, if not the limit itself."""
+    boundless: bool = False
+    """The size is typed as a number, so it can be far past the limit at no cost to the user."""
+
+
+def call(name, *cells):
+    return partial(CATALOGUE[name], *cells)
+
+
+def rising(count, low=1.0, high=2.0):
+    return [[low + (high - low) * (i + 0.5) / count] for i in range(count)]
+
+
+def listing(rows, folder):
+    path = folder / "losses.csv"
+    path.write_text("year,loss\n" + "".join(f"{2000 + i % 20},{1000 + i % 977}.5\n" for i in range(rows)))
+    return partial(read_listing, path)
+
+
+def wide_listing(size, folder):
+    path, row = folder / "wide.csv", "2020,1234.5" + ",some words" * 90 + "\n"
+    with path.open("w") as file:
+        if size > limits.LISTING_BYTES:
+            file.truncate(size)
+        else:
+            file.write("year,loss" + ",note" * 90 + "\n" + row * (size // len(row) - 1))
+    return partial(read_listing, path)
+
+
+def workbook(size, folder):
+    """Its sheet is rows of ten numbers."""
+    small, path, part = (
+        write(folder / "small.xlsx", {"A1": 1}),
+        folder / "large.xlsx",
+        "xl/worksheets/sheet1.xml",
+    )
+    with zipfile.ZipFile(small) as source, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, True, 1) as copy:
+        for name in set(source.namelist()) - {part}:
+            copy.writestr(name, source.read(name))
+        head, tail = source.read(part).split(b"</sheetData>")
+        block = (b"<row>" + b'<c s="0" t="n"><v>12345.678901</v></c>' * 10 + b"</row>") * 100
+        with copy.open(part, "w") as sheet:
+            sheet.write(head)
+            for _block in range(size // len(block) + (1 if size > limits.UNZIPPED_BYTES else -1)):
+                sheet.write(block)
+            sheet.write(b"</sheetData>" + tail)
+    return partial(recalculate, path, folder / "copy.xlsx")
+
+
+def growing_spills(rounds, folder):
+    """Each spill's size waits on the one after it."""
+    cells = {f"{chr(64 + i)}1": f"#=SEQUENCE(1+COUNT({chr(65 + i)}2))" for i in range(1, rounds - 1)}
+    return partial(
+        recalculate, write(folder / "spills.xlsx", cells | {f"{chr(63 + rounds)}1": "#=SEQUENCE(2)"})
+    )
+
+
+def nested_layers(pieces):
+    attachments = "; ".join(str(10 * i + 10) for i in range(24))
+    inner = "; ".join(f"Exponential({100 + i})" for i in range(math.ceil(pieces / 49) - (pieces % 10 == 0)))
+    return f"Retained(Mixture([{inner}]); 5; [{attachments}]; 0.5)"
+
+
+def signed_classes(count, risks):
+    return [[f"c{i}", risks, 0.5, 1000 + i if i else -1] for i in range(count)]
+
+
+def formula(text):
+    return lambda: evaluate(text)[0][0]
+
+
+def function(prepare, words="", boundless=False):
+    return Job(lambda size, _folder: call(*prepare(size)), words, boundless)
+
+
+JOBS = {
+    "CELL_CHARACTERS": function(lambda n: ("SEV_CDF", 1, "Fixed(" + " " * (n - 8) + "1)")),
+    "RANGE_CELLS": function(lambda n: ("SEV_LEV", 1.5, (rising(1000) * (n // 1000 + 1))[:n])),
+    "TABLE_ROWS": function(lambda n: ("SEV_DISCRETISE", LOSS, 0.1, n), boundless=True),
+    "TEXT_DEPTH": function(lambda n: ("SEV_TVAR", 0.9, "Layer(" * (n - 1) + LOSS + "; 1e5; 1)" * (n - 1))),
+    "SEVERITY_PIECES": function(lambda n: ("SEV_RETAINED", LOSS, 0.5, rising(n, 0, n))),
+    "SEVERITY_WORK": function(lambda n: ("SEV_SUMMARY", nested_layers(n))),
+    "COUNT_TABLE_ROWS": function(lambda n: ("FREQ_SUMMARY", "CountTable(" + "0;" * (n - 1) + "1)")),
+    "EXPECTED_COUNT": function(lambda n: ("AGG_QUANTILE", 0.995, n, LOSS), boundless=True),
+    "SUMMED_PORTFOLIOS": function(
+        lambda n: (
+            "AGG_TVAR",
+            0.99,
+            f"Sum([{'; '.join(f'Compound(2; Gamma(2; {i + 9}))' for i in range(n))}])",
+        )
+    ),
+    "RECURSION_PRODUCTS": function(
+        lambda n: ("PANJER", 3, "Pareto(1.1; 1)", 1, min(math.isqrt(n - 1) + 1, limits.TABLE_ROWS)),
+        "would take too long",
+        boundless=True,
+    ),
+    "DISCRETE_POINTS": Job(lambda n, _folder: partial(discretise, Exponential(1), 1e-5, n), boundless=True),
+    "SOLVED_VALUES": function(lambda n: ("DEDUCTIBLE_LIMIT", 100, LOSS, rising(n, 0.05, 0.5), 3)),
+    "RATED_DEDUCTIBLES": function(lambda n: ("DEDUCTIBLE_REBATE", rising(n, 50, 200), LOSS, 300, 3)),
+    "MATCHED_INTERVALS": function(
+        lambda n: ("DEDUCTIBLE_REBATE", 100, LOSS, 300, 3, "matching_moments", n), boundless=True
+    ),
+    "MATCHED_POINTS": function(
+        lambda n: ("DEDUCTIBLE_REBATE", 100, LOSS, n - 1.5, 2000, "matching_moments", 100)
+    ),
+    "FEW_POINT_CELLS": function(
+        lambda n: ("DEDUCTIBLE_REBATE", 100, LOSS, rising(n, 100, 500), 3, "two_point_1")
+    ),
+    "FEW_POINT_COUNT": function(
+        lambda n: ("DEDUCTIBLE_REBATE", 100, LOSS, 50 * n, n, "two_point_1"), boundless=False
+    ),
+    "FIT_BREAKS": function(lambda n: ("FIT_SEVERITY", rising(1000), "PiecewisePareto", 1, _, rising(n))),
+    "EXPERIENCE_YEARS": function(lambda n: ("EXPERIENCE_YEARS", [[5], [7]], [[1], [2]], [[1, n]])),
+    "PROGRAMME_LAYERS": function(
+        lambda n: ("EXPERIENCE_BURN", rising(1000, 0, n), [[2020]] * 1000, [[1, i] for i in range(n)])
+    ),
+    "SUB_PORTFOLIOS": function(
+        lambda n: (
+            "XL_ALLOC",
+            [[f"p{i}", 0.01, f"Pareto(1.2; {50 + i / 9})"] for i in range(n)],
+            100,
+            100,
+            1,
+            1,
+        )
+    ),
+    "SIMULATED_VALUES": function(
+        lambda n: ("XL_ALLOC_SIMULATED", [["a", 96, LOSS]], 100, 100, 1, 1, *[_] * 5, math.ceil(n / 100)),
+        boundless=True,
+    ),
+    "CURVE_RETENTIONS": function(
+        lambda n: ("RETENTION_CURVE", 400, LOSS, 2000, 0.05, 0.5, "exact", rising(n, 200, 2000))
+    ),
+    "POOL_YEARS": function(lambda n: ("POOL_SIMULATE", MEMBERS, BUSINESS, n, *[_] * 4, 2), boundless=True),
+    "POOL_MEMBER_YEARS": function(
+        lambda n: ("POOL_SIMULATE", MEMBERS, BUSINESS, 25, _, _, _, 5, math.ceil(n / 50)),
+        "runs at most",
+        boundless=True,
+    ),
+    "CAPPING_THRESHOLDS": function(
+        lambda n: ("TARIFF_CAPPING_BIAS", *CATALOGUE["TARIFF_CAPPING_BIAS"].example[:2], rising(n, 50, 500))
+    ),
+    "PORTFOLIO_ROWS": function(
+        lambda n: ("PORTFOLIO_MOMENTS", [[f"c{i}", 10, 0.01, 100 + i] for i in range(n)])
+    ),
+    "PORTFOLIO_SCENARIOS": function(
+        lambda n: (
+            "PORTFOLIO_TABLE",
+            500,
+            [["c", 100, 0.01 + i / 1e4, 100, f"s{i}", 1 / n] for i in range(n)],
+        )
+    ),
+    "PORTFOLIO_SEVERITIES": function(
+        lambda n: ("PORTFOLIO_TABLE", 500, [[f"c{i}", 2, 0.01, f"Gamma(2; {50 + i})"] for i in range(n)])
+    ),
+    "PORTFOLIO_LATTICE": function(
+        lambda n: (
+            "PORTFOLIO_TABLE",
+            500,
+            [["a", 1, 0.5, -1], ["b", 1, 0.5, 1000 * (n % 2 + 1) * 25]],
+            _,
+            _,
+            "poisson",
+        ),
+        "too many; round the amounts",
+    ),
+    "LISTING_LOSSES": Job(listing),
+    "LISTING_BYTES": Job(wide_listing, f"{limits.LISTING_BYTES // 10**6} MB"),
+    "UNZIPPED_BYTES": Job(workbook),
+    "ARRAY_CELLS": Job(lambda n, _folder: formula(f"=SUM(SEQUENCE({math.ceil(n / 5)},5)*2)")),
+    "SPILL_ROUNDS": Job(growing_spills),
+}
+
+
+def refusal(job):
+    """Why the call failed, or empty text."""
+    try:
+        result = job()
+    except XlriskError as error:
+        return str(error)
+    return reason_for(result) if isinstance(result, CellError) else ""
+
+
+def measure(name, size):
+    import resource
+
+    with tempfile.TemporaryDirectory() as folder:
+        job = JOBS[name].prepare(size, Path(folder))
+        start, before = time.process_time(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        reason = refusal(job)
+    megabytes = (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
+    print(f"{name} {size:,}: {time.process_time() - start:.2f} s, {megabytes:.0f} MB {reason}", flush=True)
+
+
+if __name__ == "__main__":
+    import multiprocessing
+
+    for name in sys.argv[1:] or JOBS:
+        for size in (getattr(limits, name), getattr(limits, name) + 1):
+            process = multiprocessing.get_context("fork").Process(target=measure, args=(name, size))
+            process.start()
+            process.join()
