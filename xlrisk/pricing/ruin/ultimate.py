@@ -1,0 +1,58 @@
+"""Ruin at any time, ever, when losses arrive as a Poisson process and the premium comes in evenly.
+
+With q the expected loss over the premium, and H the distribution whose density is P(X > x) / E X,
+
+    ψ(u) = q (1 − H(u)) + q ∫ ψ(u − x) dH(x), over x from 0 to u.
+
+ψ is taken as linear between grid points and integrated exactly against H. That needs the losses only up to u,
+so a heavy tail costs nothing.
+"""
+
+import math
+
+import numpy as np
+from scipy.fft import next_fast_len
+
+from xlrisk import checks, limits
+from xlrisk.aggregate.grid import Grid
+from xlrisk.aggregate.richardson import error_of, extrapolate
+from xlrisk.aggregate.tolerance import ABSOLUTE, RELATIVE, not_reached
+from xlrisk.arrays import Floats
+from xlrisk.distributions import Severity
+
+_FEWEST_CELLS = 256
+
+
+def ultimate_ruin(capital: float, premium: float, expected_count: float, severity: Severity) -> float:
+    """The premium and the count are for the same length of time."""
+    checks.non_negative("capital", capital)
+    checks.positive("premium", premium)
+    if not expected_count:
+        return 0.0
+    loss_ratio = expected_count * severity.mean / premium
+    if not (0 < loss_ratio < 1 and capital):
+        return min(loss_ratio, 1.0)
+    results, cells = [], _FEWEST_CELLS
+    while cells <= limits.GRID_CELLS:
+        results.append(
+            _on_grid(severity, loss_ratio, Grid(capital / cells, 0, next_fast_len(cells + 1, real=True)))[
+                [cells]
+            ]
+        )
+        if len(results) >= 3:
+            estimate = extrapolate(results)
+            if error_of(estimate)[0] <= max(RELATIVE * estimate[0, 0], ABSOLUTE):
+                return max(float(estimate[0, 0]), 0.0)
+        cells *= 2
+    raise not_reached("the ruin probability")
+
+
+def _on_grid(severity: Severity, loss_ratio: float, grid: Grid) -> Floats:
+    """ψ at every point."""
+    points = np.arange(grid.cells + 1.0) * grid.span
+    tail = severity.layer_moment(math.inf, points) / severity.mean
+    cell_means = tail[1:] + severity.layer_moment(grid.span, points[:-1], 2) / (2 * grid.span * severity.mean)
+    # The integral ends at u, so the point there, where ψ is q, has only the left half of its weight.
+    known = loss_ratio * (tail[:-1] - loss_ratio * (tail[:-1] - cell_means))
+    renewal = 1 - loss_ratio + loss_ratio * grid.one_minus_z * grid.transform(cell_means)
+    return grid.invert(grid.transform(known) / renewal)

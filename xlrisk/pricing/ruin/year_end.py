@@ -1,0 +1,67 @@
+"""Ruin at the end of one of the first few years, whose totals are independent and alike.
+
+The losses to date of the years without ruin are carried forward on a grid that keeps the mean. A grid smears
+an atom, and a surplus of exactly 0 is not ruin. So each barrier is raised by the few cells that hold the smear,
+and the results of five grids are extrapolated to a span of 0.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import scipy.fft
+
+from xlrisk import checks
+from xlrisk.aggregate import Aggregate
+from xlrisk.aggregate.tolerance import ABSOLUTE, RELATIVE, not_reached
+from xlrisk.arrays import Floats
+
+RUIN_YEARS = 50
+"""Years within which a ruin probability is asked for."""
+
+_CELLS = 2**17
+_STEPS = (16, 8, 4, 2, 1)
+
+
+def year_end_ruin(capital: float, premium: float, total: Aggregate, years: int) -> float:
+    checks.non_negative("capital", capital)
+    checks.positive("premium", premium)
+    checks.whole("years", years, 1, RUIN_YEARS)
+    barriers = capital + premium * np.arange(1.0, years + 1)
+    first = float(total.sf(barriers[0]))
+    if years == 1 or total.upper <= premium:
+        return first
+    span = barriers[-1] / _CELLS
+    points = np.arange(_CELLS + _STEPS[0] * (years + 4) + 1) * span
+    above = total.layer_moment(points[-1] - points, points) / span
+    year = np.arange(1, years + 1)
+    smear = np.minimum(year, 3 * np.sqrt(year)) + 1
+    results = np.array(
+        [
+            _after_the_first(-np.diff(above[::step]) / step, barriers / (span * step) + smear)
+            for step in _STEPS
+        ]
+    )
+    error = math.inf
+    for order in range(1, len(_STEPS)):
+        change = np.diff(results) / (2**order - 1)
+        results, error = results[1:] + change, abs(change[-1])
+    ruin = first + float(results[0])
+    if not error <= max(RELATIVE * ruin / 4, years * ABSOLUTE):
+        raise not_reached("the ruin probability")
+    return min(max(ruin, first), 1.0)
+
+
+def _after_the_first(of_year: Floats, barriers: Floats) -> float:
+    """`of_year` is a year's tail, averaged over each cell. The barriers are in cells."""
+    cells = np.arange(of_year.size)
+    size = scipy.fft.next_fast_len(2 * cells.size, real=True)
+    transform = scipy.fft.rfft(of_year, size)
+    ruin, alive = 0.0, -np.diff(of_year, prepend=1.0)
+    for before, barrier in pairwise(barriers):
+        alive *= np.clip(before + 0.5 - cells, 0, 1)
+        already_above = np.append(alive[:0:-1].cumsum()[::-1], 0.0)
+        tails = already_above + scipy.fft.irfft(scipy.fft.rfft(alive, size) * transform, size)[: cells.size]
+        ruin += float(np.interp(barrier - 0.5, cells, tails))
+        alive = -np.diff(tails, prepend=alive.sum())
+    return ruin

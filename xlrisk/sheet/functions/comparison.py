@@ -1,0 +1,94 @@
+"""Structures of cover, side by side."""
+
+from typing import Any
+
+from xlrisk import checks
+from xlrisk.aggregate import Aggregate
+from xlrisk.errors import AccuracyError, DomainError, KindError
+from xlrisk.pricing.programme.comparison import is_simulated, tail_measures
+from xlrisk.pricing.ruin.adjustment import adjustment_coefficient
+from xlrisk.pricing.ruin.year_end import year_end_ruin
+from xlrisk.sheet import readers
+from xlrisk.sheet.aggregate_arguments import aggregate
+from xlrisk.sheet.declaration import Argument, worksheet_function
+from xlrisk.sheet.functions.aggregate_values import CATEGORY
+from xlrisk.sheet.named_rows import HEADERS
+from xlrisk.sheet.records import Column, Record, records
+from xlrisk.sheet.results import or_word, table
+
+COMPARED_STRUCTURES = 20
+"""Totals in one comparison."""
+
+_STRUCTURES = records(
+    Column("name", readers.text, aliases=("structure", "programme")),
+    Column("total", aggregate, aliases=("net", "losses", "aggregate")),
+    Column("premium", readers.number, None, ("net premium", "premium kept")),
+)
+_GROSS = "Compound(10; Gamma(shape=2; scale=500))"
+
+
+@worksheet_function(
+    CATEGORY,
+    Argument(
+        "structures",
+        _STRUCTURES,
+        "A row for each: name, the text of a year's total, [the premium that is left after expenses and cover].",
+    ),
+    Argument("probability", readers.number, "The level of the VaR and TVaR. 0.995 if omitted."),
+    Argument("capital", readers.number, "The capital at the start of the year, for the ruin probability."),
+    HEADERS,
+    example=(
+        [["gross", _GROSS, 12000], ["stop loss", f"StopLossNet({_GROSS}; 15000; 10000)", 11500]],
+        0.995,
+        8000,
+    ),
+)
+def agg_compare(
+    structures: list[Record], probability: float = 0.995, capital: float | None = None, headers: bool = True
+) -> list[list[Any]]:
+    """Totals side by side: mean, sd, VaR and TVaR, and the standard errors of any that is simulated. A table.
+
+    With premiums it goes on to the expected profit and the adjustment coefficient, which is `none` for a heavy tail
+    or a premium that is not above the mean. With capital too it ends with the probability of ruin at the year's end.
+    """
+    checks.whole("the number of structures", len(structures), 1, COMPARED_STRUCTURES)
+    checks.require("probability", probability, lambda p: (p > 0) & (p < 1), "it must be above 0 and below 1")
+    with_premiums = capital is not None or any(row["premium"] is not None for row in structures)
+    rows = []
+    for row in structures:
+        with row.located():
+            rows.append({"structure": row["name"], **_risk(row["total"], probability)})
+            if with_premiums:
+                rows[-1] |= _result(row["total"], row["premium"], capital)
+    return table({heading: [row[heading] for row in rows] for heading in rows[0]}, headers)
+
+
+def _risk(total: Aggregate, probability: float) -> dict[str, Any]:
+    tail = tail_measures(total, probability)
+    return {
+        "mean": or_word(total.mean, "infinite"),
+        "sd": or_word(total.sd, "infinite"),
+        "VaR": tail.var,
+        "TVaR": or_word(tail.tvar, "infinite"),
+        "method": "simulated" if is_simulated(total) else "exact",
+        "standard error of VaR": tail.var_error,
+        "standard error of TVaR": tail.tvar_error,
+    }
+
+
+def _result(total: Aggregate, premium: float | None, capital: float | None) -> dict[str, Any]:
+    if premium is None:
+        raise KindError(
+            "it is required for every structure, if for one or for the ruin probability", "premium"
+        )
+    checks.positive("premium", premium)
+    try:
+        coefficient = or_word(adjustment_coefficient(total, premium), "infinite")
+    except DomainError:
+        coefficient = "none"
+    except AccuracyError:
+        coefficient = "out of reach"
+    result = {"expected profit": or_word(premium - total.mean, "none"), "adjustment coefficient": coefficient}
+    if capital is not None:
+        result["ruin probability"] = year_end_ruin(capital, premium, total, 1)
+    return result
