@@ -30,9 +30,9 @@ def cumulant(classes: LossClasses, mean: float, order: int) -> float:
     others = np.array([below.get(k, [0.0] * order) for k in (within + through).tolist()]).T
     others += np.outer([classes.through.cumulant(j) for j in orders], through)
     others[0] += np.maximum(through - classes.past_corners, 0) * classes.last_slope * classes.width - mean
-    raw = [np.ones(weights.size)]
+    raw: list[Floats] = [np.ones(weights.size)]
     for j in orders:  # Moments from cumulants.
-        raw.append(sum(math.comb(j - 1, i) * others[i] * raw[j - 1 - i] for i in range(j)))
+        raw.append(np.sum([math.comb(j - 1, i) * others[i] * raw[j - 1 - i] for i in range(j)], axis=0))
 
     def central(joint: Floats) -> Floats:
         return np.array(
