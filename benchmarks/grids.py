@@ -45,7 +45,7 @@ def run() -> list[str]:
         met = seconds <= _OVER_BARE * bare
         rows.append([f"Our {title}, over bare scipy.fft", measured, f"{_OVER_BARE}×", report.verdict(met)])
         if not met:
-            profiles.append(report.profile(f"the {title}", partial(prepared, case)))
+            profiles.append(report.profile(f"Our {title}", partial(prepared, case)))
     return [report.table(["what", "measured", "at most", ""], rows), *profiles]
 
 

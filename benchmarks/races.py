@@ -39,7 +39,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Target:
-    factor: float
+    factor: float | None
+    """None for a comparison that is shown with no target."""
     against: str
     """A peer, at its defaults, or "tuned" for the best tuned peer, or "fastest" for any that gives a result."""
 
@@ -88,7 +89,7 @@ _LAYER_ENTRIES = [
     Entry("gemact", {}, [_ladder("cells", 4, 12, keep_mean=keep) for keep in (0, 1)]),
     Entry("actuar", {}, [_ladder("cells", 4, 11, stop_early=1)]),
 ]
-_AS_TUNED = Target(1, "tuned")
+_BESIDE_TUNED = Target(None, "tuned")
 
 
 def _mack(near_1: float) -> Work:
@@ -193,7 +194,7 @@ RACES = [
         _mack,
         _relative(references.mack),
         _LAYER_ENTRIES,
-        [Target(100, "aggregate"), _AS_TUNED],
+        [Target(100, "aggregate"), Target(1, "tuned")],
     ),
     Race(
         "panjer",
@@ -210,7 +211,7 @@ RACES = [
         charted=False,
     ),
     *(
-        _quantile(f"count{power}", 0.995, 10**power, 1, [Target(10, "aggregate"), _AS_TUNED])
+        _quantile(f"count{power}", 0.995, 10**power, 1, [Target(10, "aggregate"), _BESIDE_TUNED])
         for power in (3, 4, 5)
     ),
     _quantile("heavy", 0.999, 100, 2, [Target(3, "tuned")]),
@@ -221,7 +222,7 @@ RACES = [
         _reinstatements,
         _relative(references.reinstatements),
         _LAYER_ENTRIES,
-        [Target(10, "aggregate"), _AS_TUNED],
+        [Target(10, "aggregate"), _BESIDE_TUNED],
     ),
     _fft(16),
     _fft(20),

@@ -47,11 +47,11 @@ class Outcome:
             return min(whole, key=lambda run: run.seconds, default=None)
         return next((run for run in self.defaults if run.who == target.against), None)
 
-    def meets(self, target: Target) -> bool:
+    def misses(self, target: Target) -> bool:
         rival = self.rival(target)
-        return bool(rival and rival.seconds >= target.factor * self.ours.seconds) and (
-            self.ours.error <= OUR_TOLERANCE
-        )
+        if not (rival and target.factor):
+            return False
+        return rival.seconds < target.factor * self.ours.seconds or not self.ours.error <= OUR_TOLERANCE
 
 
 def run(race: Race, peers: Peers | None) -> Outcome:
@@ -132,16 +132,18 @@ def summary(outcomes: list[Outcome]) -> str:
             rows.append(
                 [
                     *ours,
-                    f"{target.factor:g}× {f'{against} ({rival.who})' if against else rival.who}",
+                    f"{against} ({rival.who})" if against else rival.who,
                     *_figures(rival),
                     report.times(rival.seconds / outcome.ours.seconds),
-                    report.verdict(outcome.meets(target)),
+                    f"{target.factor:g}×" if target.factor else "",
+                    report.verdict(not outcome.misses(target)) if target.factor else "",
                 ]
             )
             ours = ["", "", ""]
         if not judged:
-            rows.append([*ours, *[""] * 5])
-    return report.table(["work", "xlrisk, ms", "error", "target", "its ms", "its error", "we are", ""], rows)
+            rows.append([*ours, *[""] * 6])
+    header = ["work", "xlrisk, ms", "error", "beside", "its ms", "its error", "our speed", "target", ""]
+    return report.table(header, rows)
 
 
 def details(outcomes: list[Outcome]) -> str:
@@ -151,16 +153,22 @@ def details(outcomes: list[Outcome]) -> str:
         for default in outcome.defaults:
             tuned = next((run for run in outcome.tuned if run.who == default.who), None)
             settings = ", ".join(f"{k} {v:,.0f}" for k, v in tuned.settings.items()) if tuned else ""
-            rows.append([title, default.who, *_figures(default), *_figures(tuned), settings])
+            runs = (
+                run for run in outcome.defaults + outcome.tuned + outcome.trials if run.who == default.who
+            )
+            exact = [run.seconds for run in runs if run.error <= OUR_TOLERANCE]
+            as_exact = report.ms(min(exact)) if exact else "not reached"
+            rows.append([title, default.who, *_figures(default), *_figures(tuned), settings, as_exact])
             title = ""
-    return report.table(["work", "peer", "default, ms", "error", "tuned, ms", "error", "settings"], rows)
+    header = ["work", "peer", "default, ms", "error", "tuned, ms", "error", "settings", "within 1e-6, ms"]
+    return report.table(header, rows)
 
 
 def profiles(outcomes: list[Outcome]) -> list[str]:
     return [
         report.profile(outcome.race.title, partial(prepared, outcome.race.ours))
         for outcome in outcomes
-        if any(outcome.rival(target) and not outcome.meets(target) for target in outcome.race.targets)
+        if any(map(outcome.misses, outcome.race.targets))
     ]
 
 

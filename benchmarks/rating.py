@@ -53,6 +53,6 @@ def run(peers: Peers | None) -> list[str]:
             met = seconds < _MOST_CALLS * one_call and error <= OUR_TOLERANCE
             rows[-1][3:] = report.times(seconds / one_call), f"{_MOST_CALLS}×", report.verdict(met)
             if not met:
-                profiles.append(report.profile(title, partial(prepared, case), 1))
+                profiles.append(report.profile(f"As {title}", partial(prepared, case), 1))
     header = ["1,000 rebates as", "ms", "error", "over one call of aggregate", "at most", ""]
     return [report.table(header, rows), *profiles]

@@ -4,12 +4,13 @@ import cProfile
 import math
 import pstats
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 MISSED = "**MISSED**"
-_PROFILE_ROWS = 8
+_PROFILE_ROWS = 6
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -40,26 +41,39 @@ def verdict(met: bool) -> str:
 
 
 def profile(title: str, prepare: Callable[[], Callable[[], Any]], runs: int = 5) -> str:
-    """Where the time goes: by function, without what it calls, and by package."""
+    """Where the time goes: by package, and by function without what it calls."""
     profiler = cProfile.Profile(time.process_time)
     for _ in range(runs):
         profiler.runcall(prepare())
-    stats = pstats.Stats(profiler).stats
-    whole = sum(own for _, _, own, _, _ in stats.values())
-    calls = sum(count for _, count, _, _, _ in stats.values()) // runs
-    ranked = sorted(stats.items(), key=lambda item: -item[1][2])[:_PROFILE_ROWS]
+    found = [
+        (own, count / runs, _place(file), name.split(" at 0x")[0].strip("<>"))
+        for (file, _, name), (_, count, own, _, _) in pstats.Stats(profiler).stats.items()
+    ]
+    whole, calls = sum(row[0] for row in found), sum(row[1] for row in found)
+    packages: Counter[str] = Counter()
+    for own, _, place, name in found:
+        packages[_package(place, name)] += own / whole
+    shares = ", ".join(f"{name} {share:.0%}" for name, share in packages.most_common() if share > 0.02)
     lines = [
-        f"{own / whole:4.0%} {count / runs:8,.0f}  {_place(file, name)}"
-        for (file, _, name), (_, count, own, _, _) in ranked
+        f"{own / whole:4.0%} {count:8,.0f}  {f'{place}: ' if place else ''}{name}"
+        for own, count, place, name in sorted(found, reverse=True)[:_PROFILE_ROWS]
     ]
     return "\n".join(
-        [f"Profile of {title}, {calls:,} calls in all:", "", "```", "time    calls", *lines, "```"]
+        [f"**{title}**: {calls:,.0f} calls; {shares}.", "", "```", "time    calls", *lines, "```"]
     )
 
 
-def _place(file: str, name: str) -> str:
-    if file == "~":
-        return name.strip("<>").split(" at 0x")[0]
+def _place(file: str) -> str:
+    """The path from its package on, or nothing for compiled code."""
     parts = Path(file).parts
-    packages = [index for index, part in enumerate(parts) if part in ("xlrisk", "numpy", "scipy", "openpyxl")]
-    return f"{'/'.join(parts[packages[-1] if packages else -1 :])}: {name}"
+    roots = [index for index, part in enumerate(parts) if part in ("xlrisk", "numpy", "scipy", "openpyxl")]
+    return "" if file == "~" else "/".join(parts[roots[-1] if roots else -1 :])
+
+
+def _package(place: str, name: str) -> str:
+    if "fft" in name and not place:
+        return "the transforms"
+    parts = place.split("/")
+    if parts[0] == "xlrisk" and len(parts) > 2:
+        return f"`{parts[0]}.{parts[1]}`"
+    return "built-ins and libraries" if parts[0] != "xlrisk" else "the rest of xlrisk"

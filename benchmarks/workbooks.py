@@ -60,7 +60,9 @@ def run() -> list[str]:
             timed[name] = min((_recalculation(path) for _ in range(_RUNS)), key=lambda found: found[0])
         slowest = max(timed, key=lambda name: timed[name][0])
         forget(constants_too=True)
-        profile = report.profile(slowest, lambda: partial(recalculate, Path(folder, f"{slowest}.xlsx")), 1)
+        profile = report.profile(
+            f"The {slowest} template", lambda: partial(recalculate, Path(folder, f"{slowest}.xlsx")), 1
+        )
     rows = [
         [
             name,
