@@ -1,8 +1,10 @@
 """What holds for the built workbook of every template."""
 
 import io
+import re
 import zipfile
 from functools import cache
+from xml.etree import ElementTree
 
 import pytest
 
@@ -52,3 +54,20 @@ def test_a_recalculation_gives_the_cached_values(name):
                 cached = values.get((canvas.name, row, column), "")
                 fresh = pytest.approx(cell, rel=1e-7, abs=1e-10 * scale) if isinstance(cell, float) else cell
                 assert cached == ("" if cell is None else fresh), Area(canvas.name, row, column).address
+
+
+@every_template
+def test_excel_can_hold_its_formulas_and_validations(name):
+    for part, content in parts(built(name)[0]).items():
+        if part.startswith("xl/worksheets/sheet"):
+            sheet = ElementTree.fromstring(content)
+            assert max(len(formula.text) for formula in sheet.findall(".//{*}f")) <= 8192, part
+            for rule in sheet.findall(".//{*}dataValidation/{*}formula1"):
+                assert len(rule.text) <= 255, rule.text
+
+
+@every_template
+def test_no_number_format_lets_calc_drop_a_minus_sign(name):
+    for content in parts(built(name)[0]).values():
+        for shown in re.findall(r'formatCode="([^"]*\[&[gl]t;[^"]*)"', content.decode()):
+            assert ";[&lt;0]-" in shown, "build it with styles.by_size"

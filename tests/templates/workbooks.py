@@ -19,12 +19,17 @@ __all__ = ["ALL_PASS", "WORKBOOKS", "beside", "cached_values", "calculate", "fil
 WORKBOOKS = Path(__file__).resolve().parents[2] / "workbooks"
 
 
-def calculate(workbook, /, **inputs):
-    """`workbook` is a template's name or a path. A list replaces a column, and a list of rows a table."""
+def calculate(workbook, emptied=(), /, **inputs):
+    """`workbook` is a template's name or a path. A list replaces a column, and a list of rows a table.
+
+    To save time, `emptied` names sheets that the test does not read, such as a paper's.
+    """
     path = WORKBOOKS / f"{workbook}.xlsx" if isinstance(workbook, str) else workbook
-    if not inputs:
+    if not (inputs or emptied):
         return recalculate(path)
     book = openpyxl.load_workbook(path)
+    for title in emptied:
+        book[title].delete_rows(1, book[title].max_row)
     for name, value in inputs.items():
         _set(book, name, value)
     with tempfile.TemporaryDirectory() as folder:

@@ -261,7 +261,7 @@ def _earnings(book: Book, page: Page) -> None:
                 f"own_{_RECOVERIES[line]}",
                 line,
                 MONEY,
-                f'=SUMPRODUCT(--(recovery_centres=[centre]&""),{_RECOVERIES[line]})',
+                f'=SUMPRODUCT(--(recovery_centres&""=[centre]&""),{_RECOVERIES[line]})',
             )
             if line in _RECOVERIES
             else Field(None, line, MONEY, copy_of(f"line_{typed.index(line) + 1}"))

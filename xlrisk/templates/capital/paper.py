@@ -52,8 +52,8 @@ def add_paper(book: Book) -> None:
     page.published(
         "Straub (1984), section 2.4",
         [
-            Printed.of(figure, f"Years with the {figure.row}", f'=VLOOKUP("{figure.row}",{call},2,FALSE)')
-            for figure in straub.RECORD_LENGTHS
+            Printed.of(figure, f"Years with the {figure.row}", f"=INDEX({call},{row},2)")
+            for row, figure in enumerate(straub.RECORD_LENGTHS, 2)
         ],
         COUNT,
     )

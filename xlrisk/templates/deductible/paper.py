@@ -47,7 +47,7 @@ def add_paper(book: Book) -> None:
         if figure.printed is not None
     ]
     page.published("Mack (1984), Table 1", figures, decimals(4))
-    _ranks(book, page)
+    _ranks(page)
     _same_curves(page)
     page.heading("Section 5: the limit for a set reduction")
     figures = [
@@ -62,7 +62,7 @@ def add_paper(book: Book) -> None:
     page.published("Mack (1984), section 5", figures)
 
 
-def _ranks(book: Book, page: Page) -> None:
+def _ranks(page: Page) -> None:
     page.heading("Table 2: the mean rank of each quick method")
     page.text(
         "1 is the most accurate. The paper does not list the limits at which it ranks the methods. Ours are 20, "
@@ -81,8 +81,8 @@ def _ranks(book: Book, page: Page) -> None:
             for place, figure in enumerate(row, 1)
         ]
     page.published("Mack (1984), Table 2", figures, decimals(2))
-    book.workings.heading("Mean ranks for Mack's Table 2")
-    book.workings.table("Ranks", Field(None, "Method", TEXT, values=mack.RANKED), *fields)
+    page.heading("Our mean ranks, for Table 2")
+    page.table("Ranks", Field(None, "Method", TEXT, values=mack.RANKED), *fields)
 
 
 def _same_curves(page: Page) -> None:

@@ -24,6 +24,7 @@ from xlrisk.templates.kit.styles import TEXT
 MASTER_CHECK = "master_check"
 ALL_PASS = "All checks pass."
 
+_CHECK_LABEL_WIDTH = 60
 _MESSAGES_IN_A_CHECK = 25  # Excel nests 64 functions at most.
 
 
@@ -102,6 +103,7 @@ class Book:
                 ]
         page.heading("Every input is valid, no result is an error, and every check holds")
         canvas = page.canvas
+        canvas.widths[0] = _CHECK_LABEL_WIDTH
         marks, messages = canvas.area(1, len(groups)), canvas.area(2, len(groups))
         for group in groups:
             canvas.put(0, Cell(f"{group[0].area.sheet}: {group[0].section}", "label"))

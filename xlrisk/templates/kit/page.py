@@ -184,8 +184,9 @@ class Page:
 
 def pick(report: str, label: str) -> str:
     """The formula for one value of a report."""
-    first = f"INDEX({report},1,1)"  # A failed report passes on its own error, not the lookup's.
-    return f"=IF(ISERROR({first}),{first},VLOOKUP({quoted(label)},{report},2,FALSE))"
+    # No lookup: Calc matches the text in an add-in's table only once it has been joined to "".
+    row = f'SUMPRODUCT(({report}&""={quoted(label)})*ROW({report}))'
+    return f"=INDEX({report},{row}-ROW(INDEX({report},1,1))+1,2)"
 
 
 def _fails(condition: str) -> str:

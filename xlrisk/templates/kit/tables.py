@@ -19,7 +19,7 @@ class Field:
     """A column. Its `name` covers its rows, spare ones included, without the header. It holds one of:
 
     - inputs: `values` with a `rule`;
-    - fixed labels or printed figures: `values` alone;
+    - fixed labels, printed figures, or a `Formula` of its own in each row: `values` alone;
     - a `formula` for each row, in which `[name]` is that row's cell of a column of the same table,
       `[name-1]` the cell above it (the header, in the first row), and `[#]` the row's number from 1;
     - one array `formula` down the column, written "{=...}", so that a distribution is built once;
@@ -50,7 +50,8 @@ def place_table(
     body = Area(canvas.name, canvas.row + 2, 0, rows, len(fields))
     columns = [Area(canvas.name, body.row, index, rows) for index in range(len(fields))]
     faults = _input_faults(fields, columns, spare)
-    if formula or any(field.formula for field in fields):
+    has_formulas = any(isinstance(value, Formula) for field in fields for value in field.values)
+    if formula or has_formulas or any(field.formula for field in fields):
         faults.append(error_fault(body))
     if faults:
         canvas.watch(label, 0, Cell(note, "caption", span=COLUMNS, lines=2), faults)

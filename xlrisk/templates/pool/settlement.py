@@ -126,7 +126,7 @@ def add_members(book: Book) -> None:
 
 def add_settlement(book: Book) -> None:
     results, workings = book.results, book.workings
-    results.heading("The pool's year")
+    results.heading("The year's settlement")
     results.value(
         "year_settled", "Year settled", '=IF(year_given="",MAX(claim_years),year_given)', YEAR, headline=True
     )
@@ -143,7 +143,6 @@ def add_settlement(book: Book) -> None:
             first_rows=DRAWN,
         )
     )
-    results.heading("Settlement")
     results.table(
         "Settlement",
         Field("settled_names", "Member", TEXT),

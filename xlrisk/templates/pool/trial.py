@@ -19,7 +19,7 @@ from xlrisk.templates.kit import (
 )
 from xlrisk.templates.pool.settlement import DRAWN, MEMBER_AXIS, MEMBERS_ROOM
 
-_CLASSES_ROOM = 90
+_CLASSES_ROOM = 64
 _SUMMARY = (
     ("trial_names", "Member", TEXT),
     ("trial_expected", "Expected claims", MONEY),

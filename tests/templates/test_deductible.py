@@ -1,0 +1,75 @@
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from tests.templates.workbooks import ALL_PASS, beside, calculate, filled
+from xlrisk.templates.figures import deductible as mack
+
+
+def rate(**inputs):
+    return calculate("deductible", ["Mack"], **inputs)
+
+
+def test_a_tariff_gives_the_quote_and_the_table_of_macks_example_at_another_count():
+    mean, count = 400, 6
+    results = rate(
+        full_premium=count * mean,
+        mean_loss=mean,
+        tariff_deductible=mean,
+        tariff_rebate=mack.REBATE.recomputed,
+        deductible=mean,
+        aggregate_limit=2 * mean,
+        table_deductibles=[mean, None, *range(500, 1500, 100)],
+        table_multiples=[1, 1.5, 2, 2.5, 3, 50],
+    )
+    reductions = [figure.recomputed / 100 for figure in mack.TABLE_4[1, count]]
+    rebates = [mack.REBATE.recomputed * (1 - reduction) for reduction in [*reductions, 0]]
+    assert results["master_check"] == ALL_PASS
+    assert results["reduction"] == pytest.approx(reductions[2], abs=1e-6)
+    assert results["quoted_premium"] == pytest.approx(count * mean * (1 - rebates[2]), rel=1e-6)
+    assert [filled(results, f"rebates_{k}")[0] for k in range(1, 7)] == pytest.approx(rebates, abs=1e-6)
+    assert filled(results, "premiums_1")[0] == pytest.approx(count * mean * (1 - rebates[0]), rel=1e-6)
+    ratios = np.array([mean, *range(500, 1500, 100)]) / mean
+    plain = stats.norm.cdf(np.log(ratios) / 2 - 1) + ratios * stats.norm.sf(np.log(ratios) / 2 + 1)
+    assert filled(results, "rebates_plain") == pytest.approx(plain, abs=1e-7)
+    assert results["standard_count"] == pytest.approx(count, rel=1e-5)
+    assert len(filled(results, "method_names")) == 13
+
+
+def test_an_own_severity_and_a_negative_binomial_count():
+    """Every loss fills the deductible, so the policyholder bears 100 for each, up to 250."""
+    results = rate(
+        own_severity="Pareto(alpha=2; threshold=500)",
+        mean_loss=None,
+        tariff_deductible=None,
+        tariff_rebate=None,
+        full_premium=2000,
+        variance_ratio=2,
+        deductible=100,
+        aggregate_limit=250,
+        table_deductibles=[100],
+    )
+    count = stats.nbinom(2, 0.5)
+    borne = count.expect(lambda n: np.minimum(100 * n, 250))
+    assert results["master_check"] == ALL_PASS
+    assert results["quoted_premium"] == pytest.approx(2000 - borne)
+    assert results["limit_price"] == pytest.approx(200 - borne)
+    assert results["limit_chance"] == pytest.approx(count.sf(2))
+    given_up = count.expect(lambda n: np.maximum(100 * n - results["limit_bought"], 0), maxcount=200)
+    assert given_up == pytest.approx(20, rel=1e-5)
+    assert filled(results, "method_premiums")[0] == pytest.approx(2000 - borne)
+
+
+def test_no_aggregate_limit():
+    results = rate(own_severity="Exponential(mean=8000)", aggregate_limit="unlimited", table_deductibles=[1])
+    assert results["master_check"] == ALL_PASS
+    assert results["rebate"] == pytest.approx(1 - math.exp(-10 / 8))
+    assert (results["limit_price"], results["limit_chance"]) == (0, 0)
+
+
+def test_a_rebate_that_no_loss_could_earn_is_explained():
+    results = rate(tariff_deductible=1000, tariff_rebate=0.2)
+    assert "below that deductible over the mean loss" in beside(results, "tariff_rebate")
+    assert "The tariff's rebate" in results["master_check"]
