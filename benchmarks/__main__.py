@@ -4,12 +4,13 @@ import argparse
 from contextlib import closing, nullcontext
 from pathlib import Path
 
-from benchmarks import fitting, grids, growth, memory, overhead, page, racing, rating, workbooks
+from benchmarks import fitting, grids, growth, memory, overhead, page, programme, racing, rating, workbooks
 from benchmarks.peers.environment import Peers, default_folder
 from benchmarks.races import RACES
 
 _ALONE = {
     "grids": grids.run,
+    "programme": programme.run,
     "overhead": overhead.run,
     "fitting": fitting.run,
     "templates": workbooks.run,

@@ -20,6 +20,7 @@ _CASES = [
     ("losses", large_calls.fitted_claims, 10_000, 1, 1),
     ("losses", large_calls.burnt_claims, 10_000, 1, 1),
     ("layers", large_calls.burnt_layers, 10, 1, 1),
+    ("layers", large_calls.priced_layers, 5, 1, 1),
     ("members", large_calls.members, 20, 1, 1),
     ("sub-portfolios", large_calls.sub_portfolios, 20, 1, 1),
     ("points", large_calls.table_points, 4096, 2, 1),

@@ -4,9 +4,13 @@ from typing import Any
 
 import numpy as np
 
+import udfs
 from benchmarks.races import lognormal, pareto
 
 Call = tuple[str, tuple[Any, ...]]
+
+LARGE_LOSSES = (3.0, 1.5)
+"""The Poisson mean and Pareto alpha of the losses above 100."""
 
 
 def losses(count: int, near_1: float = 1.0) -> list[list[float]]:
@@ -43,6 +47,15 @@ def burnt_layers(count: int, near_1: float = 1.0) -> Call:
     return "EXPERIENCE_BURN", (losses(10_000, near_1), years(10_000), layers(count))
 
 
+def priced_layers(count: int, near_1: float = 1.0) -> Call:
+    mean, alpha = LARGE_LOSSES
+    return "XL_PROGRAMME", (mean * near_1, pareto(alpha * near_1), layers(count, near_1), "sd", 0.2)
+
+
+def _net_of(count: int) -> str:
+    return udfs.AGG_NET(*priced_layers(count)[1][:3])
+
+
 def members(count: int, near_1: float = 1.0) -> Call:
     listed = [[f"Member {index}", 20.0, 200.0] for index in range(count)]
     amounts = losses(100 * count, near_1)
@@ -77,6 +90,9 @@ def heavy() -> dict[str, Call]:
         "every family on 100,000 losses": ("FIT_RANK", (losses(100_000),)),
         "100,000 losses in 200 layers": ("EXPERIENCE_BURN", (losses(100_000), years(100_000), layers(200))),
         "1,000 deductibles": ("DEDUCTIBLE_REBATE", (cells, lognormal(-2, 2), [[10.0, 20.0, 30.0]], 30.0)),
+        "200 layers": priced_layers(200),
+        "the exact net of one layer": ("AGG_SUMMARY", (_net_of(1),)),
+        "the simulated net of 50 layers": ("AGG_SUMMARY", (_net_of(50),)),
         "500 sub-portfolios": sub_portfolios(500),
         "1,000 members": members(1000),
         "a heavy tail": ("RETENTION_OPT", (400.0, lognormal(0, 1.5), 60.0, 0.05, 0.5)),

@@ -13,19 +13,20 @@ from xlrisk.sheet.cells import CellError
 
 _CEILING = 200e6
 _UNIT = 1 if sys.platform == "darwin" else 1024
+# This imports every function, so that no call is charged for it.
+_EXAMPLES = [(name, function.example) for name, function in CATALOGUE.items()]
 
 
 def run() -> list[str]:
-    examples = [(name, function.example) for name, function in CATALOGUE.items()]
     heavy = large_calls.heavy()
     # Each call has a new process, in which no memory freed by another can hide its own.
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload([__name__])
     with context.Pool(1, maxtasksperchild=1) as pool:
-        of_examples = dict(zip(CATALOGUE, pool.map(_measure, examples, 1), strict=True))
+        of_examples = dict(zip(CATALOGUE, pool.map(_measure, _EXAMPLES, 1), strict=True))
         of_heavy = pool.map(_measure, heavy.values(), 1)
     largest = max(of_examples, key=lambda name: of_examples[name][0])
-    measured = {f"{largest}, the largest of all {len(examples)} functions' examples": of_examples[largest]}
+    measured = {f"{largest}, the largest of all {len(_EXAMPLES)} functions' examples": of_examples[largest]}
     measured.update(zip((f"{name}, {title}" for title, (name, _) in heavy.items()), of_heavy, strict=True))
     rows = [
         [

@@ -1,54 +1,51 @@
-"""Time to price ten layers, beside a plain numpy simulation of them, in one run: python benchmarks/programme.py
+"""A programme of ten layers, each with two paid reinstatements, under the standard deviation principle."""
 
-The simulation's error is its worst relative standard error of a layer's expected loss. Ours is under 1e-6.
-"""
-
-import os
-import time
-
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
+from functools import partial
 
 import numpy as np
 
 import udfs
+from benchmarks import large_calls, references, report
+from benchmarks.cold import Work, cold_time, prepared
+from benchmarks.racing import OUR_TOLERANCE
 
-COUNT, XI, SCALE, THRESHOLD, YEARS = 10, 0.5, 7, 10, 100_000
-LIMITS = 10 * 1.5 ** np.arange(10)
-ATTACHMENTS = 10 + LIMITS.cumsum() - LIMITS
-PROGRAMME = [
-    [limit, start, 1, 0, "unlimited", 2, 1] for limit, start in zip(LIMITS, ATTACHMENTS, strict=True)
-]
-MODEL = (COUNT, f"GPD({XI}; {SCALE}; {THRESHOLD})")
+_LAYERS = 10
+_WELL_UNDER_A_SECOND = 0.25
 
 
-def simulate():
-    generator = np.random.default_rng(1)
-    year = np.repeat(np.arange(YEARS), generator.poisson(COUNT, YEARS))
-    losses = THRESHOLD + SCALE / XI * generator.pareto(1 / XI, year.size)
-    errors = []
-    for limit, start in zip(LIMITS, ATTACHMENTS, strict=True):
-        paid = np.minimum(np.bincount(year, np.clip(losses - start, 0, limit), YEARS), 3 * limit)
-        errors.append(paid.std() / paid.mean() / np.sqrt(YEARS))
-    return max(errors)
+def _priced(near_1: float) -> Work:
+    return partial(udfs.XL_PROGRAMME, *large_calls.priced_layers(_LAYERS, near_1)[1])
 
 
-def timed(work):
-    """One run, so that no cache serves it."""
-    start = time.process_time()
-    result = work()
-    assert isinstance(result, (float, list)), result
-    return result, 1000 * (time.process_time() - start)
+def _net_quantile(near_1: float) -> Work:
+    model = large_calls.priced_layers(_LAYERS, near_1)[1][:3]
+    return lambda: udfs.AGG_QUANTILE(0.995, udfs.AGG_NET(*model))
 
 
-if __name__ == "__main__":
-    udfs.XL_PROGRAMME(1, "GPD(0.4; 1; 1)", [[2, 2]])
-    error, simulation = timed(simulate)
-    print(f"| task | ms | ratio |\n|---|---|---|\n| simulation, error {error:.1%} | {simulation:.0f} | 1 |")
-    tasks = {
-        "ten layers, `sd` loading": lambda: udfs.XL_PROGRAMME(*MODEL, PROGRAMME, "sd", 0.2),
-        "exact VaR net of one": lambda: udfs.AGG_QUANTILE(0.995, udfs.AGG_NET(*MODEL, PROGRAMME[1:2])),
-        "simulated VaR net of ten": lambda: udfs.AGG_QUANTILE(0.995, udfs.AGG_NET(*MODEL, PROGRAMME)),
-    }
-    for name, task in tasks.items():
-        _, spent = timed(task)
-        print(f"| {name} | {spent:.0f} | {spent / simulation:.2f} |")
+def _pure_premium(limit: float, attachment: float) -> float:
+    count, alpha = large_calls.LARGE_LOSSES
+    limits = np.array([2, 3]) * limit
+    reinstated, paid = references.limited_means(
+        count, lambda x: (100 / (attachment + x)) ** alpha, limit, limits
+    )
+    return paid / (1 + reinstated / limit)
+
+
+def run() -> list[str]:
+    seconds, (header, *prices) = cold_time(_priced)
+    ours = np.array([row[header.index("pure premium")] for row in prices])
+    error = np.abs(ours / [_pure_premium(*layer[:2]) for layer in large_calls.layers(_LAYERS)] - 1).max()
+    met = seconds <= _WELL_UNDER_A_SECOND and error <= OUR_TOLERANCE
+    judged = [report.scientific(error), report.ms(_WELL_UNDER_A_SECOND), report.verdict(met)]
+    rows = [
+        ["`XL_PROGRAMME`: the exact price of each", report.ms(seconds), *judged],
+        [
+            "The 99.5% quantile of their net, which is simulated",
+            report.ms(cold_time(_net_quantile)[0]),
+            "",
+            "",
+            "",
+        ],
+    ]
+    profiles = [] if met else [report.profile("Ten layers", partial(prepared, _priced), 1)]
+    return [report.table(["ten layers", "ms", "error in a pure premium", "at most, ms", ""], rows), *profiles]
