@@ -8,9 +8,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.templates.workbooks import ALL_PASS, WORKBOOKS, cached_values, calculate
+from tests.templates.workbooks import ALL_PASS, WORKBOOKS, all_values, cached_values, calculate, differences
 from xlrisk.templates.catalogue import find_template, template_names
-from xlrisk.templates.kit.canvas import Area
 from xlrisk.templates.kit.writer import write
 
 every_template = pytest.mark.parametrize("name", template_names())
@@ -45,15 +44,7 @@ def test_a_recalculation_gives_the_cached_values(name):
     values, results = built(name)[1], calculate(name)
     assert not results.problems
     assert results["master_check"] == ALL_PASS
-    for canvas in find_template(name).book().canvases:
-        height, width = (max(at[side] for at in canvas.cells) + 1 for side in (0, 1))
-        for row, cells in enumerate(results.rows(Area(canvas.name, 0, 0, height, width).address)):
-            # A difference of two results is rounding itself, so it is judged by the numbers beside it.
-            scale = max((abs(cell) for cell in cells if isinstance(cell, float)), default=0)
-            for column, cell in enumerate(cells):
-                cached = values.get((canvas.name, row, column), "")
-                fresh = pytest.approx(cell, rel=1e-7, abs=1e-10 * scale) if isinstance(cell, float) else cell
-                assert cached == ("" if cell is None else fresh), Area(canvas.name, row, column).address
+    assert not differences(values, all_values(find_template(name).book(), results))
 
 
 @every_template

@@ -11,10 +11,10 @@ COUNT = stats.binom(400, 0.02)
 
 @pytest.fixture(scope="module")
 def results():
-    """Eight like classes, so that the total is 1,000 times a binomial count."""
+    """Eight like classes, so that the total is 1,000 times a binomial count once the amounts are rounded."""
     found = calculate(
         "capital",
-        classes=[[f"Class {index}", 50, 0.02, 1000] for index in range(8)],
+        classes=[[f"Class {index}", 50, 0.02, 1002] for index in range(8)],
         tolerance=20_000,
         retention=600,
         equity=12_000,
@@ -34,6 +34,7 @@ def results():
 
 def test_the_distribution(results):
     assert results["total_mean"] == pytest.approx(8000)
+    assert results["rounding_effect"] == pytest.approx(1000 / 1002 - 1)
     assert results["total_var"] == pytest.approx(1000 * COUNT.ppf(0.995))
     amounts, counts = np.array(filled(results, "amounts")), np.arange(100)
     assert filled(results, "tails") == pytest.approx(COUNT.sf(amounts / 1000), rel=1e-5)
@@ -103,6 +104,7 @@ def test_an_uncertain_count_of_heavy_tailed_claims_with_no_reinsurance():
             {"classes": [["Staff", "many", 0.1, 5]]},
             'under "Risks" must be a number above 0, or a distribution',
         ),
+        ({"classes": [["Staff", 100, 0.1, 1400]]}, "Round to a smaller unit"),
         ({"events": [["Storm", "Propety", 5e6]]}, "has no row on Earnings"),
     ],
 )

@@ -69,6 +69,13 @@ def test_no_aggregate_limit():
     assert (results["limit_price"], results["limit_chance"]) == (0, 0)
 
 
+@pytest.mark.parametrize(
+    "terms", [{"full_premium": 5e7, "aggregate_limit": 1.5e7}, {"deductible": 5e6, "aggregate_limit": 1e8}]
+)
+def test_a_risk_beyond_the_quick_methods_is_still_quoted(terms):
+    assert rate(table_deductibles=[10_000], **terms)["master_check"] == ALL_PASS
+
+
 def test_a_rebate_that_no_loss_could_earn_is_explained():
     results = rate(tariff_deductible=1000, tariff_rebate=0.2)
     assert "below that deductible over the mean loss" in beside(results, "tariff_rebate")

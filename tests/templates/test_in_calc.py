@@ -4,10 +4,9 @@ import pytest
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from tests.hosts.calc.headless import calc
-from tests.templates.workbooks import ALL_PASS, WORKBOOKS, cached_values, calculate
+from tests.templates.workbooks import ALL_PASS, WORKBOOKS, all_values, cached_values, calculate, differences
 from xlrisk.templates.catalogue import find_template, template_names
 from xlrisk.templates.kit import MONEY
-from xlrisk.templates.kit.canvas import Area
 
 pytestmark = pytest.mark.calc
 
@@ -18,22 +17,6 @@ def live_values(book):
         for sheet, cells in book.values().items()
         for address, value in cells.items()
     }
-
-
-def differences(live, expected):
-    """A difference of two results is rounding itself, so it is judged by the numbers beside it."""
-    scales = {}
-    for (sheet, row, _), value in expected.items():
-        if isinstance(value, (int, float)):
-            scales[sheet, row] = max(scales.get((sheet, row), 0), abs(value))
-    found = {}
-    for at in live | expected:
-        ours, theirs = (None if (value := side.get(at)) == "" else value for side in (expected, live))
-        if isinstance(ours, (int, float)):
-            ours = pytest.approx(float(ours), rel=1e-7, abs=1e-10 * scales[at[:2]])
-        if theirs != ours:
-            found[Area(*at).address] = (theirs, ours)
-    return dict(list(found.items())[:5])
 
 
 def an_input(book):
@@ -65,9 +48,4 @@ def test_calc_gives_the_cached_values_and_follows_a_changed_input(name):
         book.set(typed[0], changed[typed[0]])  # Calc must find the dependent cells by itself.
         after = live_values(book)
     assert sum(after.get(at) != value for at, value in before.items()) > 1
-    results, expected = calculate(name, **changed), {}
-    for canvas in layout.canvases:
-        height, width = (max(at[side] for at in canvas.cells) + 1 for side in (0, 1))
-        for row, cells in enumerate(results.rows(Area(canvas.name, 0, 0, height, width).address)):
-            expected |= {(canvas.name, row, column): cell for column, cell in enumerate(cells)}
-    assert not differences(after, expected)
+    assert not differences(after, all_values(layout, calculate(name, **changed)))

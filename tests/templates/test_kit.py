@@ -37,6 +37,11 @@ def lay_out(book):
     down = Field("bases", "Base", kit.COUNT, "=10*[#]", values=range(3))
     across = Field("rates", "Rate", kit.PERCENT, values=(0.1, 0.2), rule=kit.FRACTION)
     results.grid("products", "Products", "=[down]*[across]", kit.NUMBER, down, across)
+    inputs.table(
+        "Years", Field("years", "Year", kit.YEAR, values=(2020,), rule=kit.number(whole=True)), room=3
+    )
+    book.workings.report("summary", "Summary", "=SEV_SUMMARY(size)", 11)
+    book.workings.value("size_cv", "Its cv", kit.pick("summary", "cv"))
     book.workings.table("Points", Field("points", "Point", formula=kit.repeat_last("dues")), rows=4)
     results.charts(
         Chart(
@@ -85,6 +90,14 @@ def test_a_build_is_calculated_and_reproducible(sample):
     ]
 
 
+def test_the_first_sheet_has_the_headlines_and_a_link_to_each_sheet(sample):
+    book = openpyxl.load_workbook(sample, data_only=True)
+    rows = {row[0].value: row for row in book["About"]}
+    assert rows["Premium"][1].value == pytest.approx(3.989, abs=1e-3)
+    for sheet in book.sheetnames[1:]:
+        assert sheet in rows[sheet][0].hyperlink.location
+
+
 def test_blank_results_and_charts_are_cached(sample):
     with zipfile.ZipFile(sample) as package:
         assert '"",2*B' in (sheet := package.read("xl/worksheets/sheet2.xml").decode())
@@ -98,6 +111,7 @@ def test_the_blocks_give_their_values(sample):
     assert results["dues"] == [[10], [14], [18], [""]]
     assert filled(results, "points") == [10, 14, 18, 18]
     assert results["products"] == [[1, 2], [2, 4], [3, 6]]
+    assert results["size_cv"] == pytest.approx(1)
     assert beside(results, "sd") == 'A "note".'
 
 
@@ -133,6 +147,7 @@ def test_a_wrong_input_is_explained_beside_it_and_on_the_first_sheet(sample, nam
         ({"means": [5, None, 9]}, 'nothing under "Mean"'),
         ({"names": list("abcdef"), "means": [1] * 6}, "outgrown its 5 rows"),
         ({"names": list("abcde"), "means": [1] * 5}, "5 rows and has outgrown its room"),
+        ({"years": [2020, 2020.5]}, "must be a whole number"),
         ({"sd": 1000}, "the premium is too large"),
         ({"rates": [0.1, 2]}, "at most 1"),
         ({"rates": [0.1, 0.3]}, "figures that differ: 1"),

@@ -10,11 +10,22 @@ import tempfile
 from pathlib import Path
 
 import openpyxl
+import pytest
 
 from xlrisk.hosts.recalc import recalculate
 from xlrisk.templates.kit.book import ALL_PASS
+from xlrisk.templates.kit.canvas import Area
 
-__all__ = ["ALL_PASS", "WORKBOOKS", "beside", "cached_values", "calculate", "filled"]
+__all__ = [
+    "ALL_PASS",
+    "WORKBOOKS",
+    "all_values",
+    "beside",
+    "cached_values",
+    "calculate",
+    "differences",
+    "filled",
+]
 
 WORKBOOKS = Path(__file__).resolve().parents[2] / "workbooks"
 
@@ -57,6 +68,32 @@ def cached_values(content):
         for cell in row
         if cell.value is not None
     }
+
+
+def all_values(book, results):
+    """A calculation of the kit's `book`, keyed as `cached_values` is."""
+    found = {}
+    for canvas in book.canvases:
+        height, width = (max(at[side] for at in canvas.cells) + 1 for side in (0, 1))
+        for row, cells in enumerate(results.rows(Area(canvas.name, 0, 0, height, width).address)):
+            found |= {(canvas.name, row, column): cell for column, cell in enumerate(cells)}
+    return found
+
+
+def differences(given, expected):
+    """The first few. A difference of two results is rounding itself, so it is judged by the numbers beside it."""
+    scales = {}
+    for (sheet, row, _), value in expected.items():
+        if isinstance(value, (int, float)):
+            scales[sheet, row] = max(scales.get((sheet, row), 0), abs(value))
+    found = {}
+    for at in given | expected:
+        ours, theirs = (None if (value := side.get(at)) == "" else value for side in (expected, given))
+        if isinstance(ours, (int, float)):
+            ours = pytest.approx(float(ours), rel=1e-7, abs=1e-10 * scales[at[:2]])
+        if (float(theirs) if isinstance(theirs, bool) else theirs) != ours:
+            found[Area(*at).address] = (theirs, ours)
+    return dict(list(found.items())[:5])
 
 
 def _set(book, name, value):

@@ -1,8 +1,7 @@
 """The equity that the portfolio needs, with and without reinsurance (Straub 1984)."""
 
-from xlrisk.templates.capital.portfolio import CLASSES_ROOM
+from xlrisk.templates.capital.portfolio import copy_classes
 from xlrisk.templates.kit import (
-    COUNT,
     HELD_TEXT,
     MONEY,
     NON_NEGATIVE,
@@ -11,8 +10,6 @@ from xlrisk.templates.kit import (
     PROBABILITY,
     TEXT,
     Book,
-    Field,
-    copy_of,
     number,
     one_of,
     percent,
@@ -133,7 +130,7 @@ def _inputs(book: Book) -> None:
 
 def _workings(book: Book) -> None:
     workings = book.workings
-    amount = "INDEX(class_amounts,[#])"
+    amount = "INDEX(rounded_amounts,[#])"
     workings.heading("Equity")
     workings.value(
         "net_total", "The year's total, net", '=PORTFOLIO_COMPOUND(net_classes,,,"exact")', HELD_TEXT
@@ -147,18 +144,5 @@ def _workings(book: Book) -> None:
     )
     workings.report("returns", "Return on the equity held", "=CAPITAL_RETURN(equity,growth,tax,dividend)", 4)
     workings.heading("The portfolio net of reinsurance")
-    workings.table(
-        "Net classes",
-        Field(None, "Class", TEXT, copy_of("class_names")),
-        Field(None, "Risks", COUNT, "=INDEX(class_counts,[#])"),
-        Field(None, "Chance of a claim", percent(3), "=INDEX(class_chances,[#])"),
-        Field(
-            None,
-            "Amount retained",
-            MONEY,
-            f'=IF(ISTEXT(retention),{amount},IF(ISTEXT({amount}),SEV_RETAINED({amount},"unlimited",retention),MIN({amount},retention)))',
-            width=60,
-        ),
-        room=CLASSES_ROOM,
-        name="net_classes",
-    )
+    capped = f'IF(ISTEXT({amount}),SEV_RETAINED({amount},"unlimited",retention),MIN({amount},retention))'
+    copy_classes(workings, "net", f"=IF(ISTEXT(retention),{amount},{capped})")

@@ -9,20 +9,24 @@ from xlrisk.templates.kit import (
     HELD_TEXT,
     MONEY,
     PERCENT,
+    POSITIVE,
     PROBABILITY,
     TEXT,
     Book,
     Chart,
     Field,
+    Page,
     Rule,
     Series,
+    copy_of,
     decimals,
     percent,
     pick,
     round_step,
 )
 
-CLASSES_ROOM = 50
+_CLASSES_ROOM = 50
+_MOST_ROUNDING = 0.005
 _STEPS = 20
 _NUMBER_OR_TEXT = Rule(
     "a number above 0, or a distribution such as Poisson(mean=80) or Gamma(mean=5000; cv=1)",
@@ -50,6 +54,14 @@ def add_portfolio(book: Book) -> None:
         PROBABILITY,
         note="For the value at risk. 99.5% is one year in 200.",
     )
+    inputs.input(
+        "amount_unit",
+        "Round fixed amounts to",
+        1_000,
+        MONEY,
+        POSITIVE.optional,
+        note="Blank for no rounding, which can take minutes with many odd amounts.",
+    )
     page = book.sheet("Portfolio", after=inputs)
     page.heading("The risks")
     page.table(
@@ -58,14 +70,14 @@ def add_portfolio(book: Book) -> None:
         Field("class_counts", "Risks", COUNT, values=counts, rule=_NUMBER_OR_TEXT),
         Field("class_chances", "Chance of a claim", percent(3), values=chances, rule=FRACTION),
         Field("class_amounts", "Amount of a claim", MONEY, values=amounts, rule=_NUMBER_OR_TEXT, width=28),
-        room=CLASSES_ROOM,
+        room=_CLASSES_ROOM,
         name="classes",
         note="Invented. An uncertain number of risks may be text, such as Poisson(mean=80), and so may "
         "an uncertain amount.",
     )
     workings.heading("The portfolio")
-    workings.value("total", "The year's total", '=PORTFOLIO_COMPOUND(classes,,,"exact")', HELD_TEXT)
-    workings.report("moments", "Moments", "=PORTFOLIO_MOMENTS(classes)", 7)
+    workings.value("total", "The year's total", '=PORTFOLIO_COMPOUND(rounded_classes,,,"exact")', HELD_TEXT)
+    workings.report("moments", "Moments", "=PORTFOLIO_MOMENTS(rounded_classes)", 7)
     results.heading("The year's claims")
     results.value("claim_count", "Expected number", pick("moments", "expected claims"), decimals(2))
     results.value("total_mean", "Expected total", pick("moments", "mean"), MONEY, headline=True)
@@ -85,7 +97,40 @@ def add_portfolio(book: Book) -> None:
         MONEY,
         note="The mean total of the years beyond it.",
     )
+    results.value(
+        "rounding_effect",
+        "Effect of rounding the amounts",
+        "=total_mean/INDEX(PORTFOLIO_MOMENTS(classes),1,2)-1",
+        percent(2),
+        note="On the expected total.",
+    )
+    workings.check(
+        "The rounding is slight",
+        f"ABS(rounding_effect)<={_MOST_ROUNDING}",
+        f"rounding the amounts moves the expected total by over {_MOST_ROUNDING:.1%}. "
+        "Round to a smaller unit on Inputs.",
+    )
     _distribution(book)
+    workings.heading("The portfolio with its amounts rounded")
+    amount = "INDEX(class_amounts,[#])"
+    copy_classes(
+        workings,
+        "rounded",
+        f'=IF(OR(ISTEXT({amount}),amount_unit=""),{amount},ROUND({amount}/amount_unit,0)*amount_unit)',
+    )
+
+
+def copy_classes(page: Page, name: str, amount: str) -> None:
+    """The portfolio with another formula for its amounts, as `{name}_classes` and `{name}_amounts`."""
+    page.table(
+        "Classes",
+        Field(None, "Class", TEXT, copy_of("class_names")),
+        Field(None, "Risks", COUNT, "=INDEX(class_counts,[#])"),
+        Field(None, "Chance of a claim", percent(3), "=INDEX(class_chances,[#])"),
+        Field(f"{name}_amounts", "Amount of a claim", MONEY, amount, width=60),
+        room=_CLASSES_ROOM,
+        name=f"{name}_classes",
+    )
 
 
 def _distribution(book: Book) -> None:
@@ -95,7 +140,8 @@ def _distribution(book: Book) -> None:
     workings.value("step", "Step", round_step("least_step"), MONEY)
     page.heading("The exact distribution, and two approximations")
     jewell, poisson = (
-        f'AGG_STOPLOSS(amounts,PORTFOLIO_COMPOUND(classes,,,"{method}"))' for method in ("jewell", "poisson")
+        f'AGG_STOPLOSS(amounts,PORTFOLIO_COMPOUND(rounded_classes,,,"{method}"))'
+        for method in ("jewell", "poisson")
     )
     page.table(
         "Distribution",

@@ -18,6 +18,7 @@ from xlrisk.templates.kit import (
 
 FINE = percent(2)
 _METHODS = 13
+_MOST_POINTS = 20_000  # Of the recursion, which keeps it quick.
 
 
 def add_risk(book: Book) -> None:
@@ -186,6 +187,13 @@ def add_methods(book: Book) -> None:
         MONEY,
         note="The one quoted or, if there is none, the other one on Results.",
     )
+    page.value(
+        "intervals",
+        "Intervals for matching moments",
+        f"=2*MAX(1,MIN(50,INT({_MOST_POINTS // 2}*deductible/compared_limit)))",
+        decimals(0),
+        note="100, as in the paper, or fewer under a very high limit.",
+    )
     page.table(
         "Methods",
         Field("method_names", "Method", TEXT),
@@ -196,7 +204,7 @@ def add_methods(book: Book) -> None:
         Field(
             "method_premiums", "Net premium", MONEY, "=full_premium*(1-plain_rebate*(1-[method_reductions]))"
         ),
-        formula="=DEDUCTIBLE_COMPARE(deductible,severity,compared_limit,count_model,,FALSE)",
+        formula="=DEDUCTIBLE_COMPARE(deductible,severity,compared_limit,count_model,intervals,FALSE)",
         room=_METHODS,
         note="The quote uses the exact method. The one-point and two-point methods replace the loss by one or "
         "two amounts, and are shown only for a Poisson count. The bound is Gerber's.",

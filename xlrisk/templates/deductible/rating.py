@@ -13,7 +13,6 @@ from xlrisk.templates.kit import (
     copy_of,
     decimals,
     percent,
-    pick,
 )
 
 _DEDUCTIBLES = (1_000, 2_500, 5_000, 10_000, 25_000, 50_000, 100_000)
@@ -136,12 +135,13 @@ def add_curves(book: Book) -> None:
     book.results.text("The limit marked is the one quoted or, if there is none, the other one above.")
 
 
+def _standard(row: int) -> str:
+    """The quote does not rest on these curves, so a risk that none fits is no failure."""
+    return f'=IFERROR(INDEX(DEDUCTIBLE_STANDARD(deductible,severity,count_model),{row},2),"none fits")'
+
+
 def add_standard_curves(book: Book) -> None:
     page = book.sheet("Standard curves")
-    book.workings.heading("This risk among the standard curves")
-    book.workings.report(
-        "standard", "Standard curves", "=DEDUCTIBLE_STANDARD(deductible,severity,count_model)", 3
-    )
     page.heading("A few curves for all risks")
     page.text(
         "Mack found that the curves of all lognormal risks have nearly one shape. These are for a spread "
@@ -150,14 +150,12 @@ def add_standard_curves(book: Book) -> None:
     page.value(
         "standard_count",
         "Count at which to read them",
-        pick("standard", "equivalent count"),
+        _standard(2),
         decimals(2),
         unit="a year",
         note="For the risk and the deductible quoted.",
     )
-    page.value(
-        None, "Most that this is out by", pick("standard", "largest gap"), percent(2), unit="of the rebate"
-    )
+    page.value(None, "Most that this is out by", _standard(3), percent(2), unit="of the rebate")
     reductions, counts = (",".join(map(str, values)) for values in (_STANDARD_REDUCTIONS, _STANDARD_COUNTS))
     page.table(
         "Standard curves",
