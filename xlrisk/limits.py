@@ -1,52 +1,46 @@
-"""Every limit on size, in one place. docs/limits.md gives them to users."""
+"""Every limit on size, in one place. docs/limits.md gives each to users, in the words that stand under it."""
+
+# Cells and calls
 
 CELL_CHARACTERS = 32_767
-"""What Excel holds in one cell."""
+"""Characters in a cell, and so in a distribution's text."""
 
 RANGE_CELLS = 2_000_000
 """Cells in one argument, after its empty end is dropped."""
 
-GRID_CELLS = 2**19
-"""Cells of the finest grid that the aggregate engine tries."""
-
 TABLE_ROWS = 1_000_000
 """Rows of a table that a function returns."""
+
+SOLVED_VALUES = 200
+"""Results of one call that each need an equation solved, such as the limit that gives a reduction."""
 
 SIMULATED_VALUES = 50_000_000
 """Random amounts drawn in one call."""
 
-POOL_CLASSES = 2_000
-"""Members of a pool, and rows of their business."""
-
-POOL_YEARS = 1_000
-"""Years in a pool's history, listed or simulated."""
-
-POOL_MEMBER_YEARS = 1_000_000
-"""Members times years times runs in one simulation of a pool."""
-
-LISTING_BYTES = 50_000_000
-"""Size of a file of losses, unzipped if it is a workbook."""
-
-LISTING_LOSSES = 100_000
-"""Rows of a file of losses."""
-
-LISTING_CELLS = 5_000_000
-"""Rows times columns of a file of losses."""
-
-EXPOSURE_RATINGS = 50_000
-"""Layers times different curves in one exposure rating; every 200 bands count as one more curve."""
-
 CALL_SECONDS = 30
 """Processor seconds after which a call that searches or rates value by value takes up no further value."""
+
+# Distributions
+
+TEXT_DEPTH = 12
+"""Distributions nested inside one another in text."""
+
+SEVERITY_PIECES = 200
+"""Layers of a ceded or retained severity, and pieces of a piecewise Pareto."""
+
+SEVERITY_WORK = 5_000
+"""Simple severities that a nested one is made of, each counted once for every band of layers over it."""
+
+COUNT_TABLE_ROWS = 10_000
+"""Probabilities in a table of counts."""
 
 FIT_BREAKS = 12
 """Amounts at which a fitted piecewise Pareto changes its alpha."""
 
-EXPERIENCE_YEARS = 1_000
-"""Years in the period of a loss listing."""
+CACHED_TEXTS = 512
+"""Distribution texts whose meaning is remembered."""
 
-PROGRAMME_LAYERS = 200
-"""Layers in one programme."""
+# A year's total
 
 EXPECTED_COUNT = 10_000_000
 """Losses a year in one portfolio of an aggregate."""
@@ -54,32 +48,50 @@ EXPECTED_COUNT = 10_000_000
 SUMMED_PORTFOLIOS = 50
 """Portfolios in one sum."""
 
+GRID_CELLS = 2**19
+"""Cells of the finest grid that the aggregate engine tries."""
+
 RECURSION_PRODUCTS = 2**36
 """Multiplications in one run of Panjer's recursion: its rows times the grid points that the severity covers."""
 
 DISCRETE_POINTS = 2**22
-"""Points of a grid that a program chooses for itself."""
+"""Points of a severity that is discretised from Python."""
 
-CAPPING_THRESHOLDS = 100
-"""Thresholds that one call compares for the capping of large claims."""
+# Reinsurance
+
+PROGRAMME_LAYERS = 200
+"""Layers in one programme."""
+
+EXPERIENCE_YEARS = 1_000
+"""Years in the period of a loss listing."""
+
+EXPOSURE_RATINGS = 50_000
+"""Layers times different curves in one exposure rating; every 200 bands count as one more curve."""
+
+SUB_PORTFOLIOS = 500
+"""Sub-portfolios that share one layer."""
+
+CURVE_RETENTIONS = 200
+"""Retentions in one cost curve."""
+
+# Deductibles
 
 RATED_DEDUCTIBLES = 2_000
 """Different deductibles that one call rates with an aggregate limit."""
-
-SOLVED_VALUES = 200
-"""Results of one call that each need an equation solved, such as the limit that gives a reduction."""
 
 MATCHED_INTERVALS = 10_000
 """Intervals of the method of matching moments."""
 
 MATCHED_POINTS = 2**17
-"""Points of its recursion, up to the aggregate limit."""
+"""Points of that method's recursion, up to the aggregate limit."""
 
 FEW_POINT_CELLS = 10_000
 """Cells of a rating table by the one-point and two-point methods."""
 
 FEW_POINT_COUNT = 100_000
 """Mean count of the one-point and two-point methods."""
+
+# Portfolios, pools and tariffs
 
 PORTFOLIO_ROWS = 10_000
 """Rows of a portfolio of individual risks; a row that holds in every scenario counts once for each."""
@@ -96,32 +108,34 @@ PORTFOLIO_LATTICE = 2**20
 PORTFOLIO_WORK = 2**26
 """Those amounts times the portfolio's classes."""
 
-UNZIPPED_BYTES = 250_000_000
-"""Size of a workbook that is recalculated, once unzipped."""
+POOL_CLASSES = 2_000
+"""Members of a pool, and rows of their business."""
+
+POOL_YEARS = 1_000
+"""Years in a pool's history, listed or simulated."""
+
+POOL_MEMBER_YEARS = 1_000_000
+"""Members times years times runs in one simulation of a pool."""
+
+CAPPING_THRESHOLDS = 100
+"""Thresholds that one call compares for the capping of large claims."""
+
+# Files
+
+LISTING_LOSSES = 100_000
+"""Rows of a file of losses."""
+
+LISTING_CELLS = 5_000_000
+"""Rows times columns of a file of losses."""
+
+LISTING_BYTES = 50_000_000
+"""Bytes of a file of losses, unzipped if it is a workbook."""
+
+UNZIPPED_BYTES = 50_000_000
+"""Bytes of a workbook that is recalculated, once unzipped."""
 
 ARRAY_CELLS = 2**21
 """Cells in one array inside a formula that is recalculated."""
 
 SPILL_ROUNDS = 20
 """Times that a workbook is calculated while its spills settle on their sizes."""
-
-SEVERITY_PIECES = 200
-"""Layers of a ceded or retained severity, and pieces of a piecewise Pareto."""
-
-TEXT_DEPTH = 12
-"""Distributions nested inside one another in text."""
-
-COUNT_TABLE_ROWS = 10_000
-"""Probabilities in a table of counts."""
-
-SUB_PORTFOLIOS = 500
-"""Sub-portfolios that share one layer."""
-
-CACHED_TEXTS = 512
-"""Distribution texts whose meaning is remembered."""
-
-SEVERITY_WORK = 5_000
-"""Simple severities that a nested one is made of, each counted once for every band of layers over it."""
-
-CURVE_RETENTIONS = 200
-"""Retentions in one cost curve."""

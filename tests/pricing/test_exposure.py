@@ -101,7 +101,7 @@ def test_pareto_extrapolation_and_back(wanted, alpha, value):
         ("RATE", (PROFILE, 1000, 1000, None, 3), "row 2, loss_ratio"),
         ("RATE", (PROFILE, 1000, 1000, 65, 3), "65% is 0.65"),
         ("RATE", (PROFILE, -1, 1000, 0.65, 3), "limit is -1"),
-        ("RATE", (PROFILE, [[1, 2]], [[1, 2, 3]], 0.65, 3), "same size"),
+        ("RATE", (PROFILE, [[1, 2]], [[1, 2, 3]], 0.65, 3), "same shape"),
         ("RATE", ([[100, 5, 0.6, 3, 100]], 10, 10), "no loss exceeds"),
         ("PARETO_LAYER", ("unlimited", 10, 1, 5, 5, 1), "infinite"),
         ("PARETO_ALPHA", (10, 20, 5, 10, 10, 4), "no alpha"),

@@ -13,9 +13,11 @@ from pathlib import Path
 from tests.hosts.recalc.books import write
 from xlrisk import limits
 from xlrisk.aggregate.discretise import discretise
+from xlrisk.arrays import floats
 from xlrisk.distributions import Exponential
 from xlrisk.errors import XlriskError
 from xlrisk.hosts.recalc import evaluate, reason_for, recalculate
+from xlrisk.pricing.portfolio import Portfolio, RiskClass, Scenario
 from xlrisk.sheet.catalogue import CATALOGUE
 from xlrisk.sheet.cells import OMITTED as _
 from xlrisk.sheet.cells import CellError
@@ -24,6 +26,7 @@ from xlrisk.sheet.listing import read_listing
 LOSS = "Lognormal(mean=100; cv=2)"
 MEMBERS = [["North", 69, 690], ["South", 230, 2300]]
 BUSINESS = [["North", 100, "Exponential(mean=10)"], ["South", 50, "Exponential(mean=100)"]]
+_BOUND_OVER_TOP = 4.6
 
 
 @dataclass(frozen=True)
@@ -94,8 +97,20 @@ def nested_layers(pieces):
     return f"Retained(Mixture([{inner}]); 5; [{attachments}]; 0.5)"
 
 
-def signed_classes(count, risks):
-    return [[f"c{i}", risks, 0.5, 1000 + i if i else -1] for i in range(count)]
+def signed(classes, size, limit):
+    """The number of amounts that the total takes cannot be set exactly, so it is a tenth off the limit."""
+    top = round(limit * (0.9 if size <= limit else 1.1) / classes / _BOUND_OVER_TOP)
+    amounts = (-1.0, float(top), *[1.0] * (classes - 2))
+    scenario = Scenario(1.0, tuple(RiskClass(f"c{i}", 1, ((x, 0.5),)) for i, x in enumerate(amounts)))
+    return partial(Portfolio((scenario,)).exact_cdf_and_stop_loss, floats([500]))
+
+
+def broad_listing(cells, folder):
+    path = folder / "broad.csv"
+    path.write_text(
+        "loss" + ",note" * 99 + "\n" + ("1234.5" + ",x" * 99 + "\n") * (math.ceil(cells / 100) - 1)
+    )
+    return partial(read_listing, path)
 
 
 def formula(text):
@@ -139,9 +154,7 @@ JOBS = {
     "FEW_POINT_CELLS": function(
         lambda n: ("DEDUCTIBLE_REBATE", 100, LOSS, rising(n, 100, 500), 3, "two_point_1")
     ),
-    "FEW_POINT_COUNT": function(
-        lambda n: ("DEDUCTIBLE_REBATE", 100, LOSS, 50 * n, n, "two_point_1"), boundless=False
-    ),
+    "FEW_POINT_COUNT": function(lambda n: ("DEDUCTIBLE_REBATE", 100, LOSS, 50 * n, n, "two_point_1")),
     "FIT_BREAKS": function(lambda n: ("FIT_SEVERITY", rising(1000), "PiecewisePareto", 1, _, rising(n))),
     "EXPERIENCE_YEARS": function(lambda n: ("EXPERIENCE_YEARS", [[5], [7]], [[1], [2]], [[1, n]])),
     "PROGRAMME_LAYERS": function(
@@ -186,21 +199,19 @@ JOBS = {
     "PORTFOLIO_SEVERITIES": function(
         lambda n: ("PORTFOLIO_TABLE", 500, [[f"c{i}", 2, 0.01, f"Gamma(2; {50 + i})"] for i in range(n)])
     ),
-    "PORTFOLIO_LATTICE": function(
-        lambda n: (
-            "PORTFOLIO_TABLE",
-            500,
-            [["a", 1, 0.5, -1], ["b", 1, 0.5, 1000 * (n % 2 + 1) * 25]],
-            _,
-            _,
-            "poisson",
-        ),
-        "too many; round the amounts",
+    "PORTFOLIO_LATTICE": Job(lambda n, _folder: signed(1, n, limits.PORTFOLIO_LATTICE), "round the amounts"),
+    "PORTFOLIO_WORK": Job(lambda n, _folder: signed(128, n, limits.PORTFOLIO_WORK), "round the amounts"),
+    "POOL_CLASSES": function(
+        lambda n: ("POOL_LIMITS", [[f"m{i}", 50, f"Gamma(2; {99 + i})"] for i in range(n)], 500)
     ),
+    "EXPOSURE_RATINGS": function(
+        lambda n: ("EXPOSURE_RATE", [[4000, 300]], rising(n, 1, 999), 1000, 0.65, 3)
+    ),
+    "LISTING_CELLS": Job(broad_listing),
     "LISTING_LOSSES": Job(listing),
     "LISTING_BYTES": Job(wide_listing, f"{limits.LISTING_BYTES // 10**6} MB"),
     "UNZIPPED_BYTES": Job(workbook),
-    "ARRAY_CELLS": Job(lambda n, _folder: formula(f"=SUM(SEQUENCE({math.ceil(n / 5)},5)*2)")),
+    "ARRAY_CELLS": Job(lambda n, _folder: formula(f"=SUM(SEQUENCE({math.ceil(n / 4)},4)*2)")),
     "SPILL_ROUNDS": Job(growing_spills),
 }
 
@@ -212,6 +223,20 @@ def refusal(job):
     except XlriskError as error:
         return str(error)
     return reason_for(result) if isinstance(result, CellError) else ""
+
+
+def refusals_under_a_cap(megabytes):
+    """Each limit's refusals, in a process that has only so much more memory than it holds by now."""
+    import resource
+
+    held = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (held + megabytes * 2**20, resource.RLIM_INFINITY))
+    found = {}
+    with tempfile.TemporaryDirectory() as folder:
+        for name, job in JOBS.items():
+            sizes = [getattr(limits, name) + 1, *[10**13] * job.boundless]
+            found[name] = [refusal(job.prepare(size, Path(folder))) for size in sizes]
+    return found
 
 
 def measure(name, size):

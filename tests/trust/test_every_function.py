@@ -79,11 +79,11 @@ def an_error_cell_is_passed_on(slot, generator):
 
 
 def a_blank_is_refused_or_left_out(slot, generator):
-    omitted = slot.given(OMITTED)
-    for blank in (None, "", " ", [], [[None], [""]]):
-        result = slot.given(blank)
-        if not failed(result) and (slot.position < slot.function.required or not same(result, omitted)):
-            yield blank, result
+    blanks = (None, "", " ", [], [[None], [""]])
+    if slot.position < slot.function.required:
+        yield from (blank for blank in blanks if not failed(slot.given(blank)))
+    elif not failed(result := slot.given(generator.choice(blanks))) and not same(result, slot.given(OMITTED)):
+        yield result
 
 
 def a_blank_in_a_range_is_not_zero(slot, generator):
@@ -95,9 +95,8 @@ def a_blank_in_a_range_is_not_zero(slot, generator):
             not failed(result)
             and not same(result, slot.clean)
             and same(result, slot.with_cell(row, column, 0))
-        ):
-            if not same(result, without_row(slot, row)):
-                yield (row, column), result
+        ) and not same(result, without_row(slot, row)):
+            yield (row, column), result
 
 
 def a_word_or_boolean_is_not_a_number(slot, generator):
@@ -158,8 +157,9 @@ def another_layout_is_read_or_refused(slot, generator):
 
 
 def whole_columns_are_read(slot, generator):
-    if is_range(slot) and len(slot.rows) > 1:
-        if not same(result := slot.given(slot.rows + [[None] * len(slot.rows[0])] * 40), slot.clean):
+    if len(slot.rows) > 1:
+        result = slot.given(slot.rows + [[None] * len(slot.rows[0])] * 40)
+        if not same(result, slot.clean):
             yield result
 
 

@@ -9,6 +9,7 @@ import re
 import pytest
 
 from tests.trust.calls import example, failed, filled, is_number, options, replaced, slots
+from xlrisk.aggregate import Aggregate, tolerance
 from xlrisk.distributions import Severity
 from xlrisk.errors import XlriskError
 from xlrisk.sheet.catalogue import CATALOGUE
@@ -23,10 +24,10 @@ MONEY = {
     *("premium", "expected", "expected_loss", "known_loss", "mean_loss", "target_sd", "total_sd", "span"),
     *("equity", "equity_needed", "result", "sum_insured", "lower", "upper", "rounding", "base", "body"),
     *("experience", "prior", "large_property", "severity", "risk", "gross", "net"),
+    *("capital", "minimum", "maximum", "basic"),
 }
 # The power of money in an argument, or in each column of a table. An entry for one function comes first.
 POWERS = {
-    "programme": (1, 1, 0, 1, 1, 0, 0),
     "profile": (1, 1),
     "members": (0, 1, 1),
     "agencies": (0, 1, 0),
@@ -38,9 +39,10 @@ POWERS = {
     "probabilistic": 2,
     "unknown_risk": 2,
     "FREQ_.* mean": 0,
+    "TREATY_SLIDING_SCALE scale": 0,
     "EXPOSURE_PARETO_ALPHA known_loss": 0,
     "SEV_INVERSE_GAUSSIAN shape": 1,
-    "PREMIUM_(PRINCIPLE|HOMOGENEITY) parameter": -1,
+    "structures": (0, 1, 1),
     "CAPITAL_ALLOC centres": (0, 1, 1, 0),
     "CAPITAL_EARNINGS centres": (0, 0, 1, 1, 1),
     "(CAPITAL_RECOVERIES|POOL_SETTLEMENT) claims": (0, 0, 1),
@@ -48,14 +50,20 @@ POWERS = {
     "TARIFF_.* classes": (0, 1, 0),
     "TARIFF_.* curve": (0, 1, 0),
 }
+PROGRAMME_COLUMNS = ("limit", "attachment", "share", "aggregate_deductible", "aggregate_limit", "", "")
 # These hold the logarithm of money, or a search's own noise, or say what a change of currency does.
 NOT_A_POWER = re.compile(r"log-likelihood|AIC|BIC|meanlog|.*error.*|largest change in the test")
 
 
 def power(function, name, value):
+    if name == "parameter":  # A risk aversion is for each unit of money; a loading has no unit.
+        return -(value < 0.01)
     for pattern, found in reversed(POWERS.items()):
         if re.fullmatch(pattern, f"{function.name} {name}") or pattern == name:
             return found
+    if name == "programme":
+        columns = value[0] if isinstance(value[0][0], str) else PROGRAMME_COLUMNS
+        return tuple(int(column.replace(" ", "_") in MONEY) for column in columns[: len(value[0])])
     is_table_of_chances = name == "severity" and isinstance(value, list) and len(value[0]) == 2
     return (1, 0) if is_table_of_chances else int(name in MONEY)
 
@@ -77,29 +85,33 @@ def scaled(value, powers, factor):
         return f"Scaled({value}; {factor})"
     if distribution(value) and (parts := re.fullmatch(r"(Compound\((?:\w+\(.*?\)|[^;]*);)(.*)\)", value)):
         return f"{parts[1]}{scaled(parts[2].strip(), 1, factor)})"
+    if distribution(value) and (parts := re.fullmatch(r"(StopLoss\w+\()(.*\)); (\d+); (\d+)\)", value)):
+        return f"{parts[1]}{scaled(parts[2], 1, factor)}; {int(parts[3]) * factor}; {int(parts[4]) * factor})"
     return value
 
 
 def figures(result):
-    """Each cell with its row's and column's label. Distribution text stands as two of its quantiles."""
+    """Each cell with its row's and column's label. Distribution text stands as its mean, or two quantiles."""
     rows = result if isinstance(result, list) else [[result]]
     for row in rows:
         for heading, cell in zip(rows[0], row, strict=True):
             if NOT_A_POWER.fullmatch(str(heading)) or NOT_A_POWER.fullmatch(str(row[0])):
                 continue
             found = distribution(cell)
-            if hasattr(found, "layer_moment"):
+            if isinstance(found, Aggregate):
+                yield found.mean
+            elif isinstance(found, Severity):
                 yield from (float(found.quantile(chance)) for chance in (0.5, 0.9))
             elif is_number(cell) or not re.search(r"\d", str(cell)):  # Labels may quote amounts.
                 yield cell
 
 
-def fits(clean, others):
+def fits(clean, others, floor):
     if not all(map(is_number, (clean, *others))):
         return all(other == clean for other in others)
     return any(
         all(
-            math.isclose(other / factor**p, clean, rel_tol=1e-6, abs_tol=1e-12)
+            math.isclose(other / factor**p, clean, rel_tol=1e-6, abs_tol=floor)
             for other, factor in zip(others, FACTORS, strict=True)
         )
         for p in (0, 1, 2, -1)
@@ -134,5 +146,6 @@ def test_a_change_of_unit_changes_only_the_unit(name):
         ]
         assert not any(map(failed, results)), (cells, results)
         assert [len(filled(result)) for result in results] == [len(filled(clean))] * 2, cells
+        floor = tolerance.ABSOLUTE * max([1, *filter(is_number, cells)])  # As the engine promises, far out.
         for first, *others in zip(*map(figures, (clean, *results)), strict=True):
-            assert fits(first, others), (cells, first, others)
+            assert fits(first, others, floor), (cells, first, others)

@@ -132,6 +132,8 @@ def matching_moments(severity: Severity, cap: float, intervals: int) -> Points:
     masses[:-1:2] += (second - 3 * first) / 2
     masses[1::2] = 2 * first - second
     masses[2::2] += (second - first) / 2
+    if -_CONSTANT < masses[0] < 0:  # Rounding, which a count that is never 0 could not start from.
+        masses[0] = 0
     return Points(floats(span * np.arange(intervals + 1)), masses)
 
 

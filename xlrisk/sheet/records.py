@@ -72,6 +72,7 @@ def records(*columns: Column, most_rows: int | None = None) -> Callable[[Any, st
             raise DomainError(f"it has more than {most_rows:,} rows, the most that it takes", name)
         if not rows:
             raise KindError(f"it has no rows of {_listed(columns)}", name)
+        _refuse_on_its_side(rows, columns, name)
         places = _places(header, len(block[0]), columns, name)
         _refuse_doubtful_header(header, rows, columns, name)
         _refuse_labelled_total(rows, [places[c.name] for c in columns if _is_name(c, places)], name)
@@ -143,6 +144,13 @@ def _places(header: list[Cell], width: int, columns: tuple[Column, ...], name: s
         rule = f"it is not a known header; rename it or leave it out. The columns are {_listed(columns)}"
         raise KindError(rule, f"{name} (column {doubtful[0] + 1})", header[doubtful[0]])
     return places
+
+
+def _refuse_on_its_side(rows: _NumberedRows, columns: tuple[Column, ...], name: str) -> None:
+    """Slips often give each layer a column, and the labels down the side would pass for names."""
+    down_the_side = {_column_named(row[0], columns) for _, row in rows[: len(columns) + labels.MOST_HEADINGS]}
+    if len([column for column in down_the_side if column and column.read is not readers.text]) > 1:
+        raise KindError("its headers run down the side; put it in TRANSPOSE( ), to get a row for each", name)
 
 
 def _refuse_doubtful_header(

@@ -3,11 +3,13 @@
 import argparse
 import csv
 import io
+import re
 import sys
 
 from xlrisk.sheet.cells import Cell, CellError
 
-_STARTS_A_FORMULA = ("=", "+", "-", "@")
+# At the start, or after whatever a program may take for the end of a cell.
+_STARTS_A_FORMULA = re.compile(r"(?:^|(?<=[,;\t\n]))(?=[\s\"]*[-+=@])")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
 def _printed(cell: Cell) -> str:
     if isinstance(cell, str):
         # A spreadsheet program that opens the output must not take text for a formula.
-        return f"'{cell}" if cell.lstrip().startswith(_STARTS_A_FORMULA) else cell
+        return _STARTS_A_FORMULA.sub("'", cell.replace("\r\n", "\n").replace("\r", "\n"))
     if isinstance(cell, bool):
         return str(cell).upper()
     return cell.code if isinstance(cell, CellError) else f"{cell or 0:.15g}"

@@ -1,0 +1,115 @@
+"""Past each limit comes a clear refusal, before the work. The manual gives the same limits."""
+
+import ast
+import gc
+import json
+import re
+import subprocess
+import sys
+from functools import lru_cache
+from itertools import pairwise
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from tests.tables import assert_refused
+from tests.trust.sizes import JOBS, LOSS, refusal, rising
+from xlrisk import limits
+from xlrisk.errors import DomainError
+from xlrisk.sheet.catalogue import CATALOGUE
+from xlrisk.sheet.listing import read_listing
+
+ROOT = Path(__file__).resolve().parents[2]
+TESTED_BELOW = {"GRID_CELLS", "CALL_SECONDS", "CACHED_TEXTS"}
+SPARE_MEGABYTES = 150
+
+
+def stated():
+    """Each limit's name and the words under it."""
+    body = ast.parse(Path(limits.__file__).read_text()).body
+    return {a.targets[0].id: b.value.value for a, b in pairwise(body) if isinstance(a, ast.Assign)}
+
+
+@pytest.fixture(scope="module")
+def refusals():
+    if sys.platform != "linux":
+        pytest.skip("the cap on memory is set as Linux sets it")
+    script = (
+        "import json; from tests.trust.sizes import refusals_under_a_cap; "
+        f"print(json.dumps(refusals_under_a_cap({SPARE_MEGABYTES})))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def test_every_limit_has_a_test():
+    assert set(stated()) == set(JOBS) | TESTED_BELOW
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_past_a_limit_the_refusal_is_clear_and_needs_little_memory(refusals, name):
+    just_past, *far_past = refusals[name]
+    assert (JOBS[name].words or f"{getattr(limits, name):,}") in just_past
+    assert all(re.search(r"\d|too long|too large", reason) for reason in far_past)
+
+
+def test_the_manual_gives_every_limit_as_it_is():
+    rows = re.findall(r"^\| (.+?) \| ([\d,]+) \|", (ROOT / "docs/limits.md").read_text(), re.MULTILINE)
+    assert dict(rows) == {words.rstrip("."): f"{getattr(limits, name):,}" for name, words in stated().items()}
+
+
+def test_what_the_finest_grid_cannot_resolve_is_an_error():
+    result = CATALOGUE["AGG_QUANTILE"](1 - 1e-14, 1e6, "Pareto(alpha=1.1; threshold=1)")
+    assert_refused(result, f"{limits.GRID_CELLS:,} grid points")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        ("DEDUCTIBLE_LIMIT", 100, LOSS, [[0.1], [0.2]], 3),
+        ("DEDUCTIBLE_CURVES", 0.1, [[1, 3]]),
+        ("POOL_LIMITS", [["a", 50, LOSS], ["b", 60, LOSS]], 500),
+    ],
+    ids=lambda call: call[0],
+)
+def test_a_slow_call_stops_between_values(monkeypatch, call):
+    monkeypatch.setattr(limits, "CALL_SECONDS", 0)
+    assert_refused(CATALOGUE[call[0]](*call[1:]), "1 of 2 took", "ask for fewer")
+
+
+def test_caches_are_bounded():
+    def sizes():
+        for [mean] in rising(40, 50 + len(seen), 90):
+            CATALOGUE["AGG_CDF"](500, mean / 10, f"Exponential({mean})")
+            CATALOGUE["FIT_SEVERITY"](rising(20, mean, 999), "Gamma")
+        caches = [one for one in gc.get_objects() if type(one) is type(lru_cache(print))]
+        return {one: one.cache_info() for one in caches if one.__module__.startswith("xlrisk")}
+
+    seen = []
+    for _ in range(2):
+        seen.append(sizes())
+    assert limits.CACHED_TEXTS in {info.maxsize for info in seen[1].values()}
+    for cache, info in seen[0].items():
+        assert info.maxsize or seen[1][cache].currsize == info.currsize, cache
+
+
+def test_a_long_workbook_of_losses_is_refused_before_it_is_read(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    for row in rising(300):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    monkeypatch.setattr(limits, "LISTING_LOSSES", 50)
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    assert "more than 50 rows" in refusal(lambda: read_listing(tmp_path / "a.xlsx"))
+
+
+def test_one_stray_cell_far_to_the_right_does_not_fill_the_memory(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["loss"], *rising(400)]:
+        book.active.append(row)
+    book.active["XFD300"] = "stray"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(DomainError, match=f"{limits.LISTING_CELLS:,} cells"):
+        read_listing(tmp_path / "a.xlsx")
