@@ -10,6 +10,10 @@ from xlrisk.pricing.retention.problem import Cover, RetentionProblem
 class Pricer(ABC):
     problem: RetentionProblem
 
+    def reach(self, lowest: float, highest: float) -> float:
+        """The highest of these retentions at which the method can be trusted."""
+        return highest
+
     @abstractmethod
     def cover(self, retention: float) -> Cover:
         """With the priority that meets the target (eq. 19), or at the retained mean if none above it does."""

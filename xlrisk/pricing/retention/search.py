@@ -13,7 +13,7 @@ from xlrisk.pricing.retention.exact import ROUGH_CELLS, GridPricer
 from xlrisk.pricing.retention.pricer import Pricer
 from xlrisk.pricing.retention.problem import Cover, RetentionProblem
 from xlrisk.pricing.retention.roots import crossing
-from xlrisk.pricing.retention.series import SeriesPricer
+from xlrisk.pricing.retention.series import SeriesPricer, too_skew
 
 _CELLS = (ROUGH_CELLS, 2**12, 2**14, 2**16, 2**18)
 _SCANNED = 48
@@ -30,19 +30,21 @@ def cheapest(problem: RetentionProblem) -> Cover:
     best = problem.xl_only(lowest)
     if not best.cost:
         return best
-    highest = _rarely_reached(problem, _NEVER, lowest)
-    if problem.stoploss_sd_loading:
-        # The stop loss's sd is at least the retained total's less the target, which bounds the retentions to try.
-        dearest = problem.target_sd + best.cost / problem.stoploss_sd_loading
-        highest = crossing(lambda u: problem.retained(u).sd - dearest, lowest, lowest, highest, within=1e-3)
-        worth_going_without = problem.retained(math.inf).sd < dearest
-    else:
-        worth_going_without = True
-    edge = _edge(problem, lowest, highest)
-    candidates = [] if edge is None else [_at_mean(problem, edge)]
-    if edge is None and worth_going_without and (pure_stop_loss := priced(problem, math.inf)):
+    rough = _pricers(problem)[0]
+    # The stop loss's sd is at least the retained total's less the target, which bounds the retentions to try.
+    loading, never = problem.stoploss_sd_loading, _rarely_reached(problem, _NEVER, lowest)
+    dearest = problem.target_sd + best.cost / loading if loading else math.inf
+    worth_trying = crossing(lambda u: problem.retained(u).sd - dearest, lowest, lowest, never, within=1e-3)
+    highest = rough.reach(lowest, worth_trying)
+    candidates = []
+    if edge := _edge(problem, lowest, highest):
+        candidates.append(_at_mean(problem, edge))
+    elif highest < worth_trying:
+        if rough.slope(highest) < 0:
+            raise too_skew()
+    elif problem.retained(math.inf).sd <= dearest and (pure_stop_loss := priced(problem, math.inf)):
         candidates.append(pure_stop_loss)
-    if problem.stoploss_sd_loading:
+    if loading:
         to_beat = min(cover.cost for cover in (best, *candidates))
         candidates.extend(_local_minima(problem, lowest, edge or highest, to_beat))
     for cover in candidates:
@@ -59,6 +61,7 @@ def cost_curve(problem: RetentionProblem, points: int) -> list[Cover]:
     rare = min(_rarely_reached(problem, 1e-3, 2 * lowest), problem.severity.upper)
     if rare < (best := cheapest(problem).retention) < math.inf:
         rare = min(1.5 * best, problem.severity.upper)
+    rare = _pricers(problem)[0].reach(lowest, rare)
     edge = _edge(problem, lowest, rare)
     highest = edge or rare
     retentions = (np.linspace if highest < 20 * lowest else np.geomspace)(lowest, highest, points).tolist()
@@ -132,7 +135,9 @@ def _local_minima(
             yield _settled(problem, _sharpened(slopes, cover.retention, retentions[0], highest))
 
 
-def _sharpened(functions: list[Callable[[float], float]], retention: float, low: float, high: float) -> float:
+def _sharpened(
+    functions: Sequence[Callable[[float], float]], retention: float, low: float, high: float
+) -> float:
     """Follows a crossing from grid to grid, short of the finest, until it stays in place."""
     step = 1e-3
     for level, rising in enumerate(functions[:-1]):

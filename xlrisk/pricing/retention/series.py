@@ -15,9 +15,17 @@ from xlrisk.pricing.retention.roots import crossing
 _STEP = 1e-5
 _MOST_SKEWNESS = 1.0
 _MOST_KURTOSIS = 2.0
+_ROUNDING = 1e-3
 
 
 class SeriesPricer(Pricer):
+    def reach(self, lowest: float, highest: float) -> float:
+        if self.problem.method == "normal":
+            return highest
+        if _strain(self.problem.retained(lowest)) >= 0:
+            raise too_skew()
+        return crossing(lambda u: _strain(self.problem.retained(u)), lowest, lowest, highest)
+
     def cover(self, retention: float) -> Cover:
         problem = self.problem
         if problem.meets_target(retention):
@@ -43,15 +51,27 @@ class SeriesPricer(Pricer):
         """Of the further terms of the series."""
         if self.problem.method == "normal":
             return []
-        skewness, kurtosis = total.skewness, total.cumulant(4) / total.variance**2
-        if not (abs(skewness) <= _MOST_SKEWNESS and abs(kurtosis) <= _MOST_KURTOSIS):
-            raise DomainError(
-                f"the series needs a retained total with a skewness of at most {_MOST_SKEWNESS:g} and an excess "
-                f"kurtosis of at most {_MOST_KURTOSIS:g} at every retention to be tried; use exact",
-                "method",
-                self.problem.method,
-            )
-        return [skewness / 6, kurtosis / 24, skewness**2 / 72]
+        if _strain(total) > _ROUNDING:
+            raise too_skew()
+        return [total.skewness / 6, _kurtosis(total) / 24, total.skewness**2 / 72]
+
+
+def too_skew() -> DomainError:
+    return DomainError(
+        f"the series needs a retained total with a skewness of at most {_MOST_SKEWNESS:g} and an excess "
+        f"kurtosis of at most {_MOST_KURTOSIS:g}; use exact",
+        "method",
+        "edgeworth",
+    )
+
+
+def _strain(total: Compound) -> float:
+    """Above 0 where the series cannot be trusted."""
+    return max(abs(total.skewness) / _MOST_SKEWNESS, abs(_kurtosis(total)) / _MOST_KURTOSIS) - 1
+
+
+def _kurtosis(total: Compound) -> float:
+    return total.cumulant(4) / total.variance**2
 
 
 def _share_taken(t: float, weights: list[float]) -> float:

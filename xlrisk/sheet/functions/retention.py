@@ -6,7 +6,7 @@ from typing import Any
 from xlrisk import checks, limits
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency, Severity
-from xlrisk.errors import DomainError, InfiniteError
+from xlrisk.errors import AccuracyError, DomainError, InfiniteError, XlriskError
 from xlrisk.pricing.retention.problem import METHODS, Cover, RetentionProblem, retained_total
 from xlrisk.pricing.retention.search import cheapest, cost_curve, priced
 from xlrisk.sheet import readers
@@ -109,11 +109,13 @@ def retention_curve(
 
 
 def _row(problem: RetentionProblem, retention: float) -> dict[str, Any]:
-    if cover := priced(problem, retention):
-        return _described(cover)
-    reason = DomainError(
-        "no priority from the retained mean up meets target_sd", "retention", or_word(retention)
-    )
+    try:
+        if cover := priced(problem, retention):
+            return _described(cover)
+        rule = "no priority from the retained mean up meets target_sd"
+        reason: XlriskError = DomainError(rule, "retention", or_word(retention))
+    except (DomainError, AccuracyError) as error:
+        reason = error
     failed = dict.fromkeys(
         _described(problem.xl_only(retention)), CellError(NUMBER_ERROR, f"RETENTION_CURVE: {reason}")
     )

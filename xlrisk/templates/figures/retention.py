@@ -1,0 +1,88 @@
+"""The example of Verbeek (1966): Poisson counts of gamma losses, under the normal approximation.
+
+The table comes back only if each retention is a third of the u that is printed beside it.
+"""
+
+from xlrisk.templates.figures.figure import Figure
+
+_TABLE = "Verbeek (1966), section 6"
+
+SHAPE, RATE = 3, 0.00006
+XL_LOADING, STOPLOSS_LOADING = 0.05, 0.5
+COUNTS = (400, 625, 795)
+PRINTED_OVER_RETENTION = 3
+PRESENT = 115_000
+"""The printed u₀, whose standard deviation is the target."""
+
+_COST_SHARE = 0.004
+_PRIORITY_TOLERANCE = 0.1
+
+# For 400 losses a year: the printed u, 100 v and cost, then the recomputed cost.
+_ROWS = (
+    (115_000, None, 342_500, 342_384),
+    (135_000, 105.9, 357_000, 357_037),
+    (150_000, 104.4, 350_500, 350_294),
+    (175_000, 102.9, 340_000, 339_716),
+    (200_000, 102.1, 333_500, 332_490),
+    (225_000, 101.5, 328_000, 328_424),
+    (250_000, 101.1, 326_500, 326_668),
+    (275_000, 100.8, 326_500, 326_399),
+    (300_000, 100.6, 326_500, 326_975),
+    (325_000, 100.4, 329_000, 327_953),
+    (350_000, 100.3, 329_500, 329_049),
+    (375_000, 100.3, 329_500, 330_103),
+    (400_000, 100.2, 330_500, 331_033),
+    (450_000, 100.1, 332_500, 332_434),
+)
+
+COSTS = tuple(
+    Figure(_TABLE, u, COUNTS[0], printed, cost, _COST_SHARE * printed, 0.5) for u, _, printed, cost in _ROWS
+)
+"""By printed u and count. Of the columns for the two larger counts, only the ends can be read."""
+
+PRIORITIES = tuple(
+    Figure(_TABLE, u, COUNTS[0], printed, None, _PRIORITY_TOLERANCE) for u, printed, _, _ in _ROWS if printed
+)
+"""In percent of the retained mean."""
+
+WITHOUT_STOP_LOSS = tuple(
+    Figure(_TABLE, PRESENT, count, printed, None, _COST_SHARE * printed)
+    for count, printed in zip(COUNTS[1:], (535_000, 681_000), strict=True)
+)
+
+_AT_THE_MEAN = "The paper puts this priority at the mean, which buys more stability than the target needs."
+PURE_STOP_LOSS = tuple(
+    Figure(_TABLE, "unlimited", count, printed, cost, _COST_SHARE * printed, 0.5, _AT_THE_MEAN, misprint=True)
+    for count, printed, cost in zip(
+        COUNTS, (337_000, 421_500, 475_000), (334_276, 417_845, 471_258), strict=True
+    )
+)
+
+OPTIMA = tuple(
+    Figure(_TABLE, item, count, None, value, 0, precision)
+    for count, values in zip(
+        COUNTS,
+        ((89_424.1, 1.00880, 326_365.27), (119_879.9, 1.00251, 415_221.34), (137_244.3, 1.00137, 469_954.02)),
+        strict=True,
+    )
+    for item, value, precision in zip(
+        ("retention", "priority over mean", "cost"), values, (0.05, 5e-6, 0.005), strict=True
+    )
+)
+"""By row of the report and count. The paper prints none."""
+
+CORNER = Figure(
+    "Verbeek (1966), section 5",
+    "cost",
+    COUNTS[0],
+    None,
+    13_640.38,
+    0,
+    0.005,
+    "The paper says that a mix is always cheapest. With u₀ taken as printed, no stop loss at all is.",
+)
+
+LEAST_VARIANCE = Figure("Verbeek (1966), eq. 20", "δ²", 0, 0.34, 0.340845, 0.005, 5e-7)
+"""The part of the variance that a stop loss at the mean leaves."""
+
+LEAST_PSI = Figure("Verbeek (1966), eq. 28", "Ψ", 0, 0.68, 0.681690, 0.005, 5e-7)
