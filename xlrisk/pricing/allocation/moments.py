@@ -1,17 +1,25 @@
 """The moments that the schemes need. Recoveries are shared in proportion to the losses in the layer."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from xlrisk import checks
 from xlrisk.aggregate.richardson import error_of, extrapolate
-from xlrisk.aggregate.shares import SharedLoss, share_integrals
+from xlrisk.aggregate.shares import SeparateLosses, SharedLoss, share_integrals
 from xlrisk.aggregate.tolerance import ABSOLUTE, RELATIVE, not_reached
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency
-from xlrisk.errors import DomainError, InfiniteError
+from xlrisk.errors import AccuracyError, DomainError, InfiniteError
+from xlrisk.pricing.allocation.unlimited import excess_moments, has_long_tail
+from xlrisk.pricing.allocation.working_layer import first_grids
 from xlrisk.pricing.terms import LayerTerms
+
+_ROUNDING = 1e-11
+_HARDLY_EVER = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +54,14 @@ def exact_moments(
     frequency: Frequency, loss: SharedLoss, terms: LayerTerms, basis_width: float, variances: bool
 ) -> Moments:
     """The variances hold to the tolerance only if they are asked for."""
+    checks.require(
+        "limit", terms.limit, lambda limit: limit > 0, "it must be above 0, or there is no premium to share"
+    )
+    functions = partial(covers, terms, basis_width)
+    is_linear = terms.aggregate_deductible == 0 and math.isinf(basis_width) and math.isinf(terms.capacity)
+    grids = None if is_linear else first_grids(frequency, loss, terms, functions)
+    if grids is not None and (moments := _settled(grids, variances)):
+        return moments
     mean, second, _ = loss.moments
     if not mean.sum() > 0:
         raise DomainError(
@@ -54,21 +70,46 @@ def exact_moments(
     if math.isinf(mean.sum()) or (variances and math.isinf(second.sum())):
         moment = "mean" if math.isinf(mean.sum()) else "variance"
         raise InfiniteError(f"a sub-portfolio's {moment} is infinite in an unlimited layer", "portfolios")
-    if terms.aggregate_deductible == 0 and math.isinf(basis_width) and math.isinf(terms.capacity):
+    if is_linear:
         return _linear_moments(frequency, loss, terms)
+    results, passing = [], 1.0
+    for integrals in _on_finer_grids(frequency, loss, terms, basis_width):
+        results.append(integrals)
+        if len(results) < 3:
+            continue
+        passing = float(integrals[1].sum()) / min(frequency.expected * float(mean.sum()), terms.capacity)
+        if passing < _ROUNDING:
+            break
+        if moments := _settled(np.array(results[-4:]), variances):
+            return moments
+    if terms.aggregate_deductible and passing < _HARDLY_EVER:
+        rule = "the year's losses pass it so rarely that the shares cannot be found"
+        raise AccuracyError(rule, "aggregate_deductible", terms.aggregate_deductible)
+    raise not_reached("the allocation")
+
+
+def _settled(by_grid: Floats, variances: bool) -> Moments | None:
+    """The moments at a span of 0, if they hold to the tolerance."""
+    estimate = extrapolate(list(_central(by_grid).reshape(len(by_grid), -1)))
+    values, errors = estimate[0].reshape(6, -1), error_of(estimate).reshape(6, -1)
+    if not values[0].sum() > 0:
+        return None
+    return _unpacked(values) if (errors <= _allowed(values))[: 6 if variances else 3].all() else None
+
+
+def _on_finer_grids(
+    frequency: Frequency, loss: SharedLoss, terms: LayerTerms, basis_width: float
+) -> Iterator[Floats]:
+    """The shares of each of the `covers`."""
+    if isinstance(loss, SeparateLosses) and math.isinf(terms.limit) and has_long_tail(loss):
+        # With no limit, the only term is the aggregate deductible.
+        moments = excess_moments(frequency, loss, terms.aggregate_deductible)
+        return (np.array([first, first, *[0 * first] * 3, second]) for first, second in moments)
     start, width, _ = terms.paid_tranches
     kinks = np.concatenate(
         [terms.aggregate_deductible + np.array([0, basis_width, terms.capacity]), start, start + width]
     )
-    results = []
-    for integrals in share_integrals(frequency, loss, lambda total: covers(terms, basis_width, total), kinks):
-        results.append(_central(integrals).ravel())
-        if len(results) >= 3:
-            estimate = extrapolate(results)
-            values, errors = estimate[0].reshape(6, -1), error_of(estimate).reshape(6, -1)
-            if (errors <= _allowed(values))[: 6 if variances else 3].all():
-                return _unpacked(values)
-    raise not_reached("the allocation")
+    return share_integrals(frequency, loss, partial(covers, terms, basis_width), kinks)
 
 
 def _linear_moments(frequency: Frequency, loss: SharedLoss, terms: LayerTerms) -> Moments:
@@ -86,12 +127,14 @@ def _linear_moments(frequency: Frequency, loss: SharedLoss, terms: LayerTerms) -
 
 
 def _central(integrals: Floats) -> Floats:
-    basis, recovery, fraction, product, fraction_squared, basis_squared = integrals
-    mean_fraction = fraction.sum()
-    spread = np.full(basis.size, fraction_squared.sum() - mean_fraction**2)
-    return np.array(
-        [basis, recovery, fraction, basis_squared - basis**2, product - basis * mean_fraction, spread]
-    )
+    """The last three rows become a variance, a covariance and the variance of F. Grids may be stacked."""
+    basis, _, fraction, product, fraction_squared, basis_squared = integrals.swapaxes(0, -2)
+    mean_fraction = fraction.sum(axis=-1, keepdims=True)
+    central = integrals.copy()
+    central[..., 3, :] = basis_squared - basis**2
+    central[..., 4, :] = product - basis * mean_fraction
+    central[..., 5, :] = fraction_squared.sum(axis=-1, keepdims=True) - mean_fraction**2
+    return central
 
 
 def _unpacked(rows: Floats) -> Moments:

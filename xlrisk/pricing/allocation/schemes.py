@@ -66,7 +66,7 @@ def allocate(frequency: Frequency, loss: SharedLoss, terms: LayerTerms, rule: Ru
 
 def from_moments(moments: Moments, rule: Rule) -> Allocation:
     if not moments.basis.sum() > 0:
-        raise DomainError("the layer never pays, so there is no premium to share")
+        raise DomainError("no year's losses pass it, so there is no premium to share", "aggregate_deductible")
     fraction = float(moments.reinstatement.sum())
     premium = rule.premium or float(moments.recovery.sum()) / (1 + fraction)
     if rule.principle == "expected":
@@ -100,7 +100,10 @@ def _loaded(moments: Moments, premium: float, power: float, random_premium: bool
         step = (premium - shares.sum() + residual.sum()) / (risk / slope).sum()
         change = step * risk / slope - residual
         shares, loading = shares + change, loading + step
-        if np.abs(change).max() <= 1e-12 * max(premium, mean.sum()) and slope.min() > 0:
+        # The steps shrink quadratically, so the next would be lost in rounding.
+        if (
+            not random_premium or (np.abs(change) <= 1e-7 * (np.abs(shares) + mean)).all()
+        ) and slope.min() > 0:
             initial = np.zeros(exposed.size)
             initial[exposed] = shares
             return initial
