@@ -123,6 +123,9 @@ def _ours_or_theirs(ours: str, theirs: str) -> str:
 def _allocation(book: Book) -> None:
     results = book.results
     results.heading("The layer bought together")
+    results.value(
+        "own_share", "Our share of the joint layer", "=INDEX(allocation_shares,1)", PERCENT, headline=True
+    )
     results.table(
         "Allocation",
         Field("allocation_names", "Company", TEXT),
@@ -134,9 +137,6 @@ def _allocation(book: Book) -> None:
         room=_PARTNERS_ROOM + 1,
         note="XL_ALLOC: one layer for all, with shared reinstatements. The listing enters by its fitted tail.",
     )
-    results.value(
-        "own_share", "Our share of the joint layer", "=INDEX(allocation_shares,1)", PERCENT, headline=True
-    )
 
 
 def _pool(book: Book) -> None:
@@ -146,6 +146,9 @@ def _pool(book: Book) -> None:
         f"(SEV_LEV(attachment+limit,{severity},{k})-SEV_LEV(attachment,{severity},{k}))" for k in (1, 2)
     )
     results.heading("The layer pooled instead")
+    results.value(
+        "own_pool_premium", "Our premium to the pool", "=INDEX(pool_premiums,1)", MONEY, headline=True
+    )
     results.table(
         "Pool",
         Field(None, "Company", TEXT, "=INDEX(company_names,[#])"),
@@ -162,7 +165,4 @@ def _pool(book: Book) -> None:
         ),
         room=_PARTNERS_ROOM + 1,
         note="POOL_PREMIUM: all of this year's claims on the layer, shared with no reinsurer.",
-    )
-    results.value(
-        "own_pool_premium", "Our premium to the pool", "=INDEX(pool_premiums,1)", MONEY, headline=True
     )

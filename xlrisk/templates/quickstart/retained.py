@@ -5,9 +5,8 @@ from xlrisk.templates.kit import (
     NON_NEGATIVE,
     PERCENT,
     POSITIVE,
-    TEXT,
     Book,
-    Field,
+    pick,
     round_amount,
     typical_loss,
 )
@@ -74,25 +73,20 @@ def add_retention(book: Book) -> None:
         note="On the stop loss's standard deviation.",
     )
     book.workings.heading("Choice of retention")
-    book.workings.table(
-        "Retention",
-        Field(None, "Item", TEXT),
-        Field("retention_report", "Value", MONEY),
-        formula="=RETENTION_OPT(yearly_count,losses,target_sd,xl_loading,stoploss_loading)",
-        room=12,
-        note="The report of RETENTION_OPT.",
+    book.workings.report(
+        "retention_report",
+        "RETENTION_OPT",
+        "=RETENTION_OPT(yearly_count,losses,target_sd,xl_loading,stoploss_loading)",
+        rows=7,
     )
     results.heading("The cheapest cover for the standard deviation to keep")
-    for row, (name, label, note) in enumerate(
+    for item, label, note in (
         (
-            (
-                "best_retention",
-                "Best retention for each loss",
-                "RETENTION_OPT. Unlimited means that the cover is not bought.",
-            ),
-            ("best_priority", "Best stop loss priority", "On the year's retained total."),
-            ("best_cost", "Cost of that cover", "The reinsurers' margins alone."),
+            "retention",
+            "Best retention for each loss",
+            "RETENTION_OPT. Unlimited means that the cover is not bought.",
         ),
-        1,
+        ("priority", "Best stop loss priority", "On the year's retained total."),
+        ("cost", "Cost of that cover", "The reinsurers' margins alone."),
     ):
-        results.value(name, label, f"=INDEX(retention_report,{row})", MONEY, note=note, headline=True)
+        results.value(f"best_{item}", label, pick("retention_report", item), MONEY, note=note, headline=True)

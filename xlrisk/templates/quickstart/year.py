@@ -122,7 +122,7 @@ def _curves(book: Book) -> None:
     ]
     premiums = [
         Series("FFT", "curve_total", "curve_exact"),
-        Series("Normal power", "curve_total", "curve_np", "dashes"),
+        Series("Normal power", "curve_total", "curve_np", "points"),
     ]
     book.results.charts(
         Chart("Chance of a worse year", "Total for the year", "Chance of more", chances),

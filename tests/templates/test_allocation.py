@@ -1,0 +1,100 @@
+"""The allocation workbook against every year listed, and a simulation."""
+
+import numpy as np
+import pytest
+
+from tests.pricing.allocation import by_definition
+from tests.pricing.years import all_years
+from tests.templates.workbooks import ALL_PASS, beside, calculate, filled
+
+COLUMNS = {
+    "share": "shares",
+    "initial premium": "initial_premiums",
+    "expected recovery": "recoveries",
+    "expected reinstatement premium": "reinstatement_premiums",
+}
+FIXED = [["Small", 0.9, "Fixed(amount=80)"], ["Large", 0.3, "Fixed(amount=400)"]]
+LAYER = {"portfolios": FIXED, "limit": 100, "attachment": 50}
+
+
+def test_the_example_against_a_simulation():
+    random, years = np.random.default_rng(3), 200_000
+
+    def pareto(alpha, threshold):
+        return lambda size: threshold * (1 + random.pareto(alpha, size))
+
+    def lognormal(mean, cv):
+        return lambda size: mean / np.hypot(1, cv) * random.lognormal(0, np.sqrt(np.log1p(cv**2)), size)
+
+    own = []
+    for count, draw in (
+        (2.4, pareto(1.7, 5e5)),
+        (0.5, pareto(1.2, 1e6)),
+        (12, lognormal(1.5e5, 2)),
+        (0.8, pareto(2, 5e5)),
+        (30, lognormal(6e4, 1.8)),
+        (0.6, pareto(3, 6e5)),
+    ):
+        paid = np.clip(draw(random.poisson(count * years)) / 1e6 - 1, 0, 4)
+        own.append(np.bincount(random.integers(years, size=(paid > 0).sum()), paid[paid > 0], years))
+    expected = by_definition.allocation(np.array(own).T, np.full(years, 1 / years), 4, (0, 1), 2.1, "C", "sd")
+    # Four standard errors of the largest shares.
+    assert filled(calculate("allocation"), "shares") == pytest.approx(expected["share"], abs=0.005)
+
+
+def test_another_treaty_and_fewer_sub_portfolios():
+    results = calculate(
+        "allocation",
+        **LAYER,
+        reinstatements=3,
+        reinstatement_rates=[0, 0.5, 1],
+        aggregate_deductible=20,
+        premium=60,
+        scheme="B",
+        principle="variance",
+        variance_ratio=1.5,
+    )
+    counts, chances = all_years([0.9, 0.3], 1.5, 36)
+
+    def expected(scheme="B", principle="variance", premium=60):
+        return by_definition.allocation(
+            counts * [30, 100], chances, 100, (0, 0.5, 1), premium, scheme, principle, 20
+        )
+
+    assert results["master_check"] == ALL_PASS
+    for column, name in COLUMNS.items():
+        assert filled(results, name) == pytest.approx(expected()[column])
+    for scheme in "ABCD":
+        assert filled(results, f"shares_{scheme.lower()}") == pytest.approx(expected(scheme)["share"])
+    for principle in ("expected", "sd"):
+        assert filled(results, f"shares_{principle}") == pytest.approx(expected("B", principle)["share"])
+    assert results["pure_premium"] == pytest.approx(expected("C", "expected", None)["initial premium"].sum())
+    assert filled(results, "top_names") == ["Large", "Small"]
+
+
+def test_a_full_table_with_no_premium_and_free_reinstatements():
+    portfolios = [[f"Branch {k}", 0.01 * (1 + k // 2), "Fixed(amount=80)"] for k in range(50)]
+    changed = LAYER | {"portfolios": portfolios, "reinstatements": "unlimited", "reinstatement_rates": [0]}
+    results = calculate("allocation", **changed, premium=None)
+    assert results["master_check"] == ALL_PASS
+    assert filled(results, "initial_premiums") == pytest.approx([30 * row[1] for row in portfolios])
+    assert results["loss_ratio"] == pytest.approx(1)
+    assert filled(results, "top_names")[:3] == ["Branch 48", "Branch 49", "Branch 46"]
+
+
+def test_a_principle_with_no_answer_does_not_stop_the_others():
+    results = calculate(
+        "allocation", premium=300_000, principle="expected", reinstatements=0, reinstatement_rates=[]
+    )
+    assert results["master_check"] == ALL_PASS
+    assert filled(results, "shares_sd") == ["no answer"]
+    assert sum(filled(results, "initial_premiums")) == pytest.approx(300_000)
+
+
+def test_wrong_inputs_are_explained():
+    results = calculate("allocation", reinstatements=3)
+    assert "one for each" in beside(results, "reinstatements")
+    assert results["master_check"] != ALL_PASS
+    assert "negative share" in calculate("allocation", premium=300_000)["master_check"]
+    misspelt = [FIXED[0], ["Large", 0.3, "Paretto(alpha=2; threshold=9)"]]
+    assert "row 2, severity" in calculate("allocation", **LAYER | {"portfolios": misspelt})["master_check"]

@@ -1,0 +1,144 @@
+"""Each sub-portfolio's premium, and its share under the other schemes and principles."""
+
+from xlrisk.pricing.allocation.schemes import PRINCIPLES, SCHEMES
+from xlrisk.templates.allocation.inputs import ROOM
+from xlrisk.templates.kit import COUNT, MONEY, PERCENT, TEXT, Book, Field, percent
+
+_TREATY = "limit,attachment,reinstatements,reinstatement_rates"
+_NONE = "no answer"
+_MEANINGS = (
+    "A: the initial premium buys the first limit. Each pays to reinstate what it used itself.",
+    "B: it buys the first limit and the free reinstatements. Each pays for the others as in A.",
+    "C: it buys the whole cover. All pay reinstatement premiums by their shares, whoever had the loss.",
+    "D: as if reinstatements were free and had no end. It is the simplest, and roughly right if they seldom "
+    "run out. Reinstatement premiums are paid as in C.",
+)
+
+
+def _allocation(premium: str, scheme: str, principle: str) -> str:
+    return f"XL_ALLOC(portfolios,{_TREATY},{premium},{scheme},{principle},aggregate_deductible,variance_ratio,FALSE)"
+
+
+def add_shares(book: Book) -> None:
+    results = book.results
+    results.heading("The treaty")
+    for name, label, formula, style, note in (
+        (
+            "premium_shared",
+            "Initial premium shared",
+            "=IF(ISNUMBER(premium),premium,pure_premium)",
+            MONEY,
+            "",
+        ),
+        (
+            "pure_premium",
+            "Pure initial premium",
+            "=SUM(pure_premiums)",
+            MONEY,
+            "With its reinstatement premiums, it would just pay the recoveries on average.",
+        ),
+        ("expected_recovery", "Expected recoveries", "=SUM(recoveries)", MONEY, ""),
+        (
+            "expected_reinstatement",
+            "Expected reinstatement premiums",
+            "=SUM(reinstatement_premiums)",
+            MONEY,
+            "",
+        ),
+        (
+            "loss_ratio",
+            "Reinsurer's expected loss ratio",
+            "=expected_recovery/(premium_shared+expected_reinstatement)",
+            PERCENT,
+            "Recoveries over initial and reinstatement premiums.",
+        ),
+    ):
+        results.value(name, label, formula, style, note=note, headline=True)
+    results.heading("Each sub-portfolio's premium")
+    results.table(
+        "Allocation",
+        Field("allocated_names", "Sub-portfolio", TEXT),
+        Field("shares", "Share", percent(2)),
+        Field("initial_premiums", "Initial premium", MONEY),
+        Field("recoveries", "Expected recovery", MONEY),
+        Field("reinstatement_premiums", "Expected reinstatement premium", MONEY),
+        Field(
+            "premiums_in_all",
+            "Expected premium in all",
+            MONEY,
+            "=[initial_premiums]+[reinstatement_premiums]",
+        ),
+        Field(
+            "loss_ratios",
+            "Recovery over premium",
+            PERCENT,
+            f'=IF([premiums_in_all]>0,[recoveries]/[premiums_in_all],"{_NONE}")',
+        ),
+        formula="=" + _allocation("premium_shared", "scheme", "principle"),
+        room=ROOM,
+        note="By the scheme and principle on Inputs.",
+    )
+
+
+def add_workings(book: Book) -> None:
+    workings = book.workings
+    workings.heading("Agreement")
+    workings.check(
+        "The premiums add up",
+        "ABS(SUM(initial_premiums)/premium_shared-1)<1E-9",
+        "the sub-portfolios' premiums do not sum to the treaty's.",
+    )
+    workings.value(
+        "whole_premium",
+        "Pure premium of all as one portfolio",
+        "=XL_PREMIUM(IF(variance_ratio>1,FREQ_NEGBIN(SUM(portfolio_counts),variance_ratio),SUM(portfolio_counts)),"
+        f"SEV_MIXTURE(portfolio_severities,portfolio_counts),{_TREATY},aggregate_deductible)",
+        MONEY,
+        note="XL_PREMIUM, which knows nothing of shares.",
+    )
+    workings.check(
+        "The two pure premiums agree",
+        "ABS(pure_premium/whole_premium-1)<1E-5",
+        "the sub-portfolios' pure premiums do not sum to that of the whole.",
+    )
+    workings.heading("The pure premium")
+    workings.table(
+        "Pure premium",
+        Field(None, "Sub-portfolio", TEXT),
+        Field(None, "Share", percent(2)),
+        Field("pure_premiums", "Pure initial premium", MONEY),
+        Field(None, "Expected recovery", MONEY),
+        Field(None, "Expected reinstatement premium", MONEY),
+        Field(
+            "share_ranks",
+            "Rank on Results",
+            COUNT,
+            "=SUMPRODUCT(ISNUMBER(shares)*((shares>INDEX(shares,[#]))"
+            "+(shares=INDEX(shares,[#]))*(ROW(shares)<=ROW(INDEX(shares,[#])))))",
+        ),
+        formula="=" + _allocation("", "", ""),
+        room=ROOM,
+        note="Scheme C, with no margin.",
+    )
+
+
+def add_comparison(book: Book) -> None:
+    page = book.sheet("Schemes", after=book.results)
+    page.heading("The four schemes")
+    for meaning in _MEANINGS:
+        page.text(meaning)
+    page.heading("Shares side by side")
+
+    def shares(name: str, label: str, scheme: str, principle: str) -> Field:
+        column = f"INDEX({_allocation('premium_shared', scheme, principle)},0,2)"
+        return Field(f"shares_{name}", label, percent(2), f'{{=IFERROR({column},"{_NONE}")}}')
+
+    page.table(
+        "Comparison",
+        Field(None, "Sub-portfolio", TEXT, "=INDEX(allocated_names,[#])"),
+        *(shares(name.lower(), f"Scheme {name}", f'"{name}"', "principle") for name in SCHEMES),
+        *(shares(name, f"Principle: {name}", "scheme", f'"{name}"') for name in PRINCIPLES),
+        room=ROOM,
+        note="Each scheme is under the principle on Inputs, and each principle under the scheme there. A column "
+        f'reads "{_NONE}" if it has no answer, as when the premium is so low that a share would be negative.',
+    )

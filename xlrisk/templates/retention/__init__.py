@@ -1,0 +1,28 @@
+"""The cheapest retention and stop loss."""
+
+from xlrisk.templates.kit import Book, Template
+from xlrisk.templates.retention.choice import add_curve, add_methods, add_optimum
+from xlrisk.templates.retention.inputs import add_inputs
+from xlrisk.templates.retention.paper import add_paper
+
+
+def _lay_out(book: Book) -> None:
+    for add in (add_inputs, add_optimum, add_curve, add_methods, add_paper):
+        add(book)
+
+
+TEMPLATE = Template(
+    "Retention",
+    purpose="Finds the cheapest mix of excess of loss and stop loss for the stability that you need. A higher "
+    "retention saves excess of loss margin, but needs a stop loss to keep the year's result as steady. "
+    "Describe the losses, today's retention and the reinsurers' margins on Inputs, and read Results.",
+    source='Verbeek (1966), "On optimal reinsurance". The paper uses the normal '
+    "approximation; here the default is the true distribution. The example on Inputs is invented.",
+    limits=(
+        "Stability is the standard deviation of the year's total, net of both covers.",
+        "The cost is the reinsurers' margins alone, since their net premiums come back as recoveries on "
+        "average. Both covers are unlimited, and each margin is the same at every retention and priority.",
+        "Priorities below the mean of the retained total are not considered. Money has whatever unit you type.",
+    ),
+    lay_out=_lay_out,
+)
