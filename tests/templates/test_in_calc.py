@@ -49,3 +49,10 @@ def test_calc_gives_the_cached_values_and_follows_a_changed_input(name):
         after = live_values(book)
     assert sum(after.get(at) != value for at, value in before.items()) > 1
     assert not differences(after, all_values(layout, calculate(name, **changed)))
+
+
+def test_the_rows_that_a_shorter_result_leaves_stay_blank():
+    with calc().open(WORKBOOKS / "deductible.xlsx") as book:
+        book.set("variance_ratio", 2)  # Only four methods take a negative binomial count.
+        assert book.get("master_check") == ALL_PASS
+        assert book.get("method_premiums")[4:] == [[None]] * 9

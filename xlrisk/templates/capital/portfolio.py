@@ -59,8 +59,8 @@ def add_portfolio(book: Book) -> None:
         "Round fixed amounts to",
         1_000,
         MONEY,
-        POSITIVE.optional,
-        note="Blank for no rounding, which can take minutes with many odd amounts.",
+        POSITIVE,
+        note="Many different amounts add up quickly only in a coarse unit.",
     )
     page = book.sheet("Portfolio", after=inputs)
     page.heading("The risks")
@@ -116,7 +116,7 @@ def add_portfolio(book: Book) -> None:
     copy_classes(
         workings,
         "rounded",
-        f'=IF(OR(ISTEXT({amount}),amount_unit=""),{amount},ROUND({amount}/amount_unit,0)*amount_unit)',
+        f"=IF(ISTEXT({amount}),{amount},ROUND({amount}/amount_unit,0)*amount_unit)",
     )
 
 

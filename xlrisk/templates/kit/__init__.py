@@ -17,8 +17,8 @@ See `Page` for the blocks, `Field` for columns, `Chart`, and `rules` for what an
 Checks sheets write themselves: every input, result and table reports to the master check. Text is written as
 text; only an argument called `formula` or `condition`, or a `Formula`, is ever a formula.
 
-In Calc, text within a function's table equals no other text, so that `=`, MATCH, VLOOKUP and SUMIF miss it.
-Compare `column&""` instead, as `pick` does.
+In Calc, text within a function's table equals no other text, not even "", so that `=`, MATCH, VLOOKUP and
+SUMIF miss it. Compare `column&""` instead, as `pick` does.
 
 To look at a workbook in a Calc that lacks xlrisk, render the copy from `xlrisk recalc --values`: Calc calculates
 array formulas as it opens a file, whatever values were saved.

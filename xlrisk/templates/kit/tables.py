@@ -40,7 +40,7 @@ class Field:
 
 def copy_of(name: str) -> str:
     """A Field's formula that copies a column, and keeps its blanks blank."""
-    return f'=IF(INDEX({name},[#])="","",INDEX({name},[#]))'
+    return f'=IF(LEN(INDEX({name},[#]))=0,"",INDEX({name},[#]))'
 
 
 def place_table(
@@ -104,8 +104,8 @@ def _place_results(canvas: Canvas, field: Field, column: Area, fields: Sequence[
         content = field.values[index] if index < len(field.values) else None
         if field.formula and not is_array:
             formula = _in_row(field.formula.removeprefix("="), fields, canvas, index)
-            if spare and column.column:
-                formula = f'IF({Area(canvas.name, canvas.row + index, 0).local}="","",{formula})'
+            if spare and column.column:  # In Calc, the padding of a function's table does not equal "".
+                formula = f'IF(LEN({Area(canvas.name, canvas.row + index, 0).local})=0,"",{formula})'
             content = Formula(f"={formula}")
         look = "printed" if isinstance(content, (int, float)) else "spare" if spare else "result"
         canvas.put(column.column, Cell(content, look, field.style), index)

@@ -79,7 +79,7 @@ class _SheetWriter:
             sheet.conditional_format(*area.corners, {"type": "formula", "criteria": condition, "format": red})
         ruled = self._workbook.add_format(RULED)
         for area in canvas.ruled_when_filled:
-            filled = f'${area.first.local}<>""'
+            filled = f"LEN(${area.first.local})>0"
             sheet.conditional_format(*area.corners, {"type": "formula", "criteria": filled, "format": ruled})
         self._show_other_amounts()
         self._draw_charts()
