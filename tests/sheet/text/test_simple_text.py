@@ -13,7 +13,7 @@ NUMBERS = ["0", "-0", "0.25", "1", "1.000", "2", "007", "30", "-2", "1e-06", "1e
 
 def by_grammar(text):
     try:
-        return reading._by_grammar(text)
+        return reading.read(text)
     except XlriskError:
         return None
 

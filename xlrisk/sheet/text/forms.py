@@ -1,56 +1,6 @@
 """Every form of distribution text. Names, parameters and their order are stored in workbooks, for good."""
 
-from xlrisk import distributions as d
 from xlrisk.sheet.text.aggregate_forms import AGGREGATE_FORMS
-from xlrisk.sheet.text.kinds import FREQUENCY, LIMIT, LIMITS, NUMBER, NUMBERS, SEVERITIES, SEVERITY, Form
+from xlrisk.sheet.text.loss_forms import LOSS_FORMS
 
-FORMS = (
-    Form("Lognormal", d.Lognormal, meanlog=NUMBER, sdlog=NUMBER),
-    Form("Lognormal", d.Lognormal.from_mean, mean=NUMBER, cv=NUMBER),
-    Form("Gamma", d.Gamma, shape=NUMBER, scale=NUMBER),
-    Form("Gamma", d.Gamma.from_mean, mean=NUMBER, cv=NUMBER),
-    Form("Exponential", d.Exponential, mean=NUMBER),
-    Form("Pareto", d.Pareto, alpha=NUMBER, threshold=NUMBER),
-    Form("Pareto", d.Pareto.from_mean, mean=NUMBER, cv=NUMBER),
-    Form("Lomax", d.Lomax, alpha=NUMBER, scale=NUMBER),
-    Form("Lomax", d.Lomax.from_mean, mean=NUMBER, cv=NUMBER),
-    Form("GPD", d.GPD, xi=NUMBER, scale=NUMBER, threshold=NUMBER, optional=1),
-    Form("Weibull", d.Weibull, shape=NUMBER, scale=NUMBER),
-    Form("Weibull", d.Weibull.from_mean, mean=NUMBER, cv=NUMBER),
-    Form("Burr", d.Burr, alpha=NUMBER, gamma=NUMBER, scale=NUMBER),
-    Form("TransformedBeta", d.TransformedBeta, alpha=NUMBER, gamma=NUMBER, tau=NUMBER, scale=NUMBER),
-    Form("LogLogistic", d.LogLogistic, shape=NUMBER, scale=NUMBER),
-    Form("InverseGaussian", d.InverseGaussian, mean=NUMBER, shape=NUMBER),
-    Form("InverseGaussian", d.InverseGaussian.from_mean, mean=NUMBER, cv=NUMBER),
-    Form("Beta", d.Beta, alpha=NUMBER, beta=NUMBER, scale=NUMBER, optional=1),
-    Form("Beta", d.Beta.from_mean, mean=NUMBER, cv=NUMBER, scale=NUMBER, optional=1),
-    Form("Uniform", d.Uniform, lower=NUMBER, upper=NUMBER),
-    Form("PiecewisePareto", d.PiecewisePareto, alphas=NUMBERS, thresholds=NUMBERS),
-    Form("MBBEFD", d.MBBEFD, b=NUMBER, g=NUMBER, sum_insured=NUMBER, optional=1),
-    Form("MBBEFD", d.MBBEFD.swiss_re, c=NUMBER, sum_insured=NUMBER, optional=1),
-    Form("Fixed", d.Fixed, amount=NUMBER),
-    Form("Table", d.Table, amounts=NUMBERS, weights=NUMBERS, optional=1),
-    Form("Mixture", d.Mixture, components=SEVERITIES, weights=NUMBERS, optional=1),
-    Form("Splice", d.Splice, body=SEVERITY, tail=SEVERITY, threshold=NUMBER, tail_prob=NUMBER, optional=1),
-    Form("Truncated", d.Truncated, severity=SEVERITY, lower=NUMBER, upper=LIMIT, optional=2),
-    Form("Scaled", d.Scaled, severity=SEVERITY, factor=NUMBER),
-    Form("Layer", d.Layer, severity=SEVERITY, limit=LIMIT, attachment=NUMBER, optional=1),
-    Form("Ceded", d.Ceded, severity=SEVERITY, limits=LIMITS, attachments=NUMBERS, shares=NUMBERS, optional=1),
-    Form(
-        "Retained",
-        d.Retained,
-        severity=SEVERITY,
-        limits=LIMITS,
-        attachments=NUMBERS,
-        shares=NUMBERS,
-        optional=1,
-    ),
-    Form("Poisson", d.Poisson, mean=NUMBER),
-    Form("NegBin", d.NegBin, mean=NUMBER, variance_ratio=NUMBER),
-    Form("NegBin", d.NegBin.from_size, size=NUMBER, prob=NUMBER),
-    Form("Binomial", d.Binomial, trials=NUMBER, prob=NUMBER),
-    Form("Logarithmic", d.Logarithmic, prob=NUMBER),
-    Form("ZeroModified", d.ZeroModified, frequency=FREQUENCY, zero_prob=NUMBER),
-    Form("CountTable", d.CountTable, probabilities=NUMBERS),
-    *AGGREGATE_FORMS,
-)
+FORMS = (*LOSS_FORMS, *AGGREGATE_FORMS)

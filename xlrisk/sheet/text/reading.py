@@ -1,12 +1,10 @@
-"""Text to a distribution."""
+"""Any text to a distribution, by the grammar and the forms."""
 
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 
-from xlrisk import limits
 from xlrisk.errors import KindError, XlriskError
-from xlrisk.sheet.text import simple, syntax
+from xlrisk.sheet.text import syntax
 from xlrisk.sheet.text.forms import FORMS
 from xlrisk.sheet.text.kinds import Form, Kind
 from xlrisk.sheet.text.syntax import Call, Node, key
@@ -33,23 +31,7 @@ _KNOWN_ELSEWHERE_AS = {
 }
 
 
-def parse(text: str, name: str | None = None) -> Any:
-    """The distribution that the text describes. `name` is the argument's, for messages."""
-    try:
-        return _parse(text)
-    except XlriskError as error:
-        if name:
-            error.argument = f"{name}: {error.argument}" if error.argument else name
-        raise
-
-
-@lru_cache(maxsize=limits.CACHED_TEXTS)
-def _parse(text: str) -> Any:
-    found = simple.read(text)
-    return _by_grammar(text) if found is None else found
-
-
-def _by_grammar(text: str) -> Any:
+def read(text: str) -> Any:
     node = syntax.read(text)
     if isinstance(node, str):
         forms = _forms(node)

@@ -7,16 +7,17 @@ import re
 from typing import Any
 
 from xlrisk.errors import XlriskError
-from xlrisk.sheet.text.forms import FORMS
-from xlrisk.sheet.text.syntax import WRITTEN_NUMBER
+from xlrisk.sheet.text.loss_forms import LOSS_FORMS
 
+WRITTEN_NUMBER = r"-?[0-9]{1,20}(?:\.[0-9]{1,24})?(?:e[-+][0-9]{2})?"
+"""As constructors write one, in so few digits that it is finite."""
 _NAMED = rf"([a-z_]+)=({WRITTEN_NUMBER})"
 _CALL = re.compile(rf"([A-Za-z]+)\({_NAMED}(?:; ?{_NAMED}(?:; ?{_NAMED})?)?\)")
 _MOST = 3
 
 _BUILDERS = {
     (form.name, *[*form.parameters][:count], *[None] * (_MOST - count)): form.build
-    for form in reversed(FORMS)
+    for form in reversed(LOSS_FORMS)
     for count in range(len(form.required), min(len(form.parameters), _MOST) + 1)
     if all(kind.accepts is float and not kind.many for kind in [*form.parameters.values()][:count])
 }

@@ -11,14 +11,13 @@ from typing import TypeAlias
 from xlrisk import limits
 from xlrisk.errors import DomainError, KindError
 from xlrisk.sheet import number_text
+from xlrisk.sheet.text.simple import WRITTEN_NUMBER
 
 _TOKEN = re.compile(
     r"(?P<number>[-+]? ?\.?[0-9](?:[0-9]|\.|[,'](?=[0-9]))*(?:e[-+]?[0-9]+)?(?: ?%)?)"
     r"|(?P<word>[^\W\d]\w*(?:[ -][^\W\d]\w*)*)|(?P<sign>[^ ])",
     re.IGNORECASE,
 )
-WRITTEN_NUMBER = r"-?[0-9]{1,20}(?:\.[0-9]{1,24})?(?:e[-+][0-9]{2})?"
-"""As constructors write one, in so few digits that it is finite."""
 # A table of losses is a long list, which is far quicker to read as one token.
 _TOKEN_OR_LIST = re.compile(
     rf"(?P<list>\[{WRITTEN_NUMBER}(?:; {WRITTEN_NUMBER}){{9,}}\])|{_TOKEN.pattern}", re.IGNORECASE

@@ -1,6 +1,7 @@
 """A distribution to text, at full precision."""
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,21 @@ from xlrisk import limits
 from xlrisk.distributions import Table
 from xlrisk.errors import DomainError
 from xlrisk.sheet.results import UNLIMITED
-from xlrisk.sheet.text.forms import FORMS
+from xlrisk.sheet.text.kinds import Form
 
-_WRITTEN_AS = {form.build: form for form in reversed(FORMS)}
+
+@cache
+def _written_as() -> dict[Any, Form]:
+    from xlrisk.sheet.text.forms import (
+        FORMS,
+    )  # It imports every kind of total, which would delay a first call.
+
+    return {form.build: form for form in reversed(FORMS)}
 
 
 def to_text(distribution: Any) -> str:
     """Text that `parse` reads back as an equal distribution."""
-    form = _WRITTEN_AS[type(distribution)]
+    form = _written_as()[type(distribution)]
     values = {name: getattr(distribution, name) for name in form.parameters}
     if type(distribution) is Table and (distribution.weights == 1).all():
         del values["weights"]
