@@ -55,11 +55,12 @@ def main() -> None:
     needs_peers = not options.alone and (
         "rating" in chosen or any(race.name != "allocation" for race in races)
     )
-    figures: dict[str, str] = {}
 
     def show(name: str, parts: list[str]) -> None:
-        figures[name] = "\n\n".join(parts)
-        print(f"## {name}\n\n{figures[name]}\n", flush=True)
+        figures = "\n\n".join(parts)
+        print(f"## {name}\n\n{figures}\n", flush=True)
+        if options.write:
+            page.rewrite(name, figures)
 
     with closing(Peers(options.peers.resolve())) if needs_peers else nullcontext() as peers:
         if races:
@@ -69,15 +70,13 @@ def main() -> None:
             if peers:
                 show("peers", [racing.details(outcomes)])
             show("profiles", racing.profiles(outcomes) or ["No target in the table was missed."])
+            if options.write:
+                page.redraw(outcomes, peers)
         if "rating" in chosen:
             show("rating", rating.run(peers))
         for name, run in _ALONE.items():
             if name in chosen:
                 show(name, run())
-        if options.write:
-            page.rewrite(figures)
-            if races:
-                page.redraw(outcomes, peers)
 
 
 if __name__ == "__main__":

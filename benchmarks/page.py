@@ -11,19 +11,17 @@ from benchmarks.peers.environment import Peers
 from benchmarks.racing import Outcome, Run
 
 _DOCS = Path(__file__).parents[1] / "docs"
-PAGE = _DOCS / "speed.md"
+_PAGE = _DOCS / "speed.md"
 _CHART = _DOCS / "images" / "speed.png"
 
 
-def rewrite(sections: dict[str, str]) -> None:
-    """Each section's text goes between <!-- its name --> and <!-- end -->."""
-    text = PAGE.read_text(encoding="utf-8")
-    for name, figures in sections.items():
-        place = re.search(rf"<!-- {name} -->\n(.*?)<!-- end -->", text, re.DOTALL)
-        if not place:
-            raise SystemExit(f"{PAGE} has no place for {name}")
-        text = f"{text[: place.start(1)]}\n{figures}\n\n{text[place.end(1) :]}"
-    PAGE.write_text(text, encoding="utf-8")
+def rewrite(section: str, figures: str) -> None:
+    """They go between <!-- section --> and <!-- end -->."""
+    text = _PAGE.read_text(encoding="utf-8")
+    place = re.search(rf"<!-- {section} -->\n(.*?)<!-- end -->", text, re.DOTALL)
+    if not place:
+        raise SystemExit(f"{_PAGE} has no place for {section}")
+    _PAGE.write_text(f"{text[: place.start(1)]}\n{figures}\n\n{text[place.end(1) :]}", encoding="utf-8")
 
 
 def redraw(outcomes: list[Outcome], peers: Peers) -> None:
