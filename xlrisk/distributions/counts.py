@@ -11,6 +11,7 @@ from scipy import special
 from xlrisk import checks
 from xlrisk.arrays import Floats
 from xlrisk.distributions.frequency import Frequency
+from xlrisk.distributions.incomplete_gamma import share_above, share_below
 from xlrisk.distributions.numerics import quietly
 from xlrisk.distributions.saddle_point import log_binomial_term, log_poisson_term
 
@@ -48,10 +49,10 @@ class Poisson(Frequency):
         return np.exp(log_poisson_term(count, self.mean))
 
     def _sf(self, count: Floats) -> Floats:
-        return special.gammainc(count + 1, self.mean)
+        return share_below(count + 1, self.mean)
 
     def _cdf(self, count: Floats) -> Floats:
-        return special.gammaincc(count + 1, self.mean)
+        return share_above(count + 1, self.mean)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from scipy import special
 from xlrisk import checks
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.continuous import CV_RANGE
+from xlrisk.distributions.incomplete_gamma import share_above, share_below
 from xlrisk.distributions.numerics import cumulative_hazard, from_smaller_side, least_amount
 from xlrisk.distributions.partial_moments import ByPartialMoments
 from xlrisk.distributions.saddle_point import log_poisson_term
@@ -51,10 +52,10 @@ class Gamma(ByPartialMoments):
         return math.factorial(order - 1) * self.shape * self.scale**order
 
     def _share_below(self, amount: Floats, order: int) -> Floats:
-        return special.gammainc(self.shape + order, amount / self.scale)
+        return share_below(self.shape + order, amount / self.scale)
 
     def _share_above(self, amount: Floats, order: int) -> Floats:
-        return special.gammaincc(self.shape + order, amount / self.scale)
+        return share_above(self.shape + order, amount / self.scale)
 
     def _logsf(self, amount: Floats) -> Floats:
         logs = np.array(super()._logsf(amount))
