@@ -1,13 +1,15 @@
-"""Direct convolution by matrix products. With no negative term, the smallest results keep all their digits."""
+"""Convolutions in which, with no negative term, the smallest results keep their digits."""
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
+from numpy.lib.stride_tricks import as_strided, sliding_window_view
+from numpy.typing import NDArray
 
 from xlrisk.arrays import Floats
 
 BLOCK = 256
 _WIDTH = 32
 _REACH = BLOCK + _WIDTH - 1
+_GENTLE_RATIO = 32
 
 
 class Kernel:
@@ -29,6 +31,57 @@ class Kernel:
         windows = self._windows[skip // _WIDTH : -(-target.size // _WIDTH)]
         product = (windows @ self._toeplitz.copy()).ravel()[: max(target.size - skip, 0)]
         target[skip : skip + product.size] += product
+
+
+class Carrier:
+    """Carries the blocks of a recursion, one after another, to all the later ones."""
+
+    def __init__(self, terms: Floats) -> None:
+        self._kernel = Kernel(terms)
+
+    def carry(self, live: Floats, block: Floats) -> None:
+        """`live` starts at this block. Afterwards the next block of it has all that it is owed."""
+        self._kernel.add_to(live, block, BLOCK)
+
+    def scale(self, factor: float) -> None:
+        """Of what is owed and not yet in `live`."""
+
+
+class GentleCarrier(Carrier):
+    """For a long sequence that mostly varies little within two blocks, as a heavy tail does.
+
+    What one block adds to another through such a stretch is then nearly level. A transform's rounding, which is
+    relative to the largest result, is so relative to each. The few other stretches are summed directly.
+    """
+
+    def __init__(self, stretches: Floats, gentle: NDArray[np.bool_]) -> None:
+        self._rough = [(int(lag + 1) * BLOCK, stretches[lag, 1:]) for lag in np.flatnonzero(~gentle)]
+        self._transforms = np.fft.rfft(stretches * gentle[:, None])
+        self._owed = np.zeros_like(self._transforms)
+
+    def carry(self, live: Floats, block: Floats) -> None:
+        for start, stretch in self._rough:
+            if (target := live[start : start + BLOCK]).size:
+                target += np.convolve(stretch, block, "valid")[: target.size]
+        ahead = -(-live.size // BLOCK) - 1
+        if ahead:
+            owed = self._transforms[:ahead] * np.fft.rfft(block, 2 * BLOCK)
+            earlier = self._owed[1 : ahead + 1]
+            owed[: len(earlier)] += earlier
+            self._owed = owed
+            live[BLOCK : 2 * BLOCK] += np.fft.irfft(owed[0])[BLOCK:]
+
+    def scale(self, factor: float) -> None:
+        self._owed *= factor
+
+
+def carrier_for(terms: Floats) -> Carrier:
+    # Row d holds the terms that link a block to the one d + 1 later.
+    padded = np.pad(terms, (0, -terms.size % BLOCK + BLOCK))
+    stretches = sliding_window_view(padded, 2 * BLOCK)[::BLOCK]
+    sizes = np.abs(stretches)
+    gentle = sizes.max(axis=1) <= _GENTLE_RATIO * sizes.min(axis=1)
+    return GentleCarrier(stretches, gentle) if gentle.size > 4 and gentle.mean() > 0.7 else Carrier(terms)
 
 
 def convolve(first: Floats, second: Floats, points: int) -> Floats:

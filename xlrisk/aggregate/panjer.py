@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from xlrisk import limits
-from xlrisk.aggregate.convolution import BLOCK, Kernel, convolve
+from xlrisk.aggregate.convolution import BLOCK, carrier_for, convolve
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Binomial, Frequency, NegBin, Poisson
 from xlrisk.errors import DomainError
@@ -64,7 +64,7 @@ def _check_work(products: float, points: int) -> None:
 def _recursion(frequency: Frequency, masses: Floats, points: int) -> Floats:
     """(1 − a f₀) k p(k) = Σ f(j) [(a + b) j + a (k − j)] p(k − j), a block of k at a time.
 
-    Within a block that is a triangular system, and one matrix product carries the block to all later ones.
+    Within a block that is a triangular system, and the block is then carried to all later ones at once.
     The terms are held times a power of two, since p(0) underflows above a Poisson mean of 745.
     """
     from scipy.linalg.blas import dtrsv
@@ -73,8 +73,9 @@ def _recursion(frequency: Frequency, masses: Floats, points: int) -> Floats:
     divisor = 1 - a * masses[0]
     by_size = np.arange(masses.size) * masses * (frequency.expected * (1 - a) / divisor)
     by_rest = np.concatenate([[0.0], masses[1:] * (a / divisor)])
-    size_kernel, rest_kernel = Kernel(by_size), Kernel(by_rest) if a else None
-    size_system, rest_system = -_lower_toeplitz(by_size), -_lower_toeplitz(by_rest)
+    carriers = [carrier_for(by_size), carrier_for(by_rest)] if a else [carrier_for(by_size)]
+    size_system = _lower_toeplitz(-by_size)
+    rest_system = _lower_toeplitz(-by_rest) if a else size_system
     growth = float(np.abs(by_size).sum())
 
     padded = -(-points // BLOCK) * BLOCK
@@ -94,12 +95,14 @@ def _recursion(frequency: Frequency, masses: Floats, points: int) -> Floats:
             if (peak := np.abs(block[done:stop]).max()) > _RESCALE_ABOVE:
                 bits = math.frexp(peak)[1]
                 live *= 2.0**-bits
+                for carrier in carriers:
+                    carrier.scale(2.0**-bits)
                 exponent += bits
             done = stop
         exponents[start // BLOCK] = exponent
-        size_kernel.add_to(live, block, BLOCK)
-        if rest_kernel is not None:
-            rest_kernel.add_to(live, block * index, BLOCK)
+        carriers[0].carry(live, block)
+        if a:
+            carriers[1].carry(live, block * index)
     log_start = float(frequency.log_pgf(1 - masses[0]))
     whole = math.floor(log_start / math.log(2))
     scaled = terms * math.exp(log_start - whole * math.log(2))

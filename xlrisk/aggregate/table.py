@@ -46,7 +46,7 @@ def panjer_table(
         total.severity, span, masses, rounding
     )
     # Summed from the far end, so that rounding in the bulk does not swamp the small premiums.
-    beyond = max(1 - math.fsum(probability), 0.0)
+    beyond = max(1 - float(probability.sum()), 0.0)
     tails = np.append(probability[:0:-1].cumsum()[::-1], 0.0) + beyond
     last = max(mean - span * float(tails[:-1].sum()), 0.0)
     stop_loss = np.append(tails[-2::-1].cumsum()[::-1], 0.0) * span + last
@@ -96,7 +96,7 @@ def _points(total: Compound, span: float) -> int:
         return 1
     reached = 1 - math.exp(total.log_chance_of_zero)
     near, far = total.quantile(1 - np.array([1e-2, 1e-4]) * max(reached, 1e-4)) / span + 2
-    points = math.ceil(min(far * 1.01, max(near, _USUAL_ROWS)))
+    points = math.ceil(min(far * 1.01, max(near * 1.05, _USUAL_ROWS)))
     if points > limits.TABLE_ROWS:
         rule = f"the table would need over {limits.TABLE_ROWS:,} rows. Widen it, or use AGG_CDF, which needs no grid"
         raise DomainError(rule, "span", span)
