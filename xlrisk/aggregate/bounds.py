@@ -14,7 +14,7 @@ from xlrisk.distributions.severity import Severity
 Portfolios = Sequence[tuple[Frequency, Severity]]
 
 LOG_NEVER = -41.0
-_CAPS = 2.0 ** np.arange(-2, 20, 0.5)
+_CAPS = 2.0 ** np.arange(-2, 40, 0.5)
 
 
 def typical_loss(severity: Severity) -> float:

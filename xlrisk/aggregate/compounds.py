@@ -1,12 +1,20 @@
 """The total of one portfolio, and of several independent ones."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from xlrisk import checks, limits
-from xlrisk.aggregate.bounds import Portfolios
+from xlrisk.aggregate.bounds import LOG_NEVER, Portfolios
+from xlrisk.aggregate.engine import Readings
 from xlrisk.aggregate.portfolios import PortfolioTotal
+from xlrisk.aggregate.single_layer import SingleLayer
+from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.frequency import Frequency
+from xlrisk.distributions.modified_counts import ZeroModified
+from xlrisk.distributions.numerics import SLACK, flattened
 from xlrisk.distributions.severity import Severity
 from xlrisk.errors import DomainError, KindError
 
@@ -24,6 +32,46 @@ class Compound(PortfolioTotal):
     @property
     def all_portfolios(self) -> Portfolios:
         return [(self.frequency, self.severity)]
+
+    def _quantile(self, asked: Floats) -> Floats:
+        if self._busy_years is None:
+            return super()._quantile(asked)
+        share, total = self._busy_years
+        among = 1 - (1 - asked) / share
+        return np.where(among > SLACK, total.quantile(np.where(among > SLACK, among, 0.0)), self.lower)
+
+    def _probability(self, amount: ArrayLike, above: bool, used: Readings | None = None) -> Floats:
+        if self._busy_years is None:
+            return super()._probability(amount, above, used)
+        share, total = self._busy_years
+        among = share * total._probability(amount, above, used)
+        return among + (1 - share) * ((floats(amount) < 0) == above)
+
+    def _layer(self, limit: ArrayLike, attachment: ArrayLike, order: int, allowed: Floats | None) -> Floats:
+        if order == 1 and allowed is None and (layer := self._single_layer):
+            if isinstance(limit, float) and isinstance(attachment, float):
+                if (premium := layer.premium(attachment, attachment + limit)) is not None:
+                    return floats(premium)
+            else:
+                width, start, shape = flattened(limit, attachment)
+                if (premiums := layer.premiums(start, start + width)) is not None:
+                    return premiums.reshape(shape)
+        if self._busy_years is None:
+            return super()._layer(limit, attachment, order, allowed)
+        share, total = self._busy_years
+        return share * total._layer(limit, attachment, order, allowed)
+
+    @cached_property
+    def _single_layer(self) -> SingleLayer | None:
+        return SingleLayer.of(self.frequency, self.severity)
+
+    @cached_property
+    def _busy_years(self) -> "tuple[float, Compound] | None":
+        """Where a year has no loss or else very many, the share and total of the latter: no window suits both."""
+        count = self.frequency
+        if isinstance(count, ZeroModified) and count.expected and count.frequency.log_pgf(1.0) < LOG_NEVER:
+            return count.positive_prob, Compound(count.frequency, self.severity)
+        return None
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,7 @@ from xlrisk.aggregate.tolerance import (
     ABSOLUTE,
     RELATIVE,
     RESOLUTION,
+    ROUNDING,
     STEPPED_AIM,
     Accuracy,
     not_reached,
@@ -26,9 +27,12 @@ from xlrisk.arrays import Floats, floats
 from xlrisk.errors import DomainError
 
 Indices = NDArray[np.intp]
+Readings = list[tuple[Window, Rung | None, float]]
+"""The windows and rungs that a probability was read from, with the error of each."""
 
 _KEPT_WINDOWS = 8
-_ROUNDING = 4e-15
+_AT_ONCE = 2**14
+_QUANTILES_AT_ONCE = 2**11
 _WIDEST = 1e140  # Its square must not overflow.
 
 
@@ -72,20 +76,29 @@ class GridAggregate(Aggregate):
         return SHORT_OF_THE_END if self.floor[0] else 1.0
 
     def sf(self, amount: ArrayLike) -> Floats:
-        return self._probability(amount, above=True)
+        return _in_batches(partial(self._probability, above=True), _checked(amount))
 
     def cdf(self, amount: ArrayLike) -> Floats:
-        return self._probability(amount, above=False)
+        return _in_batches(partial(self._probability, above=False), _checked(amount))
 
     def layer_moment(self, limit: ArrayLike, attachment: ArrayLike = 0.0, order: int = 1) -> Floats:
-        return self._layer(limit, attachment, order, None)
+        checks.limit("limit", limit)
+        checks.non_negative("priority", attachment)
+        if order not in (1, 2):
+            raise DomainError("a layer of an aggregate has moments of order 1 and 2", "order", order)
+        if isinstance(limit, float) and isinstance(attachment, float):
+            return self._layer(limit, attachment, order, None)
+        return _in_batches(partial(self._layer, order=order, allowed=None), floats(limit), floats(attachment))
 
     def precise_stop_loss(self, priority: Floats, allowed: Floats) -> Floats:
-        return self._layer(math.inf, priority, 1, allowed)
+        checks.non_negative("priority", priority)
+        return _in_batches(lambda start, least: self._layer(math.inf, start, 1, least), priority, allowed)
 
     def quantile(self, probability: ArrayLike) -> Floats:
         checks.fraction("probability", probability)
-        asked = floats(probability)
+        return _in_batches(self._quantile, floats(probability), size=_QUANTILES_AT_ONCE)
+
+    def _quantile(self, asked: Floats) -> Floats:
         chance = asked.ravel()
         result = np.where(chance == 1, self.upper, np.where(chance == 0, self.lower, 0.0))
         pending = np.flatnonzero((chance < 1) & (chance > math.exp(self.log_chance_of_zero) * (1 + 1e-14)))
@@ -101,22 +114,19 @@ class GridAggregate(Aggregate):
         raise not_reached("the quantile")
 
     def accuracy(self, amount: float) -> Accuracy:
-        used: list[tuple[Window, Rung | None, float]] = []
+        used: Readings = []
         self._probability(amount, True, used)
         if not used:
             return Accuracy("closed form", 0.0, 0.0, 0, 0.0, 0.0)
         window, rung, error = used[-1]
         grid = rung.grid if rung else window.content.lattice_grid
         if grid is None:
-            return Accuracy("all outcomes listed", 0.0, 0.0, 0, _ROUNDING, 0.0)
+            return Accuracy("all outcomes listed", 0.0, 0.0, 0, ROUNDING, 0.0)
         method = "FFT with Richardson extrapolation" if rung else "FFT on the losses' common span"
         resolution = RESOLUTION if window.content.stepped else 0.0
         return Accuracy(method, grid.origin * grid.span, grid.span, grid.cells, error + ABSOLUTE, resolution)
 
-    def _probability(
-        self, amount: ArrayLike, above: bool, used: list[tuple[Window, Rung | None, float]] | None = None
-    ) -> Floats:
-        checks.require("amount", amount, lambda x: x == x, "it must be a number")
+    def _probability(self, amount: ArrayLike, above: bool, used: Readings | None = None) -> Floats:
         asked = floats(amount)
         amounts = asked.ravel()
         tails = np.where(amounts <= self.floor[0], 1.0, 0.0)
@@ -124,7 +134,8 @@ class GridAggregate(Aggregate):
             for rung in window.rungs:
                 estimate = window.estimate(amounts[members], 0, rung)
                 tails[members], error = estimate[0], error_of(estimate)
-                allowed = np.maximum(RELATIVE * (estimate[0] if above else 1 - estimate[0]), ABSOLUTE)
+                # Probabilities converge less regularly than premiums, so their error estimate has a margin.
+                allowed = np.maximum(RELATIVE / 2 * (estimate[0] if above else 1 - estimate[0]), ABSOLUTE)
                 if window.content.stepped:
                     allowed += _within_aim(window, amounts[members], rung)
                 if used is not None:
@@ -142,10 +153,6 @@ class GridAggregate(Aggregate):
         return np.where(amounts == 0, at_zero, result).reshape(asked.shape)
 
     def _layer(self, limit: ArrayLike, attachment: ArrayLike, order: int, allowed: Floats | None) -> Floats:
-        checks.limit("limit", limit)
-        checks.non_negative("priority", attachment)
-        if order not in (1, 2):
-            raise DomainError("a layer of an aggregate has moments of order 1 and 2", "order", order)
         start = floats(attachment)
         end = start + floats(limit)
         shape, size, floor = end.shape, end.size, self.floor[0]
@@ -175,7 +182,7 @@ class GridAggregate(Aggregate):
             layer = estimates[:, size:] - estimates[:, :size]
             scale = self._scale(order, np.abs(estimates[0]).reshape(2, -1).max(axis=0))
             least = ABSOLUTE * scale if allowed is None else allowed.ravel()
-            bound = np.maximum(RELATIVE * layer[0], least) - _ROUNDING * scale
+            bound = np.maximum(RELATIVE * layer[0], least) - ROUNDING * scale
             failing = ~(error_of(layer) <= bound)
             if not failing.any():
                 return failing
@@ -253,6 +260,24 @@ class GridAggregate(Aggregate):
     @cached_property
     def _kept_windows(self) -> dict[int, Window]:
         return {}
+
+
+def _checked(amount: ArrayLike) -> Floats:
+    checks.require("amount", amount, lambda x: x == x, "it must be a number")
+    return floats(amount)
+
+
+def _in_batches(answer: Callable[..., Floats], *asked: Floats, size: int = _AT_ONCE) -> Floats:
+    """So that memory does not grow with a long range. Neighbouring values go together, to share their windows."""
+    if np.broadcast(*asked).size <= size:
+        return answer(*asked)
+    shaped = np.broadcast_arrays(*asked)
+    flat = [values.ravel() for values in shaped]
+    order, result = np.lexsort(flat), np.empty(flat[0].size)
+    for start in range(0, order.size, size):
+        batch = order[start : start + size]
+        result[batch] = answer(*(values[batch] for values in flat))
+    return result.reshape(shaped[0].shape)
 
 
 def _refine(

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
+from scipy import special
 
 from xlrisk.arrays import Complexes, Floats
 
@@ -61,17 +61,20 @@ class Grid(NamedTuple):
         return self._circle[2]
 
     def transform(self, tails: Floats) -> Complexes:
-        """Of tails from −margin to cells + margin, along the last axis, less 1 at a negative index."""
-        tilted = tails * self._circle[0]
+        """Of tails from −margin to cells + margin, along the last axis, less 1 at a negative index.
+
+        On a linear grid they may stop short, where the rest are 0.
+        """
+        tilted = tails * self._circle[0][: tails.shape[-1]]
         if not self.cubic:
-            return scipy.fft.rfft(tilted, self.size)
+            return np.fft.rfft(tilted, self.size)
         wrapped = np.zeros((*tails.shape[:-1], self.size))
         wrapped[..., : self.cells + _MARGIN] = tilted[..., _MARGIN:]
         wrapped[..., -_MARGIN:] = tilted[..., :_MARGIN]
-        return scipy.fft.rfft(wrapped, overwrite_x=True)
+        return np.fft.rfft(wrapped)
 
     def invert(self, transform: Complexes) -> Floats:
-        wrapped = scipy.fft.irfft(transform, self.size)
+        wrapped = np.fft.irfft(transform, self.size)
         tilted = wrapped[..., : self.cells + self.margin]
         if self.cubic:
             tilted = np.concatenate([wrapped[..., -_MARGIN:], tilted], axis=-1)
@@ -81,14 +84,15 @@ class Grid(NamedTuple):
         """From the logarithm of a total's transform to the transform of its tails, counted from the origin."""
         if self.origin:
             log_transform = log_transform - self.origin * self.log_z
-        return -np.expm1(log_transform) / self.one_minus_z
+        transform = special.expm1(log_transform) / self.one_minus_z
+        return np.negative(transform, out=transform)
 
 
 def _circle(cells: int, margin: int, tilt: float) -> tuple[Floats, Complexes, Complexes]:
     size = PADDING * cells
     damping = np.exp(np.arange(-margin, cells + margin) * (-tilt / size))
     log_z = (-tilt - 2j * np.pi * np.arange(size // 2 + 1, dtype=np.complex128)) / size
-    return damping, log_z, -np.expm1(log_z)
+    return damping, log_z, -special.expm1(log_z)
 
 
 _small_circle = lru_cache(maxsize=64)(_circle)

@@ -33,7 +33,8 @@ def search(window: Window, rung: Rung | None, tail: Floats) -> tuple[Floats, Flo
     if not inside.any():
         return amounts, holds
     target, smaller = target[inside], smaller[inside]
-    after = np.maximum((values <= target[:, None]).argmax(axis=1), 1)
+    # From the top down, since a bulk far narrower than the span makes the curve ring near the floor.
+    after = np.maximum(-(values[::-1] > target[:, None]).argmax(axis=1) % cuts.size, 1)
     bracket = np.array([cuts[after - 1], cuts[after], values[after - 1], values[after]])
     found = _narrowed(sf, bracket, target, smaller, window)
     amounts[inside] = found

@@ -15,9 +15,9 @@ _FROM_FOUR = np.array(
 _FROM_THREE = np.array([[1 / 45, -20 / 45, 64 / 45], [1 / 3, -5 / 3, 4 / 3], [0, -1 / 512, 1 / 512]])
 
 
-def extrapolate(results: Sequence[Floats]) -> Floats:
+def extrapolate(results: Sequence[Floats] | Floats) -> Floats:
     """An estimate, in three rows, from the results on three grids or more, coarsest first."""
-    return (_FROM_THREE if len(results) == 3 else _FROM_FOUR) @ np.array(results[-4:])
+    return (_FROM_THREE if len(results) == 3 else _FROM_FOUR) @ np.asarray(results[-4:])
 
 
 def error_of(estimate: Floats) -> Floats:

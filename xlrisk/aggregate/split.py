@@ -21,7 +21,7 @@ from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.severity import Severity
 
 NEGLIGIBLE = 1e-18
-_BLOCK = 2**18
+_BLOCK = 2**16
 
 
 class Part:
@@ -41,11 +41,11 @@ class Part:
         self.amounts, self.probabilities = amounts[kept], probabilities[kept]
         self.kept_mass = min(float(probabilities[kept | ~positive].sum()), 1.0)
 
-    def diffuse_integral(self, amount: Floats, order: int) -> Floats:
+    def diffuse_integral(self, amount: Floats, order: int, rounding: Floats | float = 0.0) -> Floats:
         """Over the diffuse losses alone: P(X > amount) at order 0, else E min(X, amount)^order."""
         if order == 0:
             tail = self.severity.continuous_sf(amount) if self.severity.continuous_mass else 0 * amount
-            return tail if self.strays is None else tail + self.strays.integral(amount, 0)
+            return tail if self.strays is None else tail + self.strays.integral(amount + rounding, 0)
         whole = self.severity.layer_moment(amount, 0.0, order)
         return whole - self._kept.integral(amount, order) if self.amounts.size else whole
 
@@ -95,30 +95,48 @@ class Split:
 
     def remainder(self, grid: Grid) -> Floats:
         """The tails of the years with two diffuse losses or more."""
-        whole: list[Complexes] = []
-        kept: list[Complexes | float] = []
-        for part in self.parts:
-            whole.append(grid.transform(severity_tails(part.severity, grid)))
-            needed = self.terms and part.amounts.size
-            kept.append(grid.transform(atom_tails(part.amounts, part.probabilities, grid)) if needed else 0.0)
         gap = grid.one_minus_z
-        result = grid.tail_transform(
-            sum(part.frequency.log_pgf(gap * tails) for part, tails in zip(self.parts, whole, strict=True))
-        )
-        of_counts: dict[tuple[Frequency | None, ...], Complexes | float] = {}
+        kept = [
+            grid.transform(atom_tails(part.amounts, part.probabilities, grid))
+            if self.terms and part.amounts.size
+            else 0.0
+            for part in self.parts
+        ]
+        of_counts = {
+            counts: self._of_kept(counts, kept, grid) for counts in {t.counts: 0 for t in self.terms}
+        }
+        exact: Complexes | float = 0.0
         for term in self.terms:
-            if term.counts not in of_counts:
-                logs = [
-                    count.log_pgf(gap * tails / part.kept_mass)
-                    for count, part, tails in zip(term.counts, self.parts, kept, strict=True)
-                    if count is not None
-                ]
-                of_counts[term.counts] = grid.tail_transform(sum(logs)) if logs or grid.origin else 0.0
-            total = of_counts[term.counts]
-            result -= (term.weight * self._extra_mass(term)) * total
-            if term.part is not None:
-                result -= term.weight * (1 - gap * total) * (whole[term.part] - kept[term.part])
-        return grid.invert(result)
+            exact += (term.weight * self._extra_mass(term)) * of_counts[term.counts]
+        with_one = {term.part: term for term in self.terms}
+        log_transform: Complexes | float = 0.0
+        for index, part in enumerate(self.parts):
+            whole = grid.transform(severity_tails(part.severity, grid))
+            log_transform += _log_pgf(part.frequency, gap * whole)
+            if one := with_one.get(index):
+                whole -= kept[index]
+                exact += whole * (one.weight * (1 - gap * of_counts[one.counts]))
+            del whole
+        return grid.invert(grid.tail_transform(log_transform) - exact)
+
+    @property
+    def transforms_held(self) -> int:
+        """By `remainder`, at once, for the kept losses."""
+        with_atoms = sum(part.amounts.size > 0 for part in self.parts) if self.terms else 0
+        return with_atoms + len({term.counts for term in self.terms})
+
+    def _of_kept(
+        self, counts: tuple[Frequency | None, ...], kept: Sequence[Complexes | float], grid: Grid
+    ) -> Complexes | float:
+        if not (any(counts) or grid.origin):
+            return 0.0
+        return grid.tail_transform(
+            sum(
+                _log_pgf(count, grid.one_minus_z * tails / part.kept_mass)
+                for count, part, tails in zip(counts, self.parts, kept, strict=True)
+                if count is not None
+            )
+        )
 
     def _extra_mass(self, term: Term) -> float:
         return 1.0 if term.part is None else self.parts[term.part].diffuse_mass
@@ -139,6 +157,13 @@ class Split:
             yield Term(factor * chance, tuple(counts), index)
 
 
+def _log_pgf(frequency: Frequency, gaps: Complexes) -> Complexes:
+    """In place and in blocks, since some counts need a dozen arrays on the way."""
+    for start in range(0, gaps.size, _BLOCK):
+        gaps[start : start + _BLOCK] = frequency.log_pgf(gaps[start : start + _BLOCK])
+    return gaps
+
+
 def _added_by_one(part: Part, total: Steps, amount: Floats, order: int, floor: float) -> Floats:
     """What one diffuse loss adds to the integral of a total of kept ones."""
     reached = total.amounts.searchsorted(amount.max() * (1 + SAME_AMOUNT), "right")
@@ -150,10 +175,10 @@ def _added_by_one(part: Part, total: Steps, amount: Floats, order: int, floor: f
     rows = max(_BLOCK // max(starts.size, 1), 1)
     for first in range(0, amount.size, rows):
         block = amount[first : first + rows, None]
-        room = (block if order else block * (1 + SAME_AMOUNT)) - starts
-        values = part.diffuse_integral(np.maximum(room, 0), order)
+        room, rounding = block - starts, block * SAME_AMOUNT
+        values = part.diffuse_integral(np.where(room > rounding, room, 0.0), order, rounding)
         if order == 0:
-            values = values * (room >= 0)
+            values = values * (room >= -rounding)
         elif order == 2:
             values = values + 2 * (starts - floor) * part.diffuse_integral(np.maximum(room, 0), 1)
         added[first : first + rows] = values @ weights

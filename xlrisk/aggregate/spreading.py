@@ -61,12 +61,15 @@ def _cell_integrals(severity: Severity, span: float, cells: int) -> Floats:
     if cells <= _NEAR_CELLS:
         return _panel_integrals(severity, span, np.arange(cells + 1.0), marks)
     # Far cells are short beside the distance between landmarks, so three points do, bar a cell that holds one.
-    nodes, weights = _gauss(3)
+    nodes, weights = gauss_legendre(3)
     tails = severity.continuous_sf((np.arange(cells) + nodes[:, None]) * span)
     integrals = (np.array([np.ones(3), 1 - 2 * nodes, 1 - 6 * nodes * (1 - nodes)]) * weights) @ tails
-    close = (marks.astype(np.intp)[:, None] + np.arange(-8, 9)).ravel()
-    redone = np.union1d(np.arange(_NEAR_CELLS // 8), close[(close >= 0) & (close < cells)])
-    edges = np.union1d(redone, redone + 1)
+    near = np.zeros(cells + 1, bool)
+    near[: _NEAR_CELLS // 8] = True
+    near[np.clip(marks.astype(np.intp)[:, None] + np.arange(-8, 9), 0, cells - 1)] = True
+    redone = np.flatnonzero(near)
+    near[redone + 1] = True
+    edges = np.flatnonzero(near)
     panels = _panel_integrals(severity, span, edges.astype(float), marks)
     integrals[:, redone] = panels[:, np.searchsorted(edges, redone)]
     return integrals
@@ -77,7 +80,7 @@ def _panel_integrals(severity: Severity, span: float, edges: Floats, marks: Floa
     cuts = np.concatenate([edges, marks])
     cuts.sort()
     left, width = cuts[:-1], cuts[1:] - cuts[:-1]
-    nodes, weights = _gauss(6)
+    nodes, weights = gauss_legendre(6)
     steps = nodes[:, None] * width
     tails = severity.continuous_sf((left + steps) * span)
     place = steps + (left - np.floor(left))
@@ -90,6 +93,6 @@ _LEGENDRE = np.array([[1.0, 0, 0], [1, -2, 0], [1, -6, 6]])
 
 
 @cache
-def _gauss(points: int) -> tuple[Floats, Floats]:
+def gauss_legendre(points: int) -> tuple[Floats, Floats]:
     nodes, weights = np.polynomial.legendre.leggauss(points)
     return (nodes + 1) / 2, weights / 2

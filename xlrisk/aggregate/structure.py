@@ -3,13 +3,17 @@
 import math
 
 import numpy as np
+from scipy import special
 
-from xlrisk.aggregate.bounds import Portfolios, typical_loss
+from xlrisk.aggregate.bounds import LOG_NEVER, Portfolios, typical_loss
 from xlrisk.aggregate.steps import common_span
 from xlrisk.arrays import Floats
 
 _MOST_PIECES = 1024
 _HEAVY_SHARE = 0.05
+_LARGEST_ATOMS = 4
+_PERIODS = 3
+_MANY_LOSSES = 20
 
 
 class Structure:
@@ -17,6 +21,10 @@ class Structure:
         amounts, rates, kinks = [], [], []
         self.teeth: list[tuple[float, float]] = []
         """The total may ripple at multiples of each first amount, as far out as the second."""
+        count = sum(frequency.expected for frequency, _ in portfolios)
+        # Spreading a loss damps a ripple by about (2π span / period)⁴ / 40. Were all the losses together to
+        # smooth it away, every grid would agree on the wrong answer.
+        self._cells_a_tooth = max(8.0, 2 * math.pi * (count / 10) ** 0.25)
         for frequency, severity in portfolios:
             at, probabilities = severity.atoms
             at, probabilities = at[at > 0], probabilities[at > 0]
@@ -25,10 +33,16 @@ class Structure:
             kinks.append(severity.kinks)
             heavy = at[probabilities >= _HEAVY_SHARE * (probabilities.sum() + severity.continuous_mass)]
             teeth = [*heavy.tolist(), *severity.narrow_peaks.tolist()]
+            if count > _MANY_LOSSES:
+                # Rare losses too come in numbers, and the largest may stand clear of all the others.
+                teeth += at[np.argsort(probabilities * at * at)[-_LARGEST_ATOMS:]].tolist()
             most = frequency.negligible_above if teeth or at.size > 2 else 0
             self.teeth += [(tooth, tooth * most) for tooth in teeth]
             if at.size > 2 and (gap := _near_lattice(at, rates[-1])):
                 self.teeth.append((gap, float(at[-1]) * most))
+        if count > _MANY_LOSSES and self.teeth:
+            undamped = _undamped(portfolios, np.array(sorted({tooth for tooth, _ in self.teeth})))
+            self.teeth = [(tooth, reach) for tooth, reach in self.teeth if tooth in undamped]
         atoms = np.concatenate(amounts)
         self.discrete = not any(severity.continuous_mass for _, severity in portfolios)
         self.atom_span = common_span(atoms) if atoms.size else 0.0
@@ -37,7 +51,9 @@ class Structure:
 
     def coarsest_span(self, start: float) -> float:
         """For a window whose amounts of interest begin here."""
-        return min((tooth / 8 for tooth, reach in self.teeth if start < reach), default=math.inf)
+        return min(
+            (tooth / self._cells_a_tooth for tooth, reach in self.teeth if start < reach), default=math.inf
+        )
 
     def _piece(self, atoms: Floats, rates: Floats, kinks: Floats) -> float:
         """The span of all atoms and kinks, or else of the atoms, or else the likeliest atom or first kink."""
@@ -50,6 +66,21 @@ class Structure:
             return float(atoms[rates.argmax()])
         span = common_span(np.append(self.atom_span, kinks))
         return span if span * 16 >= self.atom_span else self.atom_span
+
+
+def _undamped(portfolios: Portfolios, teeth: Floats) -> set[float]:
+    """Those at whose frequency the total's transform may not be negligible."""
+    log_modulus = np.zeros(teeth.size)
+    for frequency, severity in portfolios:
+        amounts, logs = severity.nodes()
+        probabilities = np.exp(logs)
+        for index in np.flatnonzero(~(log_modulus < LOG_NEVER)):
+            # Further out the nodes are too sparse for the wave, and those losses are taken to damp nothing.
+            near = amounts <= (_PERIODS * teeth[index] if severity.continuous_mass else math.inf)
+            gap = complex(probabilities[near] @ -special.expm1(amounts[near] * (2j * math.pi / teeth[index])))
+            # At a frequency close by the phase may be another, so take the less favourable.
+            log_modulus[index] += frequency.log_pgf(np.array([gap, gap.real])).real.max()
+    return set(teeth[~(log_modulus < LOG_NEVER)].tolist())
 
 
 def _near_lattice(amounts: Floats, rates: Floats) -> float:

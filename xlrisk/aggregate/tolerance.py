@@ -9,6 +9,9 @@ RELATIVE = 1e-6
 ABSOLUTE = 1e-12
 """Of the mean for a premium, and of 1 for a probability, where that allows more."""
 
+ROUNDING = 4e-15
+"""What arithmetic alone may cost, on the same scale."""
+
 RESOLUTION = 2e-4
 """Of countless small steps, a probability is that of an amount this close, relatively, to the one asked for."""
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlrisk import limits
-from xlrisk.aggregate.curve import Curve
+from xlrisk.aggregate.curve import Curves
 from xlrisk.aggregate.grid import Grid
 from xlrisk.aggregate.richardson import extrapolate
 from xlrisk.aggregate.steps import SAME_AMOUNT
@@ -72,7 +72,8 @@ class Window:
         self.floor, self.width, self.top, self.content = floor, width, top, content
         self.bottom = -math.inf if smallest else floor + width / (2.1 if content.stepped else 8)
         """An amount below this is better served by a narrower window."""
-        self._curves: dict[Grid, Curve] = {}
+        self._tails: dict[Grid, Floats] = {}
+        self._curves: dict[Rung, Curves] = {}
         self.rungs: list[Rung | None] = [None] if content.remainder is None else list(self._rungs())
         if not self.rungs:
             raise not_reached("the result")
@@ -85,7 +86,7 @@ class Window:
             if order == 0 and (lattice := self.content.lattice):
                 # Between the steps of a lattice too fine for the grid, a smooth curve is right at the middle.
                 amount = (np.floor(amount * ((1 + SAME_AMOUNT) / lattice)) + 0.5) * lattice
-            result = extrapolate([self._curve(grid).integral(amount, order) for grid in rung.grids])
+            result = self._curves_of(rung).estimate(amount, order)
         if self.content.exact:
             result[0] += self.content.exact(amount, order)
         return result
@@ -107,18 +108,24 @@ class Window:
 
     def release(self) -> None:
         """Forgets the large grids, so that a cache of windows stays small."""
-        for grid in [grid for grid in self._curves if grid.cells > _LARGEST_KEPT]:
-            del self._curves[grid]
+        self._tails = {grid: tails for grid, tails in self._tails.items() if grid.cells <= _LARGEST_KEPT}
+        self._curves = {rung: kept for rung, kept in self._curves.items() if rung.grid.cells <= _LARGEST_KEPT}
 
-    def _curve(self, grid: Grid) -> Curve:
-        if grid not in self._curves:
-            content = self.content
+    def _curves_of(self, rung: Rung) -> Curves:
+        if rung not in self._curves:
+            content, grids = self.content, rung.grids
             assert content.remainder is not None
-            piece = 2 * grid.cells if grid.cubic else round(min(content.piece, self.width) / grid.span)
             with np.errstate(all="ignore"):
-                tails = content.remainder(grid)
-            self._curves[grid] = Curve(grid, tails, content.remainder_mass, self.floor, piece, content.jumps)
-        return self._curves[grid]
+                self._tails.update(
+                    {grid: content.remainder(grid) for grid in grids if grid not in self._tails}
+                )
+            if rung.grid.cells > _LARGEST_KEPT:
+                self._curves.clear()
+            tails, piece = [self._tails[grid] for grid in grids], min(content.piece, self.width)
+            self._curves[rung] = Curves(
+                grids, tails, piece, content.remainder_mass, self.floor, content.jumps
+            )
+        return self._curves[rung]
 
     def _rungs(self) -> list[Rung]:
         """Linear grids suit a few pieces with sharp ends, and cubic ones all else. Each backs the other up."""
@@ -135,7 +142,8 @@ class Window:
 
     def _ladder(self, cells: int, alignment: float, cubic: bool) -> list[Rung]:
         span, most = self.width / cells, self.content.most_cells
-        while span / 4 > self.content.coarsest_span and cells * 64 <= most:
+        spare = 32 if self.content.stepped else 4
+        while span / 4 > self.content.coarsest_span and cells * 2 * spare <= most:
             span, cells = span / 2, cells * 2
         origin = math.floor(self.floor / alignment) * round(alignment / span)
         if self.floor and not cubic:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from xlrisk import checks, limits
-from xlrisk.aggregate import Compound
+from xlrisk.aggregate import Compound, compound
 from xlrisk.aggregate.approximations import Approximation
 from xlrisk.aggregate.panjer import panjer
 from xlrisk.arrays import Floats, floats
@@ -118,7 +118,7 @@ class RetainedLosses:
 
     @cached_property
     def _total(self) -> Compound:
-        return Compound(self.frequency, Layer(self.severity, self.deductible))
+        return compound(self.frequency, Layer(self.severity, self.deductible))
 
     @cached_property
     def _points(self) -> Points:

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from xlrisk.aggregate import Compound, compound
 from xlrisk.distributions import Frequency, Layer, Severity
 from xlrisk.errors import InfiniteError
@@ -17,11 +15,17 @@ def annual_total(frequency: Frequency, severity: Severity, terms: LayerTerms) ->
 
 def expected_recovery_and_reinstatement(total: Compound, terms: LayerTerms) -> tuple[float, float]:
     """The share's expected recovery, and its expected reinstatement premium over its initial premium."""
-    start, width, rate = terms.paid_tranches
-    means = total.layer_moment(np.append(width, terms.capacity), np.append(start, terms.aggregate_deductible))
-    if math.isinf(means[-1]):
+    recovery = float(total.layer_moment(terms.capacity, terms.aggregate_deductible))
+    if math.isinf(recovery):
         raise InfiniteError("its mean is infinite, so an unlimited layer has no premium", "severity")
-    return terms.share * float(means[-1]), float(rate @ means[:-1]) / terms.limit if rate.size else 0.0
+    start, width, rate = terms.paid_tranches
+    if not rate.size:
+        return terms.share * recovery, 0.0
+    if rate.size == 1:  # Plain numbers are several times quicker.
+        paid = rate.item() * float(total.layer_moment(width.item(), start.item()))
+    else:
+        paid = float(rate @ total.layer_moment(width, start))
+    return terms.share * recovery, paid / terms.limit
 
 
 def pure_premium(frequency: Frequency, severity: Severity, terms: LayerTerms) -> float:
