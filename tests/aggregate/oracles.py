@@ -56,11 +56,27 @@ class GammaSeries:
         return self.scale * (self.chances @ above) - priority * self.sf(priority)
 
 
-class PowerSeries:
-    """Totals whose transform is a sum of exp(−shift s) / (s + decay)^n, inverted term by term.
+class WithFixedLosses:
+    """A Poisson count of losses of one amount, added to a `GammaSeries`."""
 
-    `terms` gives the weight, shift and n of each. The signs alternate, so the digits are many.
-    """
+    def __init__(self, count, amount, rest):
+        counts, self.chances = count_probabilities(Poisson(count))
+        self.totals, self.rest = counts * amount, rest
+
+    def sf(self, amount):
+        return self.chances @ [self.rest.sf(room) if room >= 0 else 1.0 for room in amount - self.totals]
+
+    def stop_loss(self, priority):
+        rooms = priority - self.totals
+        return self.chances @ [self.rest.stop_loss(max(room, 0)) - min(room, 0) for room in rooms]
+
+
+class UniformSeries:
+    """Poisson losses, uniform from `lower` to `upper`: n of them follow Irwin and Hall's distribution."""
+
+    def __init__(self, count, lower, upper):
+        self.count, self.lower, self.width = mp.mpf(count), mp.mpf(lower), mp.mpf(upper) - lower
+        self.mean = self.count * (self.lower + self.width / 2)
 
     def sf(self, amount):
         with mp.workdps(120):
@@ -70,20 +86,14 @@ class PowerSeries:
         with mp.workdps(120):
             return float(self.mean - priority + self._integral(mp.mpf(priority), 1))
 
-
-class UniformSeries(PowerSeries):
-    """Poisson losses, uniform from `lower` to `upper`: n of them follow Irwin and Hall's distribution."""
-
-    def __init__(self, count, lower, upper):
-        self.count, self.lower, self.width = mp.mpf(count), mp.mpf(lower), mp.mpf(upper) - lower
-        self.mean = self.count * (self.lower + self.width / 2)
-
     def _integral(self, amount, order):
         total = amount**order
         for n in range(1, int(self.count + 12 * mp.sqrt(self.count) + 25)):
             x = (amount - n * self.lower) / self.width
             terms = ((-1) ** k * math.comb(n, k) * (x - k) ** (n + order) for k in range(n + 1) if k < x)
-            total += self.count**n / mp.factorial(n) * self.width**order * mp.fsum(terms) / mp.factorial(n + order)
+            total += (
+                self.count**n / mp.factorial(n) * self.width**order * mp.fsum(terms) / mp.factorial(n + order)
+            )
         return total * mp.exp(-self.count)
 
 
@@ -128,7 +138,11 @@ def _gamma_below(shape, x, order):
 
 @functools.cache
 def _gamma_cdf(shape, x):
-    return _gamma_cdf(shape - 1, x) - mp.exp(-x) * x ** (shape - 1) / mp.factorial(shape - 1) if shape else mp.mpf(1)
+    return (
+        _gamma_cdf(shape - 1, x) - mp.exp(-x) * x ** (shape - 1) / mp.factorial(shape - 1)
+        if shape
+        else mp.mpf(1)
+    )
 
 
 class PowerTailInversion:
@@ -138,7 +152,7 @@ class PowerTailInversion:
         self.count, self.alpha, self.shift, self.terms = count, mp.mpf(alpha), shift, terms
 
     def sf(self, amount):
-        return self._inverse(lambda s: self._of_tail(s), amount)
+        return self._inverse(self._of_tail, amount)
 
     def stop_loss(self, priority):
         with mp.workdps(40):
@@ -165,7 +179,10 @@ class Enumeration:
 
     def __init__(self, frequency, amounts, probabilities):
         chances = dict(zip(*count_probabilities(frequency), strict=True))
-        losses = [(Fraction(repr(float(amount))), chance) for amount, chance in zip(amounts, probabilities, strict=True)]
+        losses = [
+            (Fraction(repr(float(amount))), chance)
+            for amount, chance in zip(amounts, probabilities, strict=True)
+        ]
         outcomes, of_count = defaultdict(float), {Fraction(0): 1.0}
         for n in range(max(chances) + 1):
             following = defaultdict(float)

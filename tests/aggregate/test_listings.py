@@ -1,0 +1,53 @@
+"""Observed losses with no common span: never refused, and right to the stated resolution."""
+
+import numpy as np
+import pytest
+
+import udfs
+from tests.aggregate.oracles import Rounded
+from tests.shared import data_column
+from tests.tables import labelled
+from xlrisk.aggregate import Compound
+from xlrisk.aggregate.tolerance import RESOLUTION
+from xlrisk.distributions import Poisson, Table
+
+LISTINGS = {
+    "invented": lambda: np.random.default_rng(7).lognormal(8, 1.5, 60),
+    "invented, in whole units": lambda: np.random.default_rng(8).lognormal(13, 1, 200).round(),
+    "danish": lambda: data_column("danish_fire.csv", "total"),
+    "secura": lambda: data_column("secura_motor.csv", "size"),
+    "norwegian": lambda: data_column("norwegian_fire.csv", "size"),
+}
+
+
+@pytest.mark.parametrize("count", [0.05, 2, 20])
+@pytest.mark.parametrize("listing", LISTINGS)
+def test_results_lie_between_those_of_losses_rounded_down_and_up(listing, count):
+    losses = LISTINGS[listing]()
+    total = Compound(Poisson(count), Table(losses))
+    for tail in -np.expm1(-count) * np.array([0.5, 0.005]):
+        quantile = float(total.quantile(1 - tail))
+        low, high = (
+            Rounded(count, losses, 1.01 * quantile, rounding, 2**19) for rounding in (np.floor, np.ceil)
+        )
+        before, after = quantile * (1 - RESOLUTION), quantile * (1 + RESOLUTION)
+        assert low.sf(after) <= tail <= high.sf(before)
+        assert low.sf(after) * (1 - 1e-6) <= total.sf(quantile) <= high.sf(before) * (1 + 1e-6)
+        assert (
+            low.kept(quantile) * (1 - 1e-6)
+            <= total.layer_moment(quantile)
+            <= high.kept(quantile) * (1 + 1e-6)
+        )
+
+
+@pytest.mark.parametrize("count", [0.001, 200, 100_000])
+@pytest.mark.parametrize("listing", LISTINGS)
+def test_a_listing_is_never_refused(listing, count):
+    losses = np.array(LISTINGS[listing]())
+    summary = labelled(udfs.AGG_SUMMARY(count, losses[:, None].tolist(), None if count > 1 else 0.9999))
+    assert summary["mean"] == pytest.approx(count * losses.mean())
+    assert summary["mean"] < summary["VaR"] < summary["TVaR"]
+
+
+def test_the_summary_states_the_resolution():
+    assert labelled(udfs.AGG_SUMMARY(5, LISTINGS["invented"]()[:, None].tolist()))["resolution"] == RESOLUTION
