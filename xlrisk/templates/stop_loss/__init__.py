@@ -25,8 +25,8 @@ TEMPLATE = Template(
     purpose="The premium for a cover of the year's total, from a model or from annual totals. Choose which on "
     "Inputs. Results has the quote, the approximations beside the exact premium, and the distribution of the "
     "total. Rating table has other priorities.",
-    source='Philipson, "A method for the estimation of the risk premiums in stop loss reinsurance", ASTIN '
-    "Bulletin, for the annual totals and his rule. It prints no figures. The example is invented.",
+    source='Philipson, "A method for the estimation of the risk premiums in stop loss reinsurance", '
+    "for the annual totals and his rule. It prints no figures. The example is invented.",
     limits=(
         "The model's losses are independent of each other and of their number. Its premium is exact for the "
         "model, and no better than the model.",
