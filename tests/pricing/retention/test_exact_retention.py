@@ -121,6 +121,13 @@ def test_the_optimum_meets_the_target_on_the_engine_and_beats_its_neighbours(
     assert (around["cost"] > best["cost"]).all()
 
 
+def test_a_total_too_narrow_for_the_grids_is_refused():
+    result = udfs.RETENTION_CURVE(
+        "Binomial(trials=100000; prob=1)", "Gamma(shape=100; scale=4)", 145, 0.05, 0, None, 298
+    )
+    assert_refused(result[1][2], "could not be brought within")
+
+
 def test_observed_losses_need_few_grid_points(monkeypatch):
     """They once took a minute."""
     cells, build = [], exact.CappedTotal

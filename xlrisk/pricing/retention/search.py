@@ -157,9 +157,11 @@ def _settled(problem: RetentionProblem, retention: float) -> Cover:
     cover = finer[0].cover(retention)
     for pricer in finer[1:]:
         before, cover = cover, pricer.cover(retention)
-        if all(
-            math.isclose(old, new, rel_tol=2 * RELATIVE)
-            for old, new in ((before.cost, cover.cost), (before.priority, cover.priority))
+        # A total that hardly varies can pass the first two tests on grids that do not see its spread.
+        if (
+            math.isclose(before.cost, cover.cost, rel_tol=2 * RELATIVE)
+            and math.isclose(before.priority, cover.priority, rel_tol=2 * RELATIVE)
+            and abs(before.stoploss_premium - cover.stoploss_premium) <= 10 * RELATIVE * problem.target_sd
         ):
             return cover
     raise not_reached(f"the stop loss at a retention of {retention:.12g}")
