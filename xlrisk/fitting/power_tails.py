@@ -76,6 +76,34 @@ class ParetoLikelihood(Likelihood):
         return np.clip(spans, 0, self._widths, out=spans)
 
 
+class TruncatedParetoLikelihood(ParetoLikelihood):
+    """A Pareto given that no loss exceeds a known top."""
+
+    def __init__(self, observed: Observations, breaks: Sequence[float] = ()) -> None:
+        if len(breaks) != 1:
+            raise DomainError("for a TruncatedPareto it is one amount: the largest possible loss", "breaks")
+        self.top = float(breaks[0])
+        passed = [points.amounts[points.weights > 0] for points in (observed.censored, observed.bottoms)]
+        if (observed.exact.amounts > self.top).any() or (np.concatenate(passed) >= self.top).any():
+            raise DomainError("it is the largest possible loss, yet a loss exceeds it", "breaks", self.top)
+        super().__init__(observed)
+        self._log_top = math.log(self.top / self.unit)
+
+    def mean_log_density(self, theta: Floats, points: Points) -> Floats:
+        return super().mean_log_density(theta, points) - self._log_within(theta, 0.0)
+
+    def log_sf(self, theta: Floats, points: Points) -> Floats:
+        below_top = self._log_within(theta, np.maximum(points.logs, 0)) - self._log_within(theta, 0.0)
+        return super().log_sf(theta, points) + below_top
+
+    def build(self, parameters: Sequence[float]) -> Severity:
+        return distributions.Truncated(super().build(parameters), upper=self.top)
+
+    def _log_within(self, theta: Floats, logs: Floats | float) -> Floats:
+        """Of the chance that a plain Pareto loss, once past each point, stays below the top."""
+        return np.log(-np.expm1(-np.exp(theta[0]) * np.maximum(self._log_top - logs, 0)))
+
+
 class GPDLikelihood(Likelihood):
     """The coordinates are log(1 + xi × largest excess / scale) and log scale, so no loss is out of reach."""
 

@@ -16,6 +16,10 @@ from xlrisk.fitting.likelihood import Likelihood
 from xlrisk.fitting.newton import Search, maximise
 from xlrisk.fitting.observations import Observations
 
+_WITH_BREAKS = {
+    "PiecewisePareto": power_tails.ParetoLikelihood,
+    "TruncatedPareto": power_tails.TruncatedParetoLikelihood,
+}
 FAMILIES: dict[str, type[Likelihood]] = {
     "Exponential": light_tails.ExponentialLikelihood,
     "Pareto": power_tails.ParetoLikelihood,
@@ -28,14 +32,12 @@ FAMILIES: dict[str, type[Likelihood]] = {
     "InverseGaussian": light_tails.InverseGaussianLikelihood,
     "Burr": power_tails.BurrLikelihood,
     "TransformedBeta": power_tails.TransformedBetaLikelihood,
-    "PiecewisePareto": power_tails.ParetoLikelihood,
+    **_WITH_BREAKS,
     "Beta": bounded.BetaLikelihood,
     "MBBEFD": bounded.MBBEFDLikelihood,
     "Uniform": bounded.UniformLikelihood,
 }
-USUAL_FAMILIES = tuple(
-    name for name in FAMILIES if name not in ("PiecewisePareto", "Beta", "MBBEFD", "Uniform")
-)
+USUAL_FAMILIES = tuple(name for name in FAMILIES if name not in (*_WITH_BREAKS, "Beta", "MBBEFD", "Uniform"))
 """Those for amounts of money without a top, which need no further argument."""
 
 _POLISHING_STEPS = 25
@@ -75,7 +77,7 @@ class SeverityFit:
 
 
 def fit_severity(observed: Observations, family: str, breaks: Sequence[float] = ()) -> SeverityFit:
-    """`breaks` are the amounts at which a PiecewisePareto changes its alpha."""
+    """`breaks` are the amounts at which a PiecewisePareto changes its alpha, or a TruncatedPareto's top."""
     with np.errstate(all="ignore"):
         likelihood = _likelihood(observed, family, breaks)
         if observed.grouped and observed.tops.size < len(likelihood.names):
@@ -104,7 +106,7 @@ def rank_families(
     fits, failures = {}, {}
     for family in dict.fromkeys(families):
         try:
-            fits[family] = fit_severity(observed, family, breaks if family == "PiecewisePareto" else ())
+            fits[family] = fit_severity(observed, family, breaks if family in _WITH_BREAKS else ())
         except XlriskError as error:
             failures[family] = error
     # Rounded, so that two names for one model, such as GPD and Lomax, keep their order on any machine.
@@ -115,8 +117,11 @@ def rank_families(
 def _likelihood(observed: Observations, family: str, breaks: Sequence[float]) -> Likelihood:
     if family not in FAMILIES:
         raise KindError(f"it must be one of {', '.join(FAMILIES)}", "family", family)
-    if bool(len(breaks)) != (family == "PiecewisePareto"):
-        raise DomainError("a PiecewisePareto needs them, and no other family takes them", "breaks")
+    if bool(len(breaks)) != (family in _WITH_BREAKS):
+        raise DomainError(
+            "a PiecewisePareto needs them, a TruncatedPareto its top, and no other family takes them",
+            "breaks",
+        )
     if len(breaks) > limits.FIT_BREAKS:
         raise DomainError(f"there are {len(breaks):,}, and the most is {limits.FIT_BREAKS}", "breaks")
     if observed.count == observed.censored.count:
@@ -126,7 +131,7 @@ def _likelihood(observed: Observations, family: str, breaks: Sequence[float]) ->
     if amounts.max() <= (observed.floor if one_is_enough else amounts.min()) * (1 + 1e-9):
         raise DomainError(f"they do not vary enough for a {family} fit", "losses")
     if len(breaks):
-        return power_tails.ParetoLikelihood(observed, breaks)
+        return _WITH_BREAKS[family](observed, breaks)
     return FAMILIES[family](observed)
 
 
@@ -157,7 +162,7 @@ def _fit(likelihood: Likelihood, family: str, search: Search, status: str) -> Se
             f"threshold, is under {_TINY:.0e}. Choose another family, such as Pareto or GPD"
         )
     severity = likelihood.build(values)
-    if observed.floor and family not in ("Pareto", "PiecewisePareto", "GPD", "Uniform"):
+    if observed.floor and family not in ("Pareto", *_WITH_BREAKS, "GPD", "Uniform"):
         severity = Truncated(severity, observed.floor)
     covariance = None
     if search.inverse_curvature is not None:

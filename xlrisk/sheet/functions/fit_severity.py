@@ -69,7 +69,8 @@ LIMIT = Argument(
 BREAKS = Argument(
     "breaks",
     readers.sequence,
-    "For PiecewisePareto alone: the amounts above the threshold at which alpha changes.",
+    "For PiecewisePareto, the amounts above the threshold at which alpha changes. "
+    "For TruncatedPareto, the largest possible loss.",
 )
 POINTS = Argument(
     "points",
