@@ -9,6 +9,7 @@ from xlrisk.sheet.totals import find_total
 
 SUBTOTALLED = [1200, 3100, 4300, 2500, 2500, 1800, 950, 2750, 700, 4100, 4800]
 STORM = [["storm", "A", 600], ["storm", "B", 2400], ["flood", "A", 500], ["flood", "B", 100]]
+POOL = CATALOGUE["POOL_SETTLEMENT"].example[:2]
 SCALE = [["malus", 150, 100], ["entry", 100, 300], ["bonus", 60, 600]]
 
 
@@ -58,6 +59,7 @@ def test_real_losses_are_hardly_ever_taken_for_totals():
         (("CAPITAL_RECOVERIES", [["storm", "A", "to follow"], *STORM[1:]], 5000, 1000, 100), "no header"),
         (("EXPERIENCE_BURN", 35, 2024, [["Excess point", "Size"], [10, 20]]), "limit belongs here"),
         (("EXPERIENCE_BURN", 35, 2024, [["Limit", 10, 20], ["Attachment", 10, 20]]), "down the side"),
+        (("POOL_SETTLEMENT", *POOL, 2025, [[2024, 0.03], [2025, 0.04]]), "yearly changes"),
         (("EXPOSURE_RATE", [[4000, 300]], 1000, 1000, 0.65, 3, "liability"), "severity in money"),
     ],
     ids=lambda value: value[0] if isinstance(value, tuple) else "",

@@ -8,6 +8,7 @@ import numpy as np
 from xlrisk import checks, limits
 from xlrisk.arrays import Floats, floats
 from xlrisk.errors import DomainError
+from xlrisk.pricing import indexation
 from xlrisk.pricing.pool import premium
 from xlrisk.pricing.pool.estimate import HALF_LIFE, LARGEST, experience, faded
 from xlrisk.pricing.pool.member import Member
@@ -44,7 +45,7 @@ class Settlement:
 def settle(
     listings: Sequence[Listing],
     year: int,
-    index: float | Mapping[float, float] = 0.0,
+    index: float | Mapping[int, float] = 0.0,
     half_life: float = HALF_LIFE,
     largest: int = LARGEST,
     rounding: float | None = None,
@@ -88,15 +89,9 @@ def _estimate(
     return faded(seen.expected, half_life)[-1], faded(seen.sd, half_life)[-1], seen.claims[-1]
 
 
-def _index_factors(index: float | Mapping[float, float], first: int, year: int) -> Floats:
-    """What brings the money of each year from the first to that of the last."""
-    if not isinstance(index, Mapping):
-        checks.require(
-            "index", index, lambda x: (x > -1) & (x <= 1), "a rate must be above -1, up to 1 (5% is 0.05)"
-        )
-        return (1 + index) ** np.arange(year - first, -1, -1.0)
-    if missing := [y for y in range(first, year + 1) if y not in index]:
-        raise DomainError(f"it has no row for the year {missing[0]}", "index")
-    levels = floats([index[y] for y in range(first, year + 1)])
-    checks.positive("index", levels)
-    return levels[-1] / levels
+def _index_factors(index: float | Mapping[int, float], first: int, year: int) -> Floats:
+    """What brings each year from the first to the money of the one settled."""
+    years = np.arange(first, year + 1)
+    if isinstance(index, Mapping):
+        return indexation.factors_from_levels(years, year, index)
+    return indexation.factors_at_rate(years, year, index)

@@ -13,29 +13,12 @@ from xlrisk.pricing.terms import NamedLayer
 from xlrisk.sheet import lines, readers
 from xlrisk.sheet.cells import OMITTED
 from xlrisk.sheet.declaration import Argument, worksheet_function
+from xlrisk.sheet.index_argument import looks_like_changes, read_index
 from xlrisk.sheet.layer_arguments import PROGRAMME
 from xlrisk.sheet.named_rows import HEADERS
-from xlrisk.sheet.ranges import flatten
-from xlrisk.sheet.records import Column, records
 from xlrisk.sheet.results import or_word, table
 
 CATEGORY = "Experience rating"
-
-_read_index_rows = records(
-    Column("year", readers.year), Column("index", readers.number, aliases=("level", "change", "rate change"))
-)
-
-
-def _read_index(given: Any, name: str) -> float | dict[int, float]:
-    if len(flatten(given, name)[0]) == 1:
-        return readers.number(given, name)
-    index: dict[int, float] = {}
-    for row in _read_index_rows(given, name):
-        if row["year"] in index:
-            raise DomainError(f"it has two rows for {row['year']}; give one for each year", name)
-        index[row["year"]] = row["index"]
-    return index
-
 
 LOSSES = Argument("losses", lines.amounts, "A row or column of losses from the ground up, indexed as needed.")
 YEARS = Argument("years", lines.years, "The year or date of each, as a number, a date or text.")
@@ -89,7 +72,7 @@ def _refuse_layers_below(threshold: float, programme: list[NamedLayer]) -> None:
     ),
     YEARS,
     Argument("to_year", readers.year, "The treaty year, to whose level the amounts are brought."),
-    Argument("index", _read_index, "One yearly rate, such as 5%; or two columns, year and index."),
+    Argument("index", read_index, "One yearly rate, such as 5%; or two columns, year and index."),
     Argument(
         "basis",
         readers.choice("levels", "changes"),
@@ -121,7 +104,7 @@ def experience_index(
         factors = indexation.factors_at_rate(dated, to_year, index)
     elif basis == "changes":
         factors = indexation.factors_from_changes(dated, to_year, index)
-    elif basis is None and max(index.values()) < 0.5:
+    elif basis is None and looks_like_changes(index):
         raise KindError("the index looks like yearly changes: say changes, or levels if it is not", "basis")
     else:
         factors = indexation.factors_from_levels(dated, to_year, index)

@@ -11,24 +11,15 @@ from xlrisk.pricing.pool.settlement import Listing, settle
 from xlrisk.sheet import readers, results
 from xlrisk.sheet.cells import OMITTED
 from xlrisk.sheet.declaration import Argument, worksheet_function
-from xlrisk.sheet.named_rows import HEADERS, column, distinct_names, places
+from xlrisk.sheet.index_argument import looks_like_changes, read_index
+from xlrisk.sheet.named_rows import HEADERS, column, places
 from xlrisk.sheet.pool_arguments import HALF_LIFE, LARGEST, MEMBER, MEMBERS, members_of
-from xlrisk.sheet.ranges import as_rows
 from xlrisk.sheet.records import Column, Record, records
 from xlrisk.sheet.text import to_text
 
 CATEGORY = "Pool"
 
 _YEAR = Column("year", readers.year, aliases=("date",))
-_index_rows = records(_YEAR, Column("index", readers.number))
-
-
-def _index(given: Any, name: str) -> float | dict[float, float]:
-    if len(as_rows(given)[0]) == 1:
-        return readers.number(given, name)
-    rows = _index_rows(given, name)
-    distinct_names(rows, "year")
-    return {row["year"]: row["index"] for row in rows}
 
 
 @worksheet_function(
@@ -45,7 +36,7 @@ def _index(given: Any, name: str) -> float | dict[float, float]:
     ),
     Argument(
         "index",
-        _index,
+        read_index,
         "Brings earlier claims to that year's money: a yearly rate of inflation, or two columns of year "
         "and price index. None if omitted.",
     ),
@@ -74,7 +65,7 @@ def pool_settlement(
     members: list[Record],
     claims: list[Record],
     year: int | None = None,
-    index: float | dict[float, float] = 0.0,
+    index: float | dict[int, float] = 0.0,
     half_life: float = estimate.HALF_LIFE,
     largest: int = estimate.LARGEST,
     rounding: float | None = None,
@@ -87,6 +78,8 @@ def pool_settlement(
     Grenander, section 2.2). A year with no claims listed counts as free of them, from the year that the
     member joined. Years after the one settled are ignored.
     """
+    if looks_like_changes(index):
+        raise KindError("it looks like yearly changes; give the index's levels, such as 100 and 104", "index")
     pool = members_of(members)
     names = [member.name for member in pool]
     owners = places(claims, "member", names, "members")
