@@ -121,11 +121,11 @@ def test_the_optimum_meets_the_target_on_the_engine_and_beats_its_neighbours(
     assert (around["cost"] > best["cost"]).all()
 
 
-def test_a_total_too_narrow_for_the_grids_is_refused():
-    result = udfs.RETENTION_CURVE(
-        "Binomial(trials=100000; prob=1)", "Gamma(shape=100; scale=4)", 145, 0.05, 0, None, 298
-    )
-    assert_refused(result[1][2], "could not be brought within")
+def test_a_total_too_narrow_for_the_coarse_grids_is_not_taken_to_meet_the_target():
+    """A stop loss at the mean of so many losses leaves about 0.58 of the standard deviation."""
+    year = "Binomial(trials=100000; prob=1)", "Gamma(shape=100; scale=4)"
+    target = 0.55 * udfs.RETENTION_SD(300.8, *year)
+    assert_refused(udfs.RETENTION_CURVE(*year, target, 0.05, 0, None, 300.8)[1][2], "no priority")
 
 
 def test_observed_losses_need_few_grid_points(monkeypatch):

@@ -15,6 +15,7 @@ from xlrisk.aggregate.grid import Grid
 from xlrisk.aggregate.shares import SeparateLosses
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency
+from xlrisk.errors import DomainError
 
 _STEP = 4
 _BLUR = 0.3
@@ -25,8 +26,8 @@ _ONE_LOSS = 1e8
 _LONG = 200
 _CELLS = tuple(2**power for power in range(8, 18))
 _MOST_SMOOTH_CELLS = 2**12
-_MOST_FAR_CELLS = 2**9
 _MOST_VALUES = 2**21
+MOST_SUB_PORTFOLIOS = 100
 
 
 def has_long_tail(loss: SeparateLosses) -> bool:
@@ -36,14 +37,14 @@ def has_long_tail(loss: SeparateLosses) -> bool:
 
 def excess_moments(frequency: Frequency, loss: SeparateLosses, deductible: float) -> Iterator[Floats]:
     """On ever finer grids, the first two moments of X_h (X − deductible)⁺ / X: a row for each."""
+    if len(loss.severities) > MOST_SUB_PORTFOLIOS:
+        rule = f"an unlimited layer with an aggregate deductible takes at most {MOST_SUB_PORTFOLIOS} with long tails"
+        raise DomainError(rule, "portfolios")
     scale = deductible + frequency.expected * float(loss.moments[0].sum())
     largest = loss.extent(1e-30)[1] * frequency.negligible_above
-    ends = [2 * deductible, 2 * _STEP * deductible]
+    ends = [2 * deductible]
     while ends[-1] < min(_ONE_LOSS * scale, _WINDOW * largest):
         ends.append(_STEP * ends[-1])
-    # Only the first two bands hold the deductible, which is the one kink. Far ones hold only a smooth tail.
-    far = 256 * (scale + loss.marks.max(initial=0))
-    most = [_CELLS[-1]] * 2 + [_MOST_SMOOTH_CELLS if end < far else _MOST_FAR_CELLS for end in ends[2:]]
     beyond = _beyond(frequency, loss, ends[-1])
 
     @cache
@@ -57,7 +58,9 @@ def excess_moments(frequency: Frequency, loss: SeparateLosses, deductible: float
     for cells in _CELLS:
         if cells * len(loss.severities) > _MOST_VALUES:
             return
-        yield sum((band(index, min(cells, enough)) for index, enough in enumerate(most)), beyond)
+        # Only the first two bands hold the deductible, which is the one kink.
+        sizes = [cells, cells, *[min(cells, _MOST_SMOOTH_CELLS)] * len(ends)]
+        yield sum((band(index, sizes[index]) for index in range(len(ends))), beyond)
 
 
 def _below(totals: Floats, end: float) -> Floats:

@@ -73,11 +73,9 @@ def priced(problem: RetentionProblem, retention: float) -> Cover | None:
     """None where no priority from the mean up meets the target."""
     if problem.meets_target(retention):
         return problem.xl_only(retention)
-    pricers = _pricers(problem)[:-1] or _pricers(problem)
-    for pricer in pricers:
-        if abs(overshoot := pricer.overshoot(retention)) > 0.01:
-            break
-    return _settled(problem, retention) if overshoot <= RELATIVE else None
+    if _fine(problem).overshoot(retention) > RELATIVE:
+        return None
+    return _settled(problem, retention)
 
 
 def lowest_retention(problem: RetentionProblem) -> float:
@@ -94,6 +92,10 @@ def _pricers(problem: RetentionProblem) -> Sequence[Pricer]:
     return [SeriesPricer(problem)]
 
 
+def _fine(problem: RetentionProblem) -> Pricer:
+    return _pricers(problem)[-2:][0]
+
+
 def _rarely_reached(problem: RetentionProblem, chance: float, at_least: float) -> float:
     return max(float(problem.severity.isf(chance / max(problem.frequency.expected, 1))), at_least)
 
@@ -102,7 +104,7 @@ def _edge(problem: RetentionProblem, lowest: float, highest: float) -> float | N
     """The retention that needs a priority at the mean, if there is one up to the highest."""
     rough, *finer = _pricers(problem)
     edge = crossing(rough.overshoot, lowest, lowest, highest, within=1e-5 if finer else 1e-13)
-    if edge == highest and rough.overshoot(highest) < -0.01:
+    if edge == highest and _fine(problem).overshoot(highest) < 0:
         return None
     edge = _sharpened([pricer.overshoot for pricer in finer], edge, lowest, highest)
     return edge if edge < highest else None
