@@ -1,0 +1,238 @@
+"""The renewal workbook, driven as a user does, against sums by hand and a simulation."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import integrate
+
+from tests.pricing.programme.by_hand import Slip, assert_within_error, ceded, drawn_years
+from tests.shared import data_column, shared_file
+from tests.templates.workbooks import ALL_PASS, beside, cached_values, calculate, filled
+from xlrisk.cli.main import main
+from xlrisk.sheet.listing import Listing
+from xlrisk.templates.renewal.starting_terms import starting_terms
+
+# A longer listing than the example's, in another unit. 2013 is loss-free, and 2021 is left out as unfinished.
+_DRAW = np.random.default_rng(6)
+YEARS = _DRAW.integers(2014, 2022, 260)
+LOSSES = np.round(4 * (1 + _DRAW.pareto(1.6, YEARS.size)), 2)
+PERIOD = np.arange(2013, 2021)
+PREMIUMS = 500 + 30 * np.arange(8)
+PROFILE = [[30, 400, None, None], [90, 300, 0.7, None], [250, 200, None, 4]]
+SLIPS = [
+    Slip(10, 20, 0.5, 5, reinstatements=2, rates=(1, 0.5)),
+    Slip(20, 30, aggregate_limit=50),
+    Slip(50, 50, 0.9, reinstatements=1, rates=(1,)),
+    Slip(100, 100, reinstatements=0),
+    Slip(100, 250, reinstatements=1, rates=(1,)),
+]
+LAYERS = [
+    ["First", 10, 20, 0.5, 5, None, 2, "100%; 50%"],
+    ["Second", 20, 30, 1, None, 50, "unlimited", 0],
+    ["Third", 50, 50, 0.9, None, None, 1, 1],
+    ["Fourth", 100, 100, 1, None, None, 0, None],
+    ["Fifth", 100, 250, 1, None, None, 1, 1],
+]
+INPUTS = {
+    "losses": LOSSES.tolist(),
+    "loss_years": YEARS.tolist(),
+    "treaty_year": 2023,
+    "first_year_given": 2013,
+    "last_year_given": 2020,
+    "reported_from": 4,
+    "inflation": 0.05,
+    "threshold": 10,
+    "size_choice": "Pareto",
+    "count_choice": "Poisson",
+    "largest_loss": 400,
+    "subject_premium": 900,
+    "premium_trend": 0.02,
+    "premium_history": np.column_stack([PERIOD, PREMIUMS]).tolist(),
+    "profile": PROFILE,
+    "loss_ratio": 0.6,
+    "curve": 3,
+    "profile_error": 0.4,
+    "layer_terms": LAYERS,
+    "layer_picks": [None, None, None, 2.5],
+    "loading": 0.2,
+    "expenses": 0.125,
+    "option_a_terms": LAYERS[2:3],
+    "option_b_terms": [[None] * 8],
+    "confidence": 0.99,
+    "simulated_years": 20_000,
+}
+
+INDEXED = np.where(YEARS <= 2020, LOSSES * 1.05 ** (2023 - YEARS), 0)
+BY_YEAR = INDEXED * (PERIOD[:, None] == YEARS)
+WEIGHTS = PREMIUMS * 1.02 ** (2023 - PERIOD) / 900
+LARGE = INDEXED[INDEXED > 10]
+COUNT, ALPHA = LARGE.size / WEIGHTS.sum(), LARGE.size / np.log(LARGE / 10).sum()
+
+
+@pytest.fixture(scope="module")
+def results():
+    return calculate("renewal", **INPUTS)
+
+
+def column(results, name):
+    return np.array(filled(results, name))
+
+
+def in_layer(tail, slip, order=1):
+    def integrand(x):
+        return order * x ** (order - 1) * tail(slip.attachment + x)
+
+    return integrate.quad(integrand, 0, slip.limit, points=[90 - slip.attachment] * (slip.attachment == 50))[
+        0
+    ]
+
+
+def exposure_tail(amount):
+    """Losses a year above the amount, on Bernegger's curves."""
+    count = 0
+    for sum_insured, premium, loss_ratio, c in PROFILE:
+        c = c or 3
+        b, g = math.exp(3.1 - 0.15 * c * (1 + c)), math.exp(c * (0.78 + 0.12 * c))
+        mean = sum_insured * math.log(g * b) * (1 - b) / (math.log(b) * (1 - g * b))
+        if amount < sum_insured:
+            tail = (1 - b) / ((g - 1) * b ** (1 - amount / sum_insured) + 1 - g * b)
+            count += premium * (loss_ratio or 0.6) / mean * tail
+    return count
+
+
+def fitted_tail(amount):
+    return COUNT * (10 / amount) ** ALPHA
+
+
+def simulated(count, seed):
+    generator = np.random.default_rng(seed)
+    counts = generator.poisson(count, 50_000)
+    return drawn_years(counts, lambda size: np.minimum(10 * (1 + generator.pareto(ALPHA, size)), 400))
+
+
+def test_a_pasted_listing_is_indexed_and_fitted(results):
+    assert results["master_check"] == ALL_PASS and not results.problems
+    assert results["complete_from"] == pytest.approx(4 * 1.05**10)
+    assert filled(results, "period_counts") == (BY_YEAR > 10).sum(axis=1).tolist()
+    assert (results["yearly_count"], *filled(results, "parameters")) == pytest.approx((COUNT, ALPHA))
+    assert results["threshold_alpha"] == pytest.approx(ALPHA)
+    assert column(results, "drawn_losses")[-1] == pytest.approx(LARGE.max())
+    assert column(results, "drawn_periods")[-1] == pytest.approx(2 * WEIGHTS.sum())
+
+
+def test_experience_and_exposure_are_blended(results):
+    burning = [np.clip(INDEXED - slip.attachment, 0, slip.limit).sum() / WEIGHTS.sum() for slip in SLIPS]
+    assert column(results, "burning_costs") == pytest.approx(burning)
+    fitted = np.array([in_layer(fitted_tail, slip) for slip in SLIPS])
+    assert column(results, "fitted_losses") == pytest.approx(fitted)
+    exposure, variance = (np.array([in_layer(exposure_tail, slip, k) for slip in SLIPS[:4]]) for k in (1, 2))
+    assert column(results, "exposure_losses") == pytest.approx([*exposure, 0])
+    credibility = WEIGHTS.sum() / (WEIGHTS.sum() + variance / (0.4 * exposure) ** 2)
+    blend = credibility * fitted[:4] + (1 - credibility) * exposure
+    # The fourth layer has a pick of its own, and no band reaches the fifth.
+    assert column(results, "selected_losses") == pytest.approx([*blend[:3], 2.5, fitted[4]])
+    totals = [np.clip(BY_YEAR - slip.attachment, 0, slip.limit).sum(axis=1) / WEIGHTS for slip in SLIPS]
+    as_if = sum(
+        s.share * np.clip(t - s.deductible, 0, s.capacity) for s, t in zip(SLIPS, totals, strict=True)
+    )
+    assert column(results, "as_if_recoveries") == pytest.approx(as_if)
+
+
+@pytest.mark.parametrize("row", range(len(SLIPS)))
+def test_the_quote_matches_a_simulation_of_the_slip(results, row):
+    slip = SLIPS[row]
+    price = {
+        name: filled(results, name)[row]
+        for name in (
+            "selected_losses",
+            "quoted_premiums",
+            "recovery_sds",
+            "attach_chances",
+            "exhaust_chances",
+        )
+    }
+    years = simulated(COUNT * price["selected_losses"] / in_layer(fitted_tail, slip), row)
+    paid, premium = slip.share * slip.paid(years), price["quoted_premiums"]
+    assert_within_error(price["recovery_sds"] ** 2, (paid - paid.mean()) ** 2)
+    assert_within_error(0.2 * price["recovery_sds"], 0.875 * premium * (1 + slip.reinstated(years)) - paid)
+    assert_within_error(price["attach_chances"], paid > 0)
+    assert_within_error(price["exhaust_chances"], slip.paid(years) >= slip.capacity)
+    assert filled(results, "rates_on_line")[row] == pytest.approx(premium / slip.share / slip.limit)
+    assert filled(results, "premium_rates")[row] == pytest.approx(premium / 900)
+
+
+def test_the_comparison_matches_a_simulation(results):
+    scale = column(results, "selected_losses").sum() / sum(in_layer(fitted_tail, slip) for slip in SLIPS)
+    years = simulated(COUNT * scale, 9)
+    assert filled(results, "net_methods") == ["exact", "simulated", "exact", "exact"]
+    for row, slips in enumerate(([], SLIPS, SLIPS[2:3], [])):
+        net = years.sum(axis=1) - ceded(slips, years)
+        assert_within_error(filled(results, "net_means")[row], net)
+        assert_within_error(filled(results, "cover_recoveries")[row], years.sum(axis=1) - net)
+        var, error = filled(results, "net_vars")[row], filled(results, "net_var_errors")[row]
+        low, high = np.quantile(net, [0.9882, 0.9918])  # Four standard errors of these 50,000 years.
+        assert low - 4 * error <= var <= high + 4 * error
+        assert filled(results, f"kept_{row + 1}")[6] == pytest.approx(var)
+
+
+def test_without_exposure_the_price_can_be_the_loaded_burning_cost():
+    layer = [["Only", 20, 20, 1, None, None, "unlimited", 0]]
+    changes = {
+        "profile": [[None] * 4],
+        "premium_history": [[None] * 2],
+        "subject_premium": None,
+        "layer_terms": layer,
+        "layer_picks": [None],
+        "option_a_terms": layer,
+        "experience_choice": "burning cost",
+        "loading_principle": "expected",
+        "largest_loss": "unlimited",
+        "count_choice": "NegBin",
+    }
+    results = calculate("renewal", **INPUTS | changes)
+    assert results["master_check"] == ALL_PASS
+    assert results["total_premium"] == pytest.approx(np.clip(INDEXED - 20, 0, 20).sum() / 8 * 1.2 / 0.875)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"threshold": 300_000}, "below the indexed reporting threshold"),
+        ({"layer_attachments": [400_000, 3e6, 6e6, 12e6]}, "attaches below the model's threshold"),
+        ({"layer_attachments": [1.5e6, 2e6, 6e6, 12e6]}, "two layers overlap"),
+        ({"past_years": list(range(2017, 2027))}, "one premium for each year"),
+        ({"layer_terms": [[None] * 8, ["Top", 1e6, 2e6, 1, None, None, 1, 1]]}, "empty row"),
+    ],
+)
+def test_a_wrong_input_is_explained(change, words):
+    results = calculate("renewal", simulated_years=10_000, **change)
+    assert words in results["master_check"]
+    if "threshold" in change:
+        assert words in beside(results, "threshold")
+
+
+@pytest.mark.parametrize("file", ["danish_fire", "secura_motor", "norwegian_fire", "loss_alae"])
+def test_new_takes_each_real_listing(file, tmp_path, capsys):
+    listing, target = shared_file(f"data/{file}.csv"), tmp_path / "renewal.xlsx"
+    assert main(["new", "renewal", "--losses", str(listing), "-o", str(target)]) == 0
+    printed = capsys.readouterr().out
+    assert "Initial premium" in printed
+    assert ("no years, so every loss" in printed) == (file == "loss_alae")
+    shown = cached_values(target.read_bytes()).values()
+    # The Norwegian losses are not indexed.
+    assert any("has a trend" in str(value) for value in shown) == (file == "norwegian_fire")
+    if file == "danish_fire":
+        results = calculate(target, threshold=10, size_choice="GPD", simulated_years=10_000)
+        assert filled(results, "parameters") == pytest.approx([0.496986, 6.975468], rel=1e-5)
+        assert results["yearly_count"] == pytest.approx(109 / 11)
+        limit, attachment = filled(results, "layer_limits")[0], filled(results, "layer_attachments")[0]
+        in_first = np.clip(np.array(data_column(f"{file}.csv", "total")) - attachment, 0, limit)
+        assert filled(results, "burning_costs")[0] == pytest.approx(in_first.sum() / 11)
+
+
+@pytest.mark.parametrize("losses", [(7.0,), (0.0, 0.0), (5.0,) * 90, (0.011, 0.012, 0.9), (1.0, 1e12)])
+def test_any_listing_starts_with_layers_above_the_threshold(losses):
+    terms = starting_terms(Listing(losses, (2020,) * len(losses), ""))
+    assert 0 < terms.threshold <= terms.edges[0] < terms.edges[-1] < terms.largest_loss
+    assert len(terms.layers) > 1 and all(limit > 0 for limit, _ in terms.layers)

@@ -1,0 +1,86 @@
+"""The table in which a programme is typed: the quoted one, and each alternative."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from xlrisk.templates.kit import (
+    ANY_TEXT,
+    COUNT,
+    LIMIT,
+    MONEY,
+    NON_NEGATIVE,
+    PERCENT,
+    POSITIVE,
+    TEXT,
+    Field,
+    Page,
+    Rule,
+    number,
+    percent,
+)
+
+LAYERS_ROOM = 6
+ALTERNATIVES = {"option_a": "Alternative A", "option_b": "Alternative B"}
+"""By the start of their names. The quoted programme's is `layer`."""
+
+_RATES = Rule(
+    "a rate such as 100%, or one for each, as in 100%; 50%", "IF(ISNUMBER({0}),{0}>=0,TRUE)"
+).optional
+
+
+class Row(NamedTuple):
+    name: str
+    limit: float
+    attachment: float
+    share: float = 1
+    aggregate_deductible: float | None = None
+    aggregate_limit: float | None = None
+    reinstatements: int = 1
+    rate: float = 1
+
+
+def starting_rows(layers: list[tuple[float, float]]) -> list[Row]:
+    """Lower layers are hit more often, and so have more reinstatements."""
+    return [
+        Row(f"Layer {place}", limit, attachment, reinstatements=max(4 - place, 1))
+        for place, (limit, attachment) in enumerate(layers, 1)
+    ]
+
+
+def programme_table(page: Page, name: str, label: str, rows: list[Row], note: str, *more: Field) -> None:
+    """Names its columns `{name}_limits` and so on, and all of them `{name}_terms`. An alternative may be empty."""
+    columns = (
+        ("names", "Layer", TEXT, ANY_TEXT),
+        ("limits", "Limit", MONEY, POSITIVE),
+        ("attachments", "Attachment", MONEY, POSITIVE),
+        ("shares", "Share", PERCENT, number(above=0, at_most=1)),
+        ("deductibles", "Aggregate deductible", MONEY, NON_NEGATIVE.optional),
+        ("aggregate_limits", "Aggregate limit", MONEY, LIMIT.optional),
+        ("reinstatements", "Reinstatements", COUNT, number(at_least=0, whole=True, unlimited=True)),
+        ("rates", "Cost of a reinstatement", percent(0), _RATES),
+    )
+    may_be_empty = name in ALTERNATIVES
+    fields = [
+        Field(
+            f"{name}_{suffix}",
+            heading,
+            style,
+            values=[row[place] for row in rows],
+            rule=replace(rule, may_be_blank=True) if may_be_empty else rule,
+            width=17 * (suffix == "reinstatements"),
+        )
+        for place, (suffix, heading, style, rule) in enumerate(columns)
+    ]
+    page.table(label, *fields, *more, room=LAYERS_ROOM, note=note)
+    page.span(f"{name}_terms", f"{name}_names", f"{name}_rates")
+    page.check(
+        "The model covers every layer",
+        f'COUNTIF({name}_attachments,"<"&threshold)=0',
+        "a layer attaches below the model's threshold. Lower the threshold, or raise the attachment.",
+    )
+    net = f'SEV_RETAINED("Fixed(amount=1)",{name}_limits,{name}_attachments,{name}_shares)'
+    page.check(
+        "No part of a loss is ceded twice",
+        f"IF(COUNTA({name}_terms)=0,TRUE,ISTEXT({net}))",
+        "two layers overlap and together take more than 100%, or a row lacks its limit, attachment or share.",
+    )

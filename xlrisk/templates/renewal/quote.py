@@ -1,0 +1,136 @@
+"""The Quote sheet: one page, to print."""
+
+from xlrisk.templates.kit import (
+    COUNT,
+    MONEY,
+    PERCENT,
+    Chart,
+    Field,
+    Formula,
+    Page,
+    Series,
+    decimals,
+    percent,
+)
+from xlrisk.templates.renewal.experience import TREND_TO_WARN_OF
+from xlrisk.templates.renewal.programmes import LAYERS_ROOM
+from xlrisk.templates.renewal.rating import LAYER_NAME, priced
+
+
+def add_quote(page: Page) -> None:
+    page.heading("Excess of loss quotation")
+    page.text(
+        Formula('=cedant&", treaty year "&treaty_year&"."&IF(currency="",""," Amounts are in "&currency&".")')
+    )
+    page.value(
+        "total_premium",
+        "Initial premium",
+        "=SUM(premiums)",
+        MONEY,
+        headline=True,
+        note="For all layers, with the loading, brokerage and expenses.",
+    )
+    page.value(
+        "total_reinstatement_premium",
+        "Expected reinstatement premium",
+        "=SUM(reinstatement_premiums)",
+        MONEY,
+        headline=True,
+        note="On top of it, in an average year.",
+    )
+    page.value(
+        "total_expected_loss", "Expected recoveries", "=SUM(expected_recoveries)", MONEY, headline=True
+    )
+    page.value(
+        "total_loss_ratio",
+        "Reinsurer's expected loss ratio",
+        "=total_expected_loss/(total_premium+total_reinstatement_premium)",
+        PERCENT,
+        headline=True,
+        note="Of both premiums.",
+    )
+    _terms(page)
+    _prices(page)
+    _basis(page)
+
+
+def _terms(page: Page) -> None:
+    def term(name: str) -> str:
+        return f'=IF(INDEX({name},[#])="","none",INDEX({name},[#]))'
+
+    page.heading("Terms")
+    page.table(
+        "Terms",
+        LAYER_NAME,
+        Field(None, "Limit", MONEY, term("layer_limits")),
+        Field(None, "Attachment", MONEY, term("layer_attachments")),
+        Field(None, "Share", PERCENT, term("layer_shares")),
+        Field(None, "Aggregate deductible", MONEY, term("layer_deductibles")),
+        Field(None, "Aggregate limit", MONEY, term("layer_aggregate_limits")),
+        Field(None, "Reinstatements", COUNT, term("layer_reinstatements"), width=17),
+        Field(None, "Cost of a reinstatement", percent(0), term("layer_rates")),
+        room=LAYERS_ROOM,
+        note="For each loss and 100% of the layer. Reinstatements are pro rata to amount.",
+    )
+
+
+def _prices(page: Page) -> None:
+    page.heading("Price")
+    page.table(
+        "Price",
+        LAYER_NAME,
+        Field("quoted_premiums", "Initial premium", MONEY, "=INDEX(premiums,[#])"),
+        Field(
+            "premium_rates",
+            "Rate on subject premium",
+            percent(3),
+            '=IF(ISNUMBER(subject_premium),[quoted_premiums]/subject_premium,"not given")',
+        ),
+        Field(
+            "rates_on_line",
+            "Rate on line",
+            PERCENT,
+            "=[quoted_premiums]/(INDEX(layer_shares,[#])*INDEX(layer_limits,[#]))",
+        ),
+        Field("paybacks", "Payback, years", decimals(1), '=IF([rates_on_line]>0,1/[rates_on_line],"never")'),
+        Field(None, "Expected recoveries", MONEY, "=INDEX(expected_recoveries,[#])"),
+        Field("attach_chances", "Chance of a recovery", PERCENT, f"={priced('attach')}"),
+        Field("exhaust_chances", "Chance it is used up", percent(2), f"={priced('exhaust')}"),
+        room=LAYERS_ROOM,
+        note="For the share, and one year.",
+    )
+
+
+def _basis(page: Page) -> None:
+    page.heading("Basis")
+    fit = (
+        '"The tail is "&size_family&", fitted to the "&modelled_losses&" largest losses of "&first_year'
+        '&IF(last_year>first_year," to "&last_year,"")'
+        '&IF(inflation=0,", with no inflation.",", indexed by "&ROUND(100*inflation,2)&"% a year.")'
+    )
+    rate = (
+        '" The price rests on the "&IF(experience_choice="fitted","fit","burning cost")'
+        '&IF(COUNT(band_sums)>0,", blended with exposure","")&IF(COUNT(layer_picks)>0,", and on a pick of our own","")'
+    )
+    warning = (
+        "Take care: the count of losses has a trend that inflation and exposure do not explain. See Rating."
+    )
+    page.text(Formula(f'=IFERROR({fit}&{rate}&".","")'))
+    page.text(Formula(f'=IF(AND(ABS(count_trend)>{TREND_TO_WARN_OF},COUNT(period)>=5),"{warning}","")'))
+    losses = [
+        Series("Fitted", "drawn_periods", "drawn_amounts"),
+        Series("Observed", "drawn_periods", "drawn_losses", "points"),
+    ]
+    columns = ("burning_costs", "fitted_losses", "exposure_losses", "selected_losses")
+    page.charts(
+        Chart(
+            "Size of loss by return period", "Years between such losses", "Indexed loss", losses, log_x=True
+        ),
+        Chart(
+            "Loss a year to 100% of each layer",
+            "Layer",
+            "Before aggregate terms",
+            [Series("", "layer_names", column) for column in columns],
+            "column",
+        ),
+    )

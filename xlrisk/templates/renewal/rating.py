@@ -1,0 +1,132 @@
+"""The Rating sheet: each layer's loss by experience and by exposure, their blend, and the steps to the premium."""
+
+from xlrisk.templates.kit import COUNT, MONEY, PERCENT, TEXT, Field, Page, copy_of, decimals
+from xlrisk.templates.renewal.experience import experience_call
+from xlrisk.templates.renewal.fit import frequency_of
+from xlrisk.templates.renewal.programmes import LAYERS_ROOM
+
+LAYER_NAME = Field(None, "Layer", TEXT, copy_of("layer_names"))
+
+_PROGRAMME_COLUMNS = (
+    "layer",
+    "count",
+    "expected",
+    "sd",
+    "attach",
+    "exhaust",
+    "pure",
+    "premium",
+    "reinstatement",
+)
+
+
+def column_of_prices(name: str) -> int:
+    """Its number in the table of XL_PROGRAMME."""
+    return _PROGRAMME_COLUMNS.index(name) + 1
+
+
+def priced(column: str) -> str:
+    """The formula for one figure of a row's layer, on the count that gives its selected loss."""
+    frequency = frequency_of("INDEX(selected_counts,[#])")
+    prices = f"XL_PROGRAMME({frequency},sizes,INDEX(layer_terms,[#],0),loading_principle,loading,,,FALSE)"
+    return f"INDEX({prices},1,{column_of_prices(column)})"
+
+
+def add_rating(page: Page) -> None:
+    _expected_losses(page)
+    _premiums(page)
+
+
+def _in_layer(count: str, sizes: str, order: int = 1) -> str:
+    return f"{count}*SEV_LAYER_MOMENT(INDEX(layer_limits,[#]),INDEX(layer_attachments,[#]),{sizes},{order})"
+
+
+def _expected_losses(page: Page) -> None:
+    burn = experience_call("EXPERIENCE_BURN", "layer_bounds")
+    experience = 'IF(experience_choice="fitted",[fitted_losses],[burning_costs])'
+    variance = _in_layer("profile_count", "profile_sizes", 2)
+    doubt = "(profile_error*[exposure_losses])^2"
+    blend = f"CREDIBILITY_BLEND({experience},[exposure_losses],volume,{variance},{doubt},FALSE)"
+    page.heading("Expected loss to each layer")
+    page.table(
+        "Expected loss",
+        LAYER_NAME,
+        Field("layer_hits", "Losses that reached it", COUNT, f"{{=INDEX({burn},0,5)}}"),
+        Field("burning_costs", "Burning cost", MONEY, f"{{=INDEX({burn},0,2)}}"),
+        Field("fitted_losses", "Fitted", MONEY, f"={_in_layer('yearly_count', 'sizes')}"),
+        Field(
+            "exposure_losses",
+            "Exposure",
+            MONEY,
+            f'=IF(COUNT(band_sums)=0,"no profile",{_in_layer("profile_count", "profile_sizes")})',
+        ),
+        Field(
+            "credibilities",
+            "Weight of experience",
+            PERCENT,
+            f"=IF(N([exposure_losses])>0,INDEX({blend},1,2),1)",
+        ),
+        Field(
+            "blends",
+            "Blend",
+            MONEY,
+            f"=[credibilities]*{experience}+(1-[credibilities])*N([exposure_losses])",
+        ),
+        Field(
+            "selected_losses",
+            "Selected",
+            MONEY,
+            "=IF(ISNUMBER(INDEX(layer_picks,[#])),INDEX(layer_picks,[#]),[blends])",
+        ),
+        room=LAYERS_ROOM,
+        note="For a year and 100% of the layer, before aggregate terms. Experience has all the weight in a layer that "
+        "no band of the profile reaches. Selected is the blend, or your own pick on Inputs.",
+    )
+    page.check(
+        "Every layer has a loss",
+        "AND(COUNTIF(fitted_losses,0)=0,COUNTIF(selected_losses,0)=0)",
+        "a layer would be free. Use the fitted rate, and a family whose tail reaches it, such as Pareto.",
+    )
+
+
+def _premiums(page: Page) -> None:
+    page.heading("From loss to premium")
+    page.table(
+        "Premium",
+        LAYER_NAME,
+        Field(
+            "selected_counts",
+            "Count that gives the loss",
+            decimals(2),
+            "=yearly_count*IF(INDEX(fitted_losses,[#])>0,INDEX(selected_losses,[#])/INDEX(fitted_losses,[#]),1)",
+        ),
+        Field("expected_recoveries", "Expected recoveries", MONEY, f"={priced('expected')}"),
+        Field("recovery_sds", "Standard deviation", MONEY, f"={priced('sd')}"),
+        Field(
+            "loadings",
+            "Loading",
+            MONEY,
+            '=loading*IF(loading_principle="sd",[recovery_sds],[expected_recoveries])',
+        ),
+        Field(
+            "costs",
+            "Brokerage and expenses",
+            MONEY,
+            "=([expected_recoveries]+[loadings])*expenses/(1-expenses)",
+        ),
+        Field(
+            "reinstatement_premiums",
+            "Expected reinstatement premium",
+            MONEY,
+            f"={priced('reinstatement')}/(1-expenses)",
+        ),
+        Field("premiums", "Initial premium", MONEY, f"={priced('premium')}/(1-expenses)"),
+        room=LAYERS_ROOM,
+        note="For the share, after all terms. The fitted count above the threshold is scaled, layer by layer, "
+        "so that it gives the selected loss.",
+    )
+    page.check(
+        "The premiums cover their parts",
+        "ABS(SUM(premiums,reinstatement_premiums)/SUM(expected_recoveries,loadings,costs)-1)<0.00001",
+        "the two premiums do not add up to the recoveries, the loading and the expenses.",
+    )
