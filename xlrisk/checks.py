@@ -53,6 +53,10 @@ def fraction(name: str, values: ArrayLike) -> None:
     require(name, values, lambda x: (x >= 0) & (x <= 1), "it must be from 0 to 1 (5% is 0.05)")
 
 
+def loading(name: str, values: ArrayLike) -> None:
+    require(name, values, lambda x: (x >= 0) & (x <= 10), "it must be from 0 to 10 (20% is 0.2)")
+
+
 def between(name: str, values: ArrayLike, low: float, high: float) -> None:
     require(name, values, lambda x: (x >= low) & (x <= high), f"it must be from {low:,.12g} to {high:,.12g}")
 

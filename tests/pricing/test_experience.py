@@ -103,3 +103,13 @@ def test_an_error_cell_is_passed_on():
 )
 def test_refusals(years, rest, message):
     assert message in reason(udfs.EXPERIENCE_BURN(column([10, 25]), column(years), [[10, 10]], *rest))
+
+
+def test_layers_that_take_more_than_the_loss_have_no_net():
+    _, gross, ceded, net, *layers = udfs.EXPERIENCE_ASIF(300, 2024, [[100, 100], [200, 50]])[1]
+    assert (gross, layers) == (300, [100, 200])
+    assert ceded == net and "overlap above 100" in net.reason
+    with_back_up = udfs.EXPERIENCE_ASIF(
+        [[300, 300]], [[2024, 2024]], [[100, 100, 1, 0, 100], [100, 100, 1, 100, 100]]
+    )
+    assert with_back_up[1] == [2024, 600, 200, 400, 100, 100]

@@ -7,10 +7,12 @@ import random
 
 import pytest
 
-from tests.trust.calls import failed, is_number, is_presentable, options, replaced, same, slots
-from xlrisk.sheet import labels
+from tests.trust.calls import Slot, failed, is_number, is_presentable, options, replaced, same, slots
+from xlrisk.sheet import labels, readers
 from xlrisk.sheet.catalogue import CATALOGUE
 from xlrisk.sheet.cells import OMITTED, CellError
+from xlrisk.sheet.declaration import Argument
+from xlrisk.sheet.ranges import as_rows
 
 # These two take any cells at all, and have tests of their own.
 NAMES = [name for name in CATALOGUE if name not in ("XLRISK_WHY", "XLRISK_PAD")]
@@ -220,3 +222,22 @@ def test_careless_input_gives_the_right_result_or_a_reason(name):
         for fault in check(slot, generator)
     ]
     assert not faults, "\n".join(faults)
+
+
+class Careless:
+    """A function as a careless add-in has it: whatever is no number is 0, and a cell's row matters."""
+
+    name, required = "CARELESS", 3
+    arguments = tuple(Argument(name, readers.text, "") for name in ("losses", "weights", "method"))
+
+    def __call__(self, losses, weights, method):
+        rows = as_rows(losses)
+        terms = [abs(cell) * i for i, row in enumerate(rows, 1) for cell in row if is_number(cell)]
+        return sum(terms) * len(rows) * 10.0
+
+
+@pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.__name__)
+def test_each_check_catches_a_careless_function(check):
+    column = [[3], [8], [21], [5], [60]]
+    careless = [Slot(Careless(), (column, column, "exact"), position) for position in (0, 2)]
+    assert any(list(check(slot, random.Random(1))) for slot in careless)

@@ -52,7 +52,7 @@ POWERS = {
 }
 PROGRAMME_COLUMNS = ("limit", "attachment", "share", "aggregate_deductible", "aggregate_limit", "", "")
 # These hold the logarithm of money, or a search's own noise, or say what a change of currency does.
-NOT_A_POWER = re.compile(r"log-likelihood|AIC|BIC|meanlog|.*error.*|largest change in the test")
+NOT_A_POWER = re.compile(r"log-likelihood|AIC|BIC|meanlog|.*error.*|largest (gap|change .*)")
 
 
 def power(function, name, value):

@@ -16,14 +16,14 @@ _FARTHEST = 40
 
 def ruin_exponent(ruin_probability: float) -> float:
     """−ln ε."""
-    checks.require(
-        "ruin_probability", ruin_probability, lambda x: (x > 0) & (x < 1), "it must be above 0 and below 1"
-    )
+    rule = "it must be above 0 and at most 0.5 (a safety of 99.5% is 0.005)"
+    checks.require("ruin_probability", ruin_probability, lambda x: (x > 0) & (x <= 0.5), rule)
     return -math.log(ruin_probability)
 
 
 def expected_result(claims: LossDistribution, loading: float) -> float:
     checks.positive("loading", loading)
+    checks.loading("loading", loading)
     if math.isinf(claims.mean):
         raise InfiniteError("their mean is infinite", "claims")
     checks.positive("the mean of the claims", claims.mean)
@@ -83,7 +83,7 @@ def security(
 ) -> Security:
     """Both sides of the formula of section 2.6. The reinsurer charges its loading on the expected cession."""
     exponent = ruin_exponent(ruin_probability)
-    checks.non_negative("reinsurance_loading", reinsurance_loading)
+    checks.loading("reinsurance_loading", reinsurance_loading)
     checks.positive("equity", equity)
     gross_result = expected_result(gross, loading)
     if net.mean > gross.mean * (1 + 1e-9):
@@ -124,6 +124,7 @@ def allocate(
     checks.positive("expected", expected)
     checks.non_negative("sd", sd)
     checks.positive("loading", loadings)
+    checks.loading("loading", loadings)
     checks.positive("the sum of sd", sd.sum())
     if total_sd is None:
         total_sd = math.hypot(*sd)

@@ -27,7 +27,7 @@ class LoadedTariff:
         checks.positive("level", self.levels)
         checks.non_negative("policies", self.policies)
         checks.positive("the number of policies", self.policies.sum())
-        checks.non_negative("loading", self.loadings)
+        checks.loading("loading", self.loadings)
         checks.require(
             "proportional",
             self.proportional,

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from xlrisk import checks, limits
+from xlrisk.arrays import floats
+from xlrisk.distributions import Ceded, Fixed
 from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing import indexation
 from xlrisk.pricing.experience import Experience
 from xlrisk.pricing.terms import NamedLayer
 from xlrisk.sheet import lines, readers
-from xlrisk.sheet.cells import OMITTED
+from xlrisk.sheet.cells import NUMBER_ERROR, OMITTED, CellError
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.index_argument import looks_like_changes, read_index
 from xlrisk.sheet.layer_arguments import PROGRAMME
@@ -55,6 +57,16 @@ def _experience(
         observed = np.arange(observed.min(), observed.max() + 1)
     sizes = None if exposure is None else period.beside(exposure) if period else exposure.values
     return Experience(losses.values, losses.beside(years), observed, sizes, target_exposure)
+
+
+def _overlap(programme: list[NamedLayer]) -> CellError | None:
+    """Each layer's own column still holds. One with an aggregate deductible may be a back-up of another."""
+    layers = [(t.limit, t.attachment, t.share) for _, t in programme if not t.aggregate_deductible]
+    try:
+        Ceded(Fixed(0.0), *floats(layers or [(0, 0, 0)]).T)
+    except DomainError as error:
+        return CellError(NUMBER_ERROR, f"EXPERIENCE_ASIF: programme: {error}")
+    return None
 
 
 def _refuse_layers_below(threshold: float, programme: list[NamedLayer]) -> None:
@@ -169,6 +181,8 @@ def experience_asif(
     recoveries = np.array([terms.recovery(experience.annual_totals(terms)) for _, terms in programme])
     gross, ceded = experience.gross(), recoveries.sum(axis=0)
     rows = np.column_stack([experience.period, gross, ceded, gross - ceded, *recoveries]).tolist()
+    if overlap := _overlap(programme):
+        rows = [[*row[:2], overlap, overlap, *row[4:]] for row in rows]
     return [["year", "gross", "ceded", "net", *(name for name, _ in programme)], *rows] if headers else rows
 
 
