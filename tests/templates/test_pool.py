@@ -5,7 +5,7 @@ import pytest
 
 from tests.templates.workbooks import ALL_PASS, calculate, filled
 
-PAPER = ["Paper", "Paper workings"]
+PAPER = ["Bohman", "Bohman workings"]
 
 
 def settle(**inputs):

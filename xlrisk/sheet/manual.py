@@ -1,5 +1,6 @@
 """What the manual says of a worksheet function, whichever page or terminal shows it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,7 +37,7 @@ def entry(function: WorksheetFunction) -> Entry:
             (argument.name if position < function.required else f"[{argument.name}]", argument.help)
             for position, argument in enumerate(function.arguments)
         ],
-        f"={function.name}({', '.join(map(_typed, function.example)).rstrip(', ')})",
+        example_formula(function),
         [[_shown(cell) for cell in row] for row in rows[:_ROWS_SHOWN]],
         f"The first {_ROWS_SHOWN} of {len(rows)} rows." if cut > 0 else "",
     )
@@ -44,6 +45,17 @@ def entry(function: WorksheetFunction) -> Entry:
 
 def summary(function: WorksheetFunction) -> str:
     return _paragraphs(function)[0]
+
+
+def example_formula(function: WorksheetFunction) -> str:
+    return f"={function.name}({', '.join(map(_typed, function.example)).rstrip(', ')})"
+
+
+def by_category(functions: Iterable[WorksheetFunction]) -> dict[str, list[WorksheetFunction]]:
+    categories: dict[str, list[WorksheetFunction]] = {}
+    for function in sorted(functions, key=lambda function: (function.category, function.name)):
+        categories.setdefault(function.category, []).append(function)
+    return categories
 
 
 def _paragraphs(function: WorksheetFunction) -> list[str]:

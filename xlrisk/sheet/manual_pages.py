@@ -7,7 +7,7 @@ from html import escape
 
 from xlrisk import __version__
 from xlrisk.sheet.declaration import WorksheetFunction
-from xlrisk.sheet.manual import Entry, entry, summary
+from xlrisk.sheet.manual import Entry, by_category, entry, summary
 
 _WIDTH = 100
 _INTRODUCTION = (
@@ -44,7 +44,7 @@ def terminal_entry(function: WorksheetFunction) -> str:
 
 def terminal_list(functions: Iterable[WorksheetFunction]) -> str:
     lines = []
-    for category, members in _by_category(functions).items():
+    for category, members in by_category(functions).items():
         lines += ["", category]
         for function in members:
             lines.append(
@@ -54,7 +54,7 @@ def terminal_list(functions: Iterable[WorksheetFunction]) -> str:
 
 
 def markdown(functions: Iterable[WorksheetFunction]) -> str:
-    categories = _by_category(functions)
+    categories = by_category(functions)
     index = [
         [category, ", ".join(f"[{function.name}](#{function.name.lower()})" for function in members)]
         for category, members in categories.items()
@@ -75,7 +75,7 @@ def markdown(functions: Iterable[WorksheetFunction]) -> str:
 def html(functions: Iterable[WorksheetFunction]) -> str:
     """One page that needs no network."""
     index, sections = [], []
-    for category, members in _by_category(functions).items():
+    for category, members in by_category(functions).items():
         links = " ".join(f'<a href="#{function.name}">{function.name}</a>' for function in members)
         index.append(f"<p><b>{escape(category)}</b><br>{links}</p>")
         sections += [f"<h2>{escape(category)}</h2>", *(_html_entry(entry(function)) for function in members)]
@@ -84,13 +84,6 @@ def html(functions: Iterable[WorksheetFunction]) -> str:
     return "\n".join(
         [head, f"<h1>{title}</h1><p>{_INTRODUCTION}</p><nav>", *index, "</nav>", *sections, "</html>"]
     )
-
-
-def _by_category(functions: Iterable[WorksheetFunction]) -> dict[str, list[WorksheetFunction]]:
-    categories: dict[str, list[WorksheetFunction]] = {}
-    for function in sorted(functions, key=lambda function: (function.category, function.name)):
-        categories.setdefault(function.category, []).append(function)
-    return categories
 
 
 def _markdown_entry(page: Entry) -> list[str]:

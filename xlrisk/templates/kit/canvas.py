@@ -101,6 +101,8 @@ class Canvas:
     watched: list[Watched] = field(default_factory=list)
     headlines: list[tuple[str, str]] = field(default_factory=list)
     """Label and name."""
+    marks: list[Area] = field(default_factory=list)
+    """Where published figures get their pass marks."""
 
     def area(self, column: int, rows: int = 1, columns: int = 1) -> Area:
         return Area(self.name, self.row, column, rows, columns)

@@ -9,7 +9,7 @@ from xlrisk.templates.kit.canvas import COLUMNS, Canvas, Cell, Formula, error_fa
 from xlrisk.templates.kit.styles import TEXT, Style, decimals
 
 _HEADERS = ("Figure", "Printed", "Computed", "Difference", "Check")
-_DIFFERS = "DIFFERS"
+AGREES, MISPRINT, DIFFERS = "agrees", "misprint", "DIFFERS"
 
 
 @dataclass(frozen=True)
@@ -43,10 +43,11 @@ def place_published(canvas: Canvas, source: str, figures: Sequence[Printed], sty
     canvas.row += 2
     computed, marks = canvas.area(2, len(figures)), canvas.area(4, len(figures))
     canvas.row -= 2
-    failing = f'COUNTIF({marks.local},"{_DIFFERS}")'
+    canvas.marks.append(marks)
+    failing = f'COUNTIF({marks.local},"{DIFFERS}")'
     faults = [error_fault(computed), (f"{failing}>0", f"{quoted('figures that differ: ')}&{failing}")]
     canvas.watch(source, 0, Cell(f"Printed figures: {source}", "caption", span=COLUMNS, lines=2), faults)
-    canvas.red_when.append((marks, f'{marks.first.local}="{_DIFFERS}"'))
+    canvas.red_when.append((marks, f'{marks.first.local}="{DIFFERS}"'))
     canvas.row += 1
     for column, header in enumerate(_HEADERS):
         canvas.put(column, Cell(header, "header", Style("General", "g") if 0 < column < 4 else TEXT))
@@ -74,13 +75,13 @@ def _place_figure(canvas: Canvas, figure: Printed, style: Style) -> None:
     printed = canvas.put(1, Cell(figure.printed, "printed", _as_printed(figure, style))).local
     computed = canvas.put(2, Cell(Formula(figure.formula), "result", style)).local
     canvas.put(3, Cell(Formula(f"={computed}-{printed}"), "result", style))
-    target, mark, note = printed, "agrees", figure.note
+    target, mark, note = printed, AGREES, figure.note
     if figure.corrected is not None:
         if not note:
             raise ValueError(f"the misprint at {figure.label!r} needs a note")
-        target, mark = f"({figure.corrected!r})", "misprint"
+        target, mark = f"({figure.corrected!r})", MISPRINT
         note = f"{note} Checked against {style.show(figure.corrected)}."
     near = f"ABS({computed}-{target})<={figure.tolerance!r}"
     agrees = f"IFERROR({near if figure.least is None else f'AND({near},{computed}>={figure.least!r})'},FALSE)"
-    canvas.put(4, Cell(Formula(f'=IF({agrees},"{mark}","{_DIFFERS}")'), "result"))
+    canvas.put(4, Cell(Formula(f'=IF({agrees},"{mark}","{DIFFERS}")'), "result"))
     canvas.put(len(_HEADERS), Cell(note, "note", span=COLUMNS - len(_HEADERS)))

@@ -20,7 +20,7 @@ _SIMULATED = {
 
 
 def add_paper(book: Book) -> None:
-    page, workings = book.sheet("Paper"), book.sheet("Paper workings")
+    page, workings = book.sheet("Bohman"), book.sheet("Bohman workings")
     _companies(workings)
     page.heading("Table 2.1.1: the number of claims")
     page.text("Nothing here depends on your inputs. The paper's companies are set out on the next sheet.")
