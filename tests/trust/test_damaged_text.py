@@ -39,4 +39,4 @@ def test_damaged_text_is_refused_or_means_something(rounds=40):
             if not failed(result) and broken.endswith(")"):
                 read += 1
                 assert parse(to_text(parse(broken))) == parse(broken), broken
-    assert read > 10 * rounds
+    assert read > len(written()) * rounds / 10  # Enough of it gets past the parser.

@@ -16,8 +16,8 @@ _FARTHEST = 40
 
 def ruin_exponent(ruin_probability: float) -> float:
     """−ln ε."""
-    rule = "it must be above 0 and at most 0.5 (a safety of 99.5% is 0.005)"
-    checks.require("ruin_probability", ruin_probability, lambda x: (x > 0) & (x <= 0.5), rule)
+    rule = "it must be above 0 and below 0.9 (a safety of 99.5% is 0.005)"
+    checks.require("ruin_probability", ruin_probability, lambda x: (x > 0) & (x < 0.9), rule)
     return -math.log(ruin_probability)
 
 
