@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from tests.shared import data_column, shared_file
-from tests.templates.workbooks import ALL_PASS, WORKBOOKS, beside, calculate, filled
+from tests.templates.workbooks import ALL_PASS, beside, calculate, filled
 from xlrisk.cli.main import main
 
 YEARS = 30_000
@@ -15,12 +16,12 @@ class Simulation:
     def __init__(self, losses, count):
         random = np.random.default_rng(7)
         self.losses = np.array(losses, dtype=float)
-        self.counts = random.poisson(count, YEARS)
-        self.drawn = random.integers(len(losses), size=self.counts.sum(), dtype=np.int32)
+        ends = np.append(0, random.poisson(count, YEARS).cumsum())
+        drawn = random.integers(len(losses), size=ends[-1])
+        self.years = sparse.csr_array((np.ones(drawn.size), drawn, ends), (YEARS, len(losses)))
 
     def totals(self, cap=np.inf):
-        running = np.append(0, np.minimum(self.losses, cap)[self.drawn].cumsum())
-        return np.diff(running[self.counts.cumsum()], prepend=0)
+        return self.years @ np.minimum(self.losses, cap)
 
 
 def about(sample):
@@ -139,6 +140,6 @@ def test_another_listing_and_partner_pasted_in():
 
 
 def test_a_listing_without_years_asks_for_them():
-    results = calculate(WORKBOOKS / "quickstart.xlsx", loss_years=[])
+    results = calculate("quickstart", losses=[150_000.0, 900_000.0, 420_000.0], loss_years=[])
     assert "not every loss has a year" in beside(results, "years_given")
     assert results["master_check"] != ALL_PASS

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -70,6 +70,8 @@ def exact_moments(
     if math.isinf(mean.sum()) or (variances and math.isinf(second.sum())):
         moment = "mean" if math.isinf(mean.sum()) else "variance"
         raise InfiniteError(f"a sub-portfolio's {moment} is infinite in an unlimited layer", "portfolios")
+    if 0 < terms.aggregate_deductible < ABSOLUTE * mean.sum():
+        return exact_moments(frequency, loss, replace(terms, aggregate_deductible=0), basis_width, variances)
     if is_linear:
         return _linear_moments(frequency, loss, terms)
     results, passing = [], 1.0

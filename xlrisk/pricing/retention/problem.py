@@ -11,6 +11,7 @@ from xlrisk.errors import InfiniteError, KindError
 
 METHODS = ("exact", "normal", "edgeworth")
 _HIGHEST_LOADING = 100
+_FARTHEST = 1e60  # Its fourth power must not overflow.
 _ON_TARGET = 1e-9
 
 
@@ -41,6 +42,7 @@ class RetentionProblem:
 
     def __post_init__(self) -> None:
         checks.positive("target_sd", self.target_sd)
+        checks.between("target_sd", self.target_sd, 1 / _FARTHEST, _FARTHEST)
         checks.between("xl_loading", self.xl_loading, 0, _HIGHEST_LOADING)
         checks.between("stoploss_sd_loading", self.stoploss_sd_loading, 0, _HIGHEST_LOADING)
         if self.method not in METHODS:

@@ -2,6 +2,7 @@
 
 from xlrisk.pricing.retention.problem import METHODS
 from xlrisk.templates.kit import (
+    MIXED,
     MONEY,
     PERCENT,
     TEXT,
@@ -132,17 +133,28 @@ def add_curve(book: Book) -> None:
 
 
 def add_methods(book: Book) -> None:
-    book.results.heading("The methods compared")
-    reports = (
-        f'VLOOKUP({{"retention";"priority";"cost"}},RETENTION_OPT({_PROBLEM},"{method}"),2,FALSE)'
-        for method in METHODS
+    book.workings.heading("The report by each method")
+    book.workings.table(
+        "Reports",
+        Field(None, "RETENTION_OPT", TEXT, "=INDEX(optimum,[#],1)"),
+        *(
+            Field(
+                f"report_{method}",
+                method.capitalize(),
+                MIXED,
+                f'{{=IFERROR(INDEX(RETENTION_OPT({_PROBLEM},"{method}"),0,2),"{_REFUSED}")}}',
+            )
+            for method in METHODS
+        ),
+        rows=_REPORT_ROWS,
     )
+    book.results.heading("The methods compared")
     book.results.table(
         "Methods",
         Field(None, "The cheapest cover", TEXT, values=("Retention", "Stop loss priority", "Cost a year")),
         *(
-            Field(f"by_{method}", method.capitalize(), MONEY, f'{{=IFERROR({report},"{_REFUSED}")}}')
-            for method, report in zip(METHODS, reports, strict=True)
+            Field(f"by_{method}", method.capitalize(), MONEY, f"=INDEX(report_{method},[#])")
+            for method in METHODS
         ),
         note="Normal is Verbeek's own, and needs hundreds of losses a year and a light tail. Edgeworth adds the "
         "terms that he drops, and is not valid for a very skew total.",
