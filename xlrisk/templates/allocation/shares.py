@@ -21,7 +21,7 @@ def _allocation(premium: str, scheme: str, principle: str) -> str:
 
 def add_shares(book: Book) -> None:
     results = book.results
-    results.heading("The treaty")
+    results.heading("The treaty, and each sub-portfolio's premium")
     for name, label, formula, style, note in (
         (
             "premium_shared",
@@ -54,7 +54,6 @@ def add_shares(book: Book) -> None:
         ),
     ):
         results.value(name, label, formula, style, note=note, headline=True)
-    results.heading("Each sub-portfolio's premium")
     results.table(
         "Allocation",
         Field("allocated_names", "Sub-portfolio", TEXT),
@@ -76,13 +75,13 @@ def add_shares(book: Book) -> None:
         ),
         formula="=" + _allocation("premium_shared", "scheme", "principle"),
         room=ROOM,
-        note="By the scheme and principle on Inputs.",
+        note="Each one's premium, by the scheme and principle on Inputs.",
     )
 
 
 def add_workings(book: Book) -> None:
     workings = book.workings
-    workings.heading("Agreement")
+    workings.heading("The pure premium, and agreement")
     workings.check(
         "The premiums add up",
         "ABS(SUM(initial_premiums)/premium_shared-1)<1E-9",
@@ -101,7 +100,6 @@ def add_workings(book: Book) -> None:
         "ABS(pure_premium/whole_premium-1)<1E-5",
         "the sub-portfolios' pure premiums do not sum to that of the whole.",
     )
-    workings.heading("The pure premium")
     workings.table(
         "Pure premium",
         Field(None, "Sub-portfolio", TEXT),
@@ -124,10 +122,9 @@ def add_workings(book: Book) -> None:
 
 def add_comparison(book: Book) -> None:
     page = book.sheet("Schemes", after=book.results)
-    page.heading("The four schemes")
+    page.heading("The schemes side by side")
     for meaning in _MEANINGS:
         page.text(meaning)
-    page.heading("Shares side by side")
 
     def shares(name: str, label: str, scheme: str, principle: str) -> Field:
         column = f"INDEX({_allocation('premium_shared', scheme, principle)},0,2)"

@@ -100,7 +100,7 @@ def add_partners(book: Book) -> None:
             "company_counts",
             "Losses a year",
             decimals(2),
-            _ours_or_theirs("SUMPRODUCT(--(losses>attachment))/years_covered", "partner_counts"),
+            _ours_or_theirs('COUNTIF(losses,">"&attachment)/years_covered', "partner_counts"),
         ),
         Field(
             "company_severities",

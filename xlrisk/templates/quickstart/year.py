@@ -51,7 +51,9 @@ def add_year(book: Book) -> None:
         note="The mean of the Poisson count.",
     )
     workings.value(
-        "total_skewness", "Skewness of the year's total", "=SUMPRODUCT((losses/total_sd)^3)/years_covered"
+        "total_skewness",
+        "Skewness of the year's total",
+        "=yearly_count*SEV_LEV(MAX(losses),losses,3)/total_sd^3",
     )
 
     results.heading("The year's total")
