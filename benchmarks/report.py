@@ -67,11 +67,11 @@ def _place(file: str) -> str:
     """The path from its package on, or nothing for compiled code."""
     parts = Path(file).parts
     roots = [index for index, part in enumerate(parts) if part in ("xlrisk", "numpy", "scipy", "openpyxl")]
-    return "" if file == "~" else "/".join(parts[roots[-1] if roots else -1 :])
+    return "" if file == "~" else "/".join(parts[roots[-1] if roots else -1 - (parts[-1] == "__init__.py") :])
 
 
 def _package(place: str, name: str) -> str:
-    if "fft" in name and not place:
+    if "pocketfft" in place + name or "duccfft" in place + name:
         return "the transforms"
     parts = place.split("/")
     if parts[0] == "xlrisk" and len(parts) > 2:
