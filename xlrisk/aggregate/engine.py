@@ -24,6 +24,7 @@ from xlrisk.aggregate.tolerance import (
 from xlrisk.aggregate.total import Aggregate
 from xlrisk.aggregate.window import SHORT_OF_THE_END, Content, Rung, Window
 from xlrisk.arrays import Floats, floats
+from xlrisk.distributions.numerics import lone_number
 from xlrisk.errors import DomainError
 
 Indices = NDArray[np.intp]
@@ -86,8 +87,8 @@ class GridAggregate(Aggregate):
         checks.non_negative("priority", attachment)
         if order not in (1, 2):
             raise DomainError("a layer of an aggregate has moments of order 1 and 2", "order", order)
-        if isinstance(limit, float) and isinstance(attachment, float):
-            return self._layer(limit, attachment, order, None)
+        if not math.isnan((width := lone_number(limit)) + (start := lone_number(attachment))):
+            return self._layer(width, start, order, None)
         return _in_batches(partial(self._layer, order=order, allowed=None), floats(limit), floats(attachment))
 
     def precise_stop_loss(self, priority: Floats, allowed: Floats) -> Floats:

@@ -4,7 +4,7 @@ A distribution on the grid is held as its tails, P(X > j span), and not as its m
 and small counts then keep their relative accuracy, and what wraps around is a tail beyond the one asked for.
 """
 
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ STEEP_TILT = 30.0
 """For a window below the bulk of the distribution, where almost all the probability wraps around."""
 
 _MARGIN = 16
-_LARGEST_SMALL = 2**13
+_LARGEST_USUAL = 2**13
 
 
 class Grid(NamedTuple):
@@ -48,7 +48,8 @@ class Grid(NamedTuple):
 
     @property
     def _circle(self) -> tuple[Floats, Complexes, Complexes]:
-        build = _small_circle if self.cells <= _LARGEST_SMALL else _large_circle
+        usual = self.cells <= _LARGEST_USUAL and self.cells.bit_count() == 1
+        build = _usual_circle if usual else _latest_circle
         return build(self.cells, self.margin, self.tilt)
 
     @property
@@ -95,5 +96,6 @@ def _circle(cells: int, margin: int, tilt: float) -> tuple[Floats, Complexes, Co
     return damping, log_z, -special.expm1(log_z)
 
 
-_small_circle = lru_cache(maxsize=64)(_circle)
-_large_circle = lru_cache(maxsize=1)(_circle)
+# The usual ones are a few dozen constants, under 5 MB in all.
+_usual_circle = cache(_circle)
+_latest_circle = lru_cache(maxsize=1)(_circle)

@@ -12,7 +12,7 @@ from xlrisk.arrays import Floats
 
 _FIRST_CUTS = np.linspace(0, 1, 129)
 _EVEN_CUTS = np.linspace(0, 1, 9)
-_NEAR = np.concatenate([-(10.0 ** -np.arange(1.5, 8)), 10.0 ** -np.arange(1.5, 8)])
+_NEAR = np.concatenate([-(10.0 ** -np.arange(1.5, 8, 0.75)), 10.0 ** -np.arange(1.5, 8, 0.75)])
 _MOST_ROUNDS = 24
 
 
@@ -53,19 +53,26 @@ def _narrowed(
     sf: Callable[[Floats], Floats], bracket: Floats, target: Floats, smaller: Floats, window: Window
 ) -> Floats:
     """Cuts each bracket evenly, for a jump, and ever closer round its secant point, for a smooth stretch."""
-    lattice = window.content.lattice
+    content = window.content
+    lattice, smooth = content.lattice, not (content.exact or content.lattice or content.piece)
     for _ in range(_MOST_ROUNDS):
         low, high, above, below = bracket
         width, drop = high - low, above - below
-        share = np.clip((above - target) / np.where(drop > 0, drop, 1), 0, 1)
-        jumps = drop > 1e-4 * smaller
-        wide = width > np.maximum(np.where(jumps, 4e-16, 1e-7) * high, lattice / 2)
+        # A tail is nearer to a straight line on a log scale.
+        passed, whole = np.log1p(np.maximum([above - target, drop], 0) / np.maximum([target, below], 1e-300))
+        share = np.minimum(passed / np.maximum(whole, 1e-300), 1)
+        if smooth:
+            # The secant is off by about an eighth of the width times the relative drop.
+            jumps, wide = np.zeros(width.size, bool), width * drop > 3e-8 * high * smaller
+        else:
+            jumps = drop > 1e-4 * smaller
+            wide = width > np.maximum(np.where(jumps, 4e-16, 1e-7) * high, lattice / 2)
         rows = np.flatnonzero(wide & (high > window.bottom / 64))
         if not rows.size:
             break
         shares = np.empty((rows.size, _EVEN_CUTS.size + _NEAR.size))
         shares[:, : _EVEN_CUTS.size] = _EVEN_CUTS
-        shares[:, _EVEN_CUTS.size :] = np.clip(share[rows, None] + _NEAR, 0, 1)
+        shares[:, _EVEN_CUTS.size :] = np.minimum(np.maximum(share[rows, None] + _NEAR, 0), 1)
         shares.sort()
         cuts = low[rows, None] + width[rows, None] * shares
         cuts[:, -1] = high[rows]
@@ -82,6 +89,8 @@ def _narrowed(
     found = low + width * share
     if lattice:
         found, jumps = np.floor(high * (1 + 2 * SAME_AMOUNT) / lattice) * lattice, np.ones(found.size, bool)
+    elif smooth:
+        return found
     else:
         found[jumps] = high[jumps] * (1 + SAME_AMOUNT)
     found[jumps] = [float(f"{amount:.14g}") for amount in found[jumps]]

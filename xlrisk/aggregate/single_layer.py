@@ -27,8 +27,12 @@ _MOST_CELLS = 2**13
 _FEWEST_LIMITS = 4
 _MANY_LIMITS = 16
 _LEVELS = 4
-_LEAST_AMOUNT = 0.5
-"""In limits. A smaller amount spans too few cells of the coarsest grid."""
+_LEAST_LIMITS = 0.5
+"""A smaller amount spans too few cells of the coarsest grid."""
+_NODES_A_LIMIT = 16
+"""Every grid has a point at these amounts, so they need no curve."""
+_ON_NODE = 1e-15
+_FAR = _MANY_LIMITS * _NODES_A_LIMIT
 _SLACK = ABSOLUTE - ROUNDING
 
 
@@ -54,15 +58,15 @@ class SingleLayer:
         return cls(frequency, loss, limit, attachment) if frequency.variance > 0 else None
 
     def premium(self, start: float, end: float) -> float | None:
-        """E min(S, end) − E min(S, start), with no arrays where both are whole limits, as reinstatements make."""
-        last = end if end < math.inf else start
-        if not all(abs(math.remainder(amount, self.limit)) <= 1e-15 * amount for amount in (start, last)):
+        """E min(S, end) − E min(S, start), with no arrays where both are nodes, as with reinstatements."""
+        scale, last = _NODES_A_LIMIT / self.limit, end if end < math.inf else start
+        low, high = round(min(start * scale, _FAR)), round(min(last * scale, _FAR))
+        if not (_is_node(start * scale, low) and _is_node(last * scale, high)):
             premiums = self.premiums(np.array([start]), np.array([end]))
             return None if premiums is None else float(premiums[0])
-        low, high = round(min(start / self.limit, _MOST_CELLS)), round(min(last / self.limit, _MOST_CELLS))
-        for table in self._tables(high):
-            below = table.at_whole_limits[low]
-            above = table.at_whole_limits[high] if end < math.inf else (table.mean, 0.0, 0.0)
+        for table in self._tables(high / _NODES_A_LIMIT):
+            below = table.at_nodes[:, low].tolist()
+            above = table.at_nodes[:, high].tolist() if end < math.inf else (table.mean, 0.0, 0.0)
             premium = above[0] - below[0]
             allowed = max(RELATIVE * premium, _SLACK * table.mean)
             if abs(above[1] - below[1]) <= allowed and abs(above[2] - below[2]) <= allowed:
@@ -71,65 +75,73 @@ class SingleLayer:
 
     def premiums(self, start: Floats, end: Floats) -> Floats | None:
         """The same for flat arrays, at any amounts."""
-        amounts = np.concatenate([start, end])
-        beyond = amounts == math.inf
-        if amounts.max(where=~beyond, initial=0.0) > _MANY_LIMITS * self.limit:
-            beyond = amounts >= self.frequency.negligible_above * self.limit
-        amounts[beyond] = 0.0
-        if not amounts.size or amounts.min(where=amounts > 0, initial=math.inf) < _LEAST_AMOUNT * self.limit:
+        limits = np.concatenate([start, end]) / self.limit
+        beyond = limits == math.inf
+        limits[beyond] = 0.0
+        if (highest := float(np.maximum.reduce(limits, initial=0.0))) > _MANY_LIMITS:
+            beyond |= limits >= self.frequency.negligible_above
+            limits[beyond] = 0.0
+            highest = float(limits.max())
+        if np.count_nonzero((limits > 0) & (limits < _LEAST_LIMITS)):
             return None
-        for table in self._tables(float(amounts.max()) / self.limit):
-            kept = table.estimate(amounts)
+        for table in self._tables(highest):
+            kept = table.estimate(limits)
             kept[0, beyond] = table.mean
             layer = kept[:, start.size :] - kept[:, : start.size]
-            premiums = layer[0]
-            if (abs(layer[1:]) <= np.maximum(RELATIVE * premiums, _SLACK * table.mean)).all():
-                return np.minimum(np.maximum(premiums, 0.0), end - start)
+            if (abs(layer[1:]) <= np.maximum(RELATIVE * layer[0], _SLACK * table.mean)).all():
+                return np.minimum(np.maximum(layer[0], 0.0), end - start)
         return None
 
     def _tables(self, limits: float) -> "Iterator[_Table]":
         """They depend on the question alone, so that a cell's value never depends on what was asked before."""
-        pieces = 1 << (math.ceil(min(max(limits, _FEWEST_LIMITS), _MOST_CELLS)) - 1).bit_length()
+        pieces = 1 << (math.ceil(min(max(limits - 1e-13, _FEWEST_LIMITS), _MOST_CELLS)) - 1).bit_length()
         for cells in _CELLS_A_LIMIT:
             if cells * pieces <= _MOST_CELLS:
                 yield _table(self, pieces, cells)
 
 
+def _is_node(position: float, node: int) -> bool:
+    return abs(position - node) <= _ON_NODE * position and not 0 < node < _LEAST_LIMITS * _NODES_A_LIMIT
+
+
 class _Table:
-    """E min(S, amount), up to so many limits."""
+    """E min(S, amount) up to so many limits, over the two measures of its error."""
 
     @quietly
     def __init__(self, layer: SingleLayer, pieces: int, cells: int) -> None:
         self._layer, self._pieces = layer, pieces
-        edges = layer.attachment + np.arange(cells + 1.0) * (layer.limit / cells)
-        of_loss = layer.loss.tail_integrals(edges) / steps(edges)
-        self._loss_mean = float(np.add.reduce(of_loss)) * (layer.limit / cells)
+        span = layer.limit / cells
+        edges = layer.attachment + np.arange(cells + 1.0) * span
+        finest = layer.loss.tail_integrals(edges) / steps(edges)
+        self._loss_mean = float(np.add.reduce(finest)) * span
         self.mean = layer.frequency.expected * self._loss_mean
-        self._of_loss = [of_loss]
+        self._of_loss = [finest]
         for _ in range(_LEVELS - 1):
             self._of_loss.insert(0, (self._of_loss[0][::2] + self._of_loss[0][1::2]) / 2)
         self._grids = [Grid(layer.limit / tails.size, 0, pieces * tails.size) for tails in self._of_loss]
         self._of_total = []
-        for grid, tails in zip(self._grids, self._of_loss, strict=True):
+        nodes = pieces * _NODES_A_LIMIT
+        by_node = np.zeros((_LEVELS, nodes + 1))
+        for level, (grid, tails) in enumerate(zip(self._grids, self._of_loss, strict=True)):
             log_transform = layer.frequency.log_pgf(grid.one_minus_z * grid.transform(tails))
             self._of_total.append(grid.invert(grid.tail_transform(log_transform)))
+            within = grid.cells // nodes
+            by_node[level, 1:] = np.add.accumulate(self._of_total[-1])[within - 1 :: within] * grid.span
+        self.at_nodes = extrapolate(by_node)
 
-    @cached_property
-    def at_whole_limits(self) -> list[list[float]]:
-        """The value and the two measures of its error, from 0 limits up."""
-        by_piece = [
-            np.add.reduce(tails.reshape(self._pieces, -1), 1) * grid.span
-            for grid, tails in zip(self._grids, self._of_total, strict=True)
-        ]
-        return [[0.0, 0.0, 0.0], *extrapolate(by_piece).cumsum(axis=1).T.tolist()]
-
-    def estimate(self, amounts: Floats) -> Floats:
+    def estimate(self, limits: Floats) -> Floats:
+        """At amounts given in limits."""
+        positions = limits * _NODES_A_LIMIT
+        nodes = np.rint(positions)
+        if (abs(positions - nodes) <= _ON_NODE * positions).all():
+            return self.at_nodes[:, nodes.astype(np.intp)]
         curves, weights, before = self._split
-        layer, estimate = self._layer, curves.estimate(amounts, 1)
-        piece = np.minimum(amounts / layer.limit, self._pieces - 1).astype(np.intp)
-        within = np.maximum(amounts - piece * layer.limit, 0.0)
+        layer = self._layer
+        estimate = curves.estimate(limits * layer.limit, 1)
+        piece = np.minimum(limits, self._pieces - 1).astype(np.intp)
+        within = (limits - piece) * layer.limit
         estimate[0] += before[piece] + weights[piece] * layer.loss.layer_moment(within, layer.attachment)
-        return estimate * (amounts > 0)
+        return estimate * (limits > 0)
 
     @cached_property
     def _split(self) -> tuple[Curves, Floats, Floats]:

@@ -4,11 +4,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from xlrisk import checks
-from xlrisk.arrays import Floats
+from xlrisk.arrays import Floats, floats
+from xlrisk.distributions.numerics import lone_number
 from xlrisk.distributions.partial_moments import ByPartialMoments
+
+_ROOT_2 = math.sqrt(2)
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,20 @@ class Lognormal(ByPartialMoments):
 
     def sample(self, generator: np.random.Generator, size: int) -> Floats:
         return generator.lognormal(self.meanlog, self.sdlog, size)
+
+    def layer_moment(self, limit: ArrayLike, attachment: ArrayLike = 0.0, order: int = 1) -> Floats:
+        cap = lone_number(limit)
+        if (
+            order == 1
+            and 0 < cap < math.inf
+            and lone_number(attachment) == 0
+            and (mean := self.mean) < math.inf
+        ):
+            # One cell of a rating sheet: the standard library is several times quicker than arrays.
+            score = (math.log(cap) - self.meanlog) / self.sdlog
+            below, above = math.erfc((self.sdlog - score) / _ROOT_2), math.erfc(score / _ROOT_2)
+            return floats(mean * below / 2 + cap * above / 2)
+        return super().layer_moment(limit, attachment, order)
 
     def _score(self, amount: Floats, order: int = 0) -> Floats:
         return (np.log(amount) - (self.meanlog + order * self.sdlog**2)) / self.sdlog

@@ -31,6 +31,13 @@ def flattened(first: ArrayLike, second: ArrayLike) -> tuple[Floats, Floats, tupl
     return one.ravel(), other.ravel(), one.shape
 
 
+def lone_number(values: ArrayLike) -> float:
+    """NaN for a range of them."""
+    if isinstance(values, float) or (isinstance(values, np.ndarray) and not values.ndim):
+        return float(values)
+    return math.nan
+
+
 def steps(values: Floats) -> Floats:
     """np.diff, at a fifth of its overhead."""
     return values[1:] - values[:-1]

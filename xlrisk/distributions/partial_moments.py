@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from xlrisk.arrays import Floats
 from xlrisk.distributions import layer_moments
 from xlrisk.distributions.continuous import Continuous
-from xlrisk.distributions.numerics import quietly, steps
+from xlrisk.distributions.numerics import lone_number, quietly, steps
 
 
 class ByPartialMoments(Continuous):
@@ -33,10 +33,10 @@ class ByPartialMoments(Continuous):
 
     @quietly
     def layer_moment(self, limit: ArrayLike, attachment: ArrayLike = 0.0, order: int = 1) -> Floats:
-        if isinstance(attachment, float) and attachment == 0 and self.moment(order) < math.inf:
+        if lone_number(attachment) == 0 and (whole := self.moment(order)) < math.inf:
             # A limited moment has two positive terms: the most common call needs no more care.
             cap = self._inside(limit)
-            moments = self._below(cap, order) + cap**order * self._sf(cap)
+            moments = whole * self._share_below(cap, order) + cap**order * self._sf(cap)
             if math.isfinite(moments.sum() if moments.ndim else moments):
                 return moments
         return super().layer_moment(limit, attachment, order)

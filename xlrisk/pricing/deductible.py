@@ -171,7 +171,7 @@ def rebate(
         return retained.kept(limit) / (retained.frequency.expected * severity.mean)
 
     table = _rating_table(limited, deductible, severity, aggregate_limit, frequency, method, intervals)
-    return np.minimum(np.fmin(table, severity.layer_moment(deductible) / severity.mean), 1)
+    return np.minimum(np.fmin(table, severity.layer_moment(deductible) / severity.mean), 1.0)
 
 
 def reduction(
@@ -202,15 +202,21 @@ def _rating_table(
     checks.limit("deductible", deductible)
     checks.limit("aggregate_limit", aggregate_limit)
     _check_method(method, intervals, frequency)
-    deductibles, annual = np.broadcast_arrays(floats(deductible), floats(aggregate_limit))
-    table = np.full(annual.shape, math.inf)
+    deductibles, annual = floats(deductible), floats(aggregate_limit)
+    if deductibles.ndim:
+        deductibles, annual = np.broadcast_arrays(deductibles, annual)
     limited = np.isfinite(annual)
-    if not limited.any():
-        return table
+    if not np.count_nonzero(limited):
+        return annual
     if frequency is None:
         raise DomainError("an aggregate limit needs it: give the expected number of losses", "frequency")
     if method in POISSON_METHODS and annual.size > limits.FEW_POINT_CELLS:
         raise DomainError(f"it rates at most {limits.FEW_POINT_CELLS:,} cells in one call", "method", method)
+    table = annual.copy()
+    if not deductibles.ndim:
+        retained = RetainedLosses(float(deductibles), severity, frequency, method, intervals)
+        table[limited] = rate(retained, annual[limited])
+        return table
     distinct = set(deductibles[limited].tolist())
     if len(distinct) > limits.RATED_DEDUCTIBLES:
         raise DomainError(f"one call rates at most {limits.RATED_DEDUCTIBLES:,} different ones", "deductible")
