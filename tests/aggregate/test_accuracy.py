@@ -125,6 +125,14 @@ def test_nearly_equal_losses_ripple(count):
     )
 
 
+def test_a_listing_in_fine_steps_is_smoothed_by_other_losses():
+    listing = Table(np.random.default_rng(2).integers(1000, 3000, 900) / 1e6 + 1)
+    total = Sum([Compound(Poisson(7), listing), Compound(Poisson(60), Exponential(1.0))])
+    # The listing's losses differ by a thousandth, which moves a quantile far less than this.
+    truth = oracles.WithFixedLosses(7, listing.mean, oracles.GammaSeries(Poisson(60), 1))
+    assert truth.sf(float(total.quantile(0.9))) == pytest.approx(0.1, rel=1e-5)
+
+
 def test_a_quantile_in_the_steep_rise_after_a_large_atom():
     total = Compound(Poisson(3.5), Mixture([Exponential(1.0), Fixed(1e4)], [3, 0.5]))
     truth = oracles.WithFixedLosses(0.5, 1e4, oracles.GammaSeries(Poisson(3), 1))

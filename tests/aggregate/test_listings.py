@@ -9,7 +9,7 @@ from tests.shared import data_column
 from tests.tables import labelled
 from xlrisk.aggregate import Compound
 from xlrisk.aggregate.tolerance import RESOLUTION
-from xlrisk.distributions import Poisson, Table
+from xlrisk.distributions import Binomial, Poisson, Table
 
 LISTINGS = {
     "invented": lambda: np.random.default_rng(7).lognormal(8, 1.5, 60),
@@ -47,6 +47,16 @@ def test_a_listing_is_never_refused(listing, count):
     summary = labelled(udfs.AGG_SUMMARY(count, losses[:, None].tolist(), None if count > 1 else 0.9999))
     assert summary["mean"] == pytest.approx(count * losses.mean())
     assert summary["mean"] < summary["VaR"] < summary["TVaR"]
+
+
+def test_premiums_hold_among_the_kinks_of_a_short_listing():
+    """Three losses have too many outcomes for the engine to list."""
+    losses = np.random.default_rng(0).lognormal(0, 1, 130)
+    outcomes = np.sort((losses[:, None, None] + losses[:, None] + losses).ravel())
+    total = Compound(Binomial(3, 1), Table(losses))
+    for priority in np.linspace(3, 20, 25).tolist():
+        truth = (outcomes[outcomes.searchsorted(priority) :] - priority).sum() / outcomes.size
+        assert total.stop_loss(priority) == pytest.approx(truth, rel=1e-6)
 
 
 def test_the_summary_states_the_resolution():

@@ -66,6 +66,12 @@ def test_keeping_the_mean_keeps_it():
     assert masses @ np.arange(100) * 0.9 == pytest.approx(3.3 + 33 * (1 - (3.3 / 77.7) ** 0.1), rel=1e-13)
 
 
+def test_a_fine_grid_adds_no_probability():
+    masses = discretise(Layer(Pareto(1.5, 100.0), 131.7, 20.3), 1e-3, 2**18)
+    assert masses.min() >= 0
+    assert masses.sum() == pytest.approx(1, abs=1e-13)
+
+
 def test_far_masses_keep_their_digits():
     masses = discretise(Pareto(1.5, 1.0), 0.5, 2**17)
     with mp.workdps(40):

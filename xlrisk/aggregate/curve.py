@@ -18,6 +18,9 @@ _POWERS = np.arange(_STENCIL + 1)
 # From the means over six cells to the polynomial, about the middle, whose increments they are.
 _INTEGRAL = np.linalg.solve(np.vander(_POWERS - 3.0, increasing=True), np.tri(_STENCIL + 1, _STENCIL, -1)).T
 _SLOPE = np.hstack([_INTEGRAL[:, 1:] * _POWERS[1:], np.zeros((_STENCIL, 1))])
+_FOURTH_DIFFERENCES = np.diff(np.eye(_STENCIL), 4, axis=0)
+# In trials on listings, whose totals have the worst kinks, these covered the error at about 999 amounts in 1,000.
+_WARY_MARGIN, _ROUGH_SHARE = 8, 0.5
 
 
 class Curves:
@@ -25,6 +28,7 @@ class Curves:
 
     No polynomial reaches across one of those, and an amount that is on one is read from the left, since
     what follows can be steeper than any grid resolves. If the tails jump there, it is read from the right.
+    `wary` is for kinks that no grid follows. Grids may then agree by chance, so the finest one's roughness counts too.
     """
 
     def __init__(
@@ -35,8 +39,9 @@ class Curves:
         mass: float = 1.0,
         floor: float = 0.0,
         jumps: bool = False,
+        wary: bool = False,
     ) -> None:
-        self._grids, self._mass, self._floor = grids, mass, floor
+        self._grids, self._mass, self._floor, self._wary = grids, mass, floor, wary
         self._nudge = 1 + (SAME_AMOUNT if jumps else -SAME_AMOUNT)
         self._continuous_over = 0.0 if jumps or grids[0].cubic else piece
         self._tails = np.concatenate(tails)
@@ -90,7 +95,12 @@ class Curves:
         else:
             increments, before = self._sums.get(order) or self._sum(order)
             values = before[index] + np.add.reduce((_INTEGRAL @ powers) * increments[index + _CELLS])
-        return extrapolate(values.reshape(first.shape))
+        estimate = extrapolate(values.reshape(first.shape))
+        if self._wary:
+            rough = np.add.reduce(abs(_FOURTH_DIFFERENCES @ self._tails[index[-amount.size :] + _CELLS]))
+            reach = self._grids[-1].span * order * (amount - self._floor) ** (order - 1) if order else 1.0
+            estimate[2] = _WARY_MARGIN * estimate[2] + np.copysign(rough * reach * _ROUGH_SHARE, estimate[2])
+        return estimate
 
     def _sum(self, order: int) -> tuple[Floats, Floats]:
         increments, before = np.empty(self._tails.size), np.zeros(self._tails.size)

@@ -73,10 +73,9 @@ def _from_density(severity: Continuous, span: float, start: int, end: int) -> Fl
 
 
 def _differences(total: float, tails: Floats) -> Floats:
-    masses = np.empty(tails.size)
-    masses[0] = total - tails[0]
-    np.subtract(tails[:-1], tails[1:], out=masses[1:])
-    return np.maximum(masses, 0, out=masses)
+    """Rounding can make a level tail wobble. Dropping the negative masses would add probability, so it is levelled."""
+    levels = np.minimum.accumulate(np.concatenate([[total], np.maximum(tails, 0)]))
+    return levels[:-1] - levels[1:]
 
 
 def _atom_masses(

@@ -25,6 +25,7 @@ from xlrisk.distributions.severity import Severity
 
 # Beside a continuous part, every atom of the total costs an evaluation of the severity for each amount.
 _MOST_MIXED_LATTICE_CELLS = 2**13
+_CELLS_FOR_A_SPECTRUM = 1024
 _TRANSFORMS_HELD = 3
 """On the finest grid. A sum that needs more of them has fewer cells, to stay within its memory."""
 
@@ -102,11 +103,11 @@ class PortfolioTotal(GridAggregate):
         tilt = bounds.tilt_for(self.portfolios, self.log_chance_of_zero, floor, width)
         split, totals, lattice_grid = self._exact_part(width, tilt)
         coarsest_span = structure.coarsest_span(floor + width / 8)
-        if split.has_remainder and not split.has_strays and width > coarsest_span * limits.GRID_CELLS:
-            raise not_reached("the result")
-        smooth = not (split.terms or split.has_strays) and coarsest_span == math.inf
-        if smooth and (spectrum := Spectrum.of(self.portfolios, width, tilt)):
-            return Content(None, spectrum.tails, 1.0, tilt, coarsest_span=width / 1024)
+        if not (split.terms or split.has_strays):
+            if width > coarsest_span * limits.GRID_CELLS:
+                raise not_reached("the result")
+            if coarsest_span == math.inf and (spectrum := Spectrum.of(self.portfolios, width, tilt)):
+                return Content(None, spectrum.tails, 1.0, tilt, coarsest_span=width / _CELLS_FOR_A_SPECTRUM)
         return Content(
             exact=partial(split.exact_integral, totals, floor=floor) if totals else None,
             remainder=split.remainder if split.has_remainder else None,
@@ -115,6 +116,7 @@ class PortfolioTotal(GridAggregate):
             piece=structure.piece if split.terms and structure.piece <= floor + width else 0.0,
             coarsest_span=coarsest_span,
             most_cells=limits.GRID_CELLS * _TRANSFORMS_HELD // max(split.transforms_held, _TRANSFORMS_HELD),
+            erratic=bool(split.terms) and not structure.aligned,
             stepped=split.has_strays,
             lattice=structure.atom_span if structure.discrete else 0.0,
             lattice_grid=lattice_grid,

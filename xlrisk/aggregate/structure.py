@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from xlrisk.aggregate.bounds import LOG_NEVER, Portfolios, typical_loss
-from xlrisk.aggregate.steps import common_span
+from xlrisk.aggregate.steps import SAME_AMOUNT, common_span
 from xlrisk.arrays import Floats
 
 _MOST_PIECES = 1024
@@ -47,6 +47,9 @@ class Structure:
         self.discrete = not any(severity.continuous_mass for _, severity in portfolios)
         self.atom_span = common_span(atoms) if atoms.size else 0.0
         self.piece = self._piece(atoms, np.concatenate(rates), np.concatenate(kinks))
+        marks = np.concatenate([atoms, *kinks]) / (self.piece or 1.0)
+        self.aligned = bool((abs(marks - np.rint(marks)) <= SAME_AMOUNT * marks).all())
+        """Whether every atom and kink is a multiple of the piece."""
         self.unit = self.piece or typical_loss(portfolios[0][1])
 
     def coarsest_span(self, start: float) -> float:
@@ -72,12 +75,16 @@ def _undamped(portfolios: Portfolios, teeth: Floats) -> set[float]:
     """Those at whose frequency the total's transform may not be negligible."""
     log_modulus = np.zeros(teeth.size)
     for frequency, severity in portfolios:
-        amounts, logs = severity.nodes()
-        probabilities = np.exp(logs)
+        nodes, logs = severity.nodes()
+        of_nodes, (atoms, of_atoms), (places, widths) = np.exp(logs), severity.atoms, severity.peaks
         for index in np.flatnonzero(~(log_modulus < LOG_NEVER)):
-            # Further out the nodes are too sparse for the wave, and those losses are taken to damp nothing.
-            near = amounts <= (_PERIODS * teeth[index] if severity.continuous_mass else math.inf)
-            gap = complex(probabilities[near] @ -special.expm1(amounts[near] * (2j * math.pi / teeth[index])))
+            tooth = teeth[index]
+            near, far = nodes <= _PERIODS * tooth, atoms > _PERIODS * tooth
+            waves = special.expm1(np.concatenate([nodes[near], atoms[far]]) * (2j * math.pi / tooth))
+            gap = -complex(np.concatenate([of_nodes[near], of_atoms[far]]) @ waves)
+            # Further out the nodes are too sparse for the wave, but a density that is wider than it has no phase.
+            if not ((places > _PERIODS * tooth) & (widths < tooth)).any():
+                gap += float(severity.continuous_sf(_PERIODS * tooth)) / 2
             # At a frequency close by the phase may be another, so take the less favourable.
             log_modulus[index] += frequency.log_pgf(np.array([gap, gap.real])).real.max()
     return set(teeth[~(log_modulus < LOG_NEVER)].tolist())

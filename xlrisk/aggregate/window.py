@@ -51,6 +51,8 @@ class Content:
     """The grid on that lattice, where the exact part came from one."""
     drift: Callable[[Grid], float] | None = None
     """How far the mean on a grid is from the model's, where the grid does not keep it."""
+    erratic: bool = False
+    """It has kinks between the points of every grid, so errors fall irregularly and may agree by chance."""
 
 
 class Rung(NamedTuple):
@@ -121,9 +123,13 @@ class Window:
                 )
             if rung.grid.cells > _LARGEST_KEPT:
                 self._curves.clear()
+            # Wariness overstates the error many times, so it is a reason to refine but never to refuse.
+            wary = (
+                content.erratic or bool(content.piece and rung.grid.cubic)
+            ) and rung.grid.cells * 2 <= content.most_cells
             tails, piece = [self._tails[grid] for grid in grids], min(content.piece, self.width)
             self._curves[rung] = Curves(
-                grids, tails, piece, content.remainder_mass, self.floor, content.jumps
+                grids, tails, piece, content.remainder_mass, self.floor, content.jumps, wary
             )
         return self._curves[rung]
 
@@ -142,7 +148,8 @@ class Window:
 
     def _ladder(self, cells: int, alignment: float, cubic: bool) -> list[Rung]:
         span, most = self.width / cells, self.content.most_cells
-        spare = 32 if self.content.stepped else 4
+        needed = not self.content.stepped and self.width <= self.content.coarsest_span * most
+        spare = 4 if needed else 32
         while span / 4 > self.content.coarsest_span and cells * 2 * spare <= most:
             span, cells = span / 2, cells * 2
         origin = math.floor(self.floor / alignment) * round(alignment / span)
