@@ -21,6 +21,7 @@ from xlrisk.distributions import (
     Retained,
     Scaled,
     Table,
+    Truncated,
     Weibull,
 )
 
@@ -81,6 +82,7 @@ def test_the_short_cut_for_one_layer_agrees_with_the_engine():
     for case in range(120):
         shape, count = generator.uniform(0.3, 3), 10 ** generator.uniform(-3, 1.5)
         loss = (Lognormal(0, shape), Gamma(shape, 1.0), Pareto(shape, 1.0), Weibull(shape, 1.0))[case % 4]
+        loss = Truncated(loss, 1.0) if case % 5 == 0 else loss
         frequency = (Poisson(count), NegBin(count, 3), Binomial(40, count / 40))[case % 3]
         limit = 10 ** generator.uniform(-2, 2)
         layer = Layer(loss, limit, float(generator.choice([0, 1, 2.7])))

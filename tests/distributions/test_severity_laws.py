@@ -163,13 +163,11 @@ def test_samples_follow_the_cdf(severity):
 def test_log_mgf_integrates_the_tail(severity):
     rate = min(0.4 * severity.decay_rate, 0.5)
     if not rate:
-        assert severity.log_mgf(1e-9) == severity.esscher_mean(1e-9) == math.inf
+        assert severity.log_mgf(1e-9) == math.inf
         return
     edges = smooth_between(severity, 0, severity.isf(1e-30))
     gain = integral(lambda x: rate * np.exp(rate * x) * severity.sf(x), edges).sum()
-    slope = integral(lambda x: (1 + rate * x) * np.exp(rate * x) * severity.sf(x), edges).sum()
     assert severity.log_mgf(rate) == pytest.approx(math.log1p(gain), rel=1e-11)
-    assert severity.esscher_mean(rate) == pytest.approx(slope / (1 + gain), rel=1e-11)
     assert severity.log_mgf(1e-14) == pytest.approx(1e-14 * severity.mean, rel=1e-11, abs=0)
 
 

@@ -20,6 +20,7 @@ from xlrisk.aggregate.tolerance import ABSOLUTE, RELATIVE, ROUNDING
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Binomial, Frequency, Layer, NegBin, Poisson, Severity
 from xlrisk.distributions.continuous import Continuous
+from xlrisk.distributions.equivalent import Equivalent
 from xlrisk.distributions.numerics import quietly, steps
 
 _CELLS_A_LIMIT = (128, 512, 2048)
@@ -48,6 +49,8 @@ class SingleLayer:
         if not (isinstance(frequency, (Poisson, NegBin, Binomial)) and isinstance(severity, Layer)):
             return None
         loss, limit, attachment = severity.severity, severity.limit, severity.attachment
+        if isinstance(loss, Equivalent):
+            loss = loss.equivalent
         top = attachment + limit
         if not (
             isinstance(loss, Continuous) and 1e-6 * attachment + 1e-100 < limit < 1e100 and top < loss.upper

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from xlrisk.aggregate.bounds import LOG_NEVER, Portfolios, typical_loss
+from xlrisk.aggregate.bounds import Portfolios, typical_loss
 from xlrisk.aggregate.steps import SAME_AMOUNT, common_span
 from xlrisk.arrays import Floats
 
@@ -13,6 +13,7 @@ _MOST_PIECES = 1024
 _HEAVY_SHARE = 0.05
 _LARGEST_ATOMS = 4
 _PERIODS = 3
+_LOG_SMOOTH = -35.0
 _MANY_LOSSES = 20
 
 
@@ -77,17 +78,17 @@ def _undamped(portfolios: Portfolios, teeth: Floats) -> set[float]:
     for frequency, severity in portfolios:
         nodes, logs = severity.nodes()
         of_nodes, (atoms, of_atoms), (places, widths) = np.exp(logs), severity.atoms, severity.peaks
-        for index in np.flatnonzero(~(log_modulus < LOG_NEVER)):
+        for index in np.flatnonzero(~(log_modulus < _LOG_SMOOTH)):
             tooth = teeth[index]
             near, far = nodes <= _PERIODS * tooth, atoms > _PERIODS * tooth
             waves = special.expm1(np.concatenate([nodes[near], atoms[far]]) * (2j * math.pi / tooth))
             gap = -complex(np.concatenate([of_nodes[near], of_atoms[far]]) @ waves)
             # Further out the nodes are too sparse for the wave, but a density that is wider than it has no phase.
             if not ((places > _PERIODS * tooth) & (widths < tooth)).any():
-                gap += float(severity.continuous_sf(_PERIODS * tooth)) / 2
+                gap += 0.9 * float(severity.continuous_sf(_PERIODS * tooth))
             # At a frequency close by the phase may be another, so take the less favourable.
             log_modulus[index] += frequency.log_pgf(np.array([gap, gap.real])).real.max()
-    return set(teeth[~(log_modulus < LOG_NEVER)].tolist())
+    return set(teeth[~(log_modulus < _LOG_SMOOTH)].tolist())
 
 
 def _near_lattice(amounts: Floats, rates: Floats) -> float:

@@ -39,9 +39,6 @@ class Gamma(ByPartialMoments):
     def log_mgf(self, rate: float) -> float:
         return -self.shape * math.log1p(-rate * self.scale) if rate * self.scale < 1 else math.inf
 
-    def esscher_mean(self, rate: float) -> float:
-        return self.mean / (1 - rate * self.scale) if rate * self.scale < 1 else math.inf
-
     def sample(self, generator: np.random.Generator, size: int) -> Floats:
         return generator.gamma(self.shape, self.scale, size)
 

@@ -37,10 +37,6 @@ class InverseGaussian(ByPartialMoments):
         room = 1 - rate / self.decay_rate
         return 2 * self.mean * rate / (1 + math.sqrt(room)) if room >= 0 else math.inf
 
-    def esscher_mean(self, rate: float) -> float:
-        room = 1 - rate / self.decay_rate
-        return self.mean / math.sqrt(room) if room > 0 else math.inf
-
     def sample(self, generator: np.random.Generator, size: int) -> Floats:
         return generator.wald(self.mean, self.shape, size)
 

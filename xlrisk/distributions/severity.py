@@ -152,17 +152,6 @@ class Severity(LossDistribution):
         gains = np.where(exponents < 40, np.exp(logs) * np.expm1(exponents), np.exp(tilted))
         return math.log1p(gains.sum())
 
-    @quietly
-    def esscher_mean(self, rate: float) -> float:
-        """E X exp(rate X) / E exp(rate X): infinite where it does not exist."""
-        if rate == 0:
-            return self.mean
-        if rate >= self.decay_rate:
-            return math.inf
-        amounts, _, tilted = self._tilted(rate)
-        weights = np.exp(tilted - tilted.max())
-        return float(weights @ amounts / weights.sum())
-
     @cached_property
     def _cumulants(self) -> dict[int, float]:
         return {}
