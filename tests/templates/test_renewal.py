@@ -30,7 +30,7 @@ SLIPS = [
 LAYERS = [
     ["First", 10, 20, 0.5, 5, None, 2, "100%; 50%"],
     ["Second", 20, 30, 1, None, 50, "unlimited", 0],
-    ["Third", 50, 50, 0.9, None, None, 1, 1],
+    [3, 50, 50, 0.9, None, None, 1, 1],
     ["Fourth", 100, 100, 1, None, None, 0, None],
     ["Fifth", 100, 250, 1, None, None, 1, 1],
 ]
@@ -53,12 +53,12 @@ INPUTS = {
     "loss_ratio": 0.6,
     "curve": 3,
     "profile_error": 0.4,
-    "layer_terms": LAYERS,
+    "layer_table": LAYERS,
     "layer_picks": [None, None, None, 2.5],
     "loading": 0.2,
     "expenses": 0.125,
-    "option_a_terms": LAYERS[2:3],
-    "option_b_terms": [[None] * 8],
+    "option_a_table": LAYERS[2:3],
+    "option_b_table": [[None] * 8],
     "confidence": 0.99,
     "simulated_years": 20_000,
 }
@@ -113,6 +113,7 @@ def simulated(count, seed):
 
 def test_a_pasted_listing_is_indexed_and_fitted(results):
     assert results["master_check"] == ALL_PASS and not results.problems
+    assert results["layer_cover"] == pytest.approx(0.5 * 5 + 20 + 0.9 * 50 + 100 + 100)
     assert results["complete_from"] == pytest.approx(4 * 1.05**10)
     assert filled(results, "period_counts") == (BY_YEAR > 10).sum(axis=1).tolist()
     assert (results["yearly_count"], *filled(results, "parameters")) == pytest.approx((COUNT, ALPHA))
@@ -182,9 +183,9 @@ def test_without_exposure_the_price_can_be_the_loaded_burning_cost():
         "profile": [[None] * 4],
         "premium_history": [[None] * 2],
         "subject_premium": None,
-        "layer_terms": layer,
+        "layer_table": layer,
         "layer_picks": [None],
-        "option_a_terms": layer,
+        "option_a_table": layer,
         "experience_choice": "burning cost",
         "loading_principle": "expected",
         "largest_loss": "unlimited",
@@ -200,9 +201,12 @@ def test_without_exposure_the_price_can_be_the_loaded_burning_cost():
     [
         ({"threshold": 300_000}, "below the indexed reporting threshold"),
         ({"layer_attachments": [400_000, 3e6, 6e6, 12e6]}, "attaches below the model's threshold"),
-        ({"layer_attachments": [1.5e6, 2e6, 6e6, 12e6]}, "two layers overlap"),
+        (
+            {"layer_attachments": [1.5e6, 2e6, 6e6, 12e6]},
+            "Inputs, Recovery on one total loss: AGG_CEDED: layers overlap above 2,000,000",
+        ),
         ({"past_years": list(range(2017, 2027))}, "one premium for each year"),
-        ({"layer_terms": [[None] * 8, ["Top", 1e6, 2e6, 1, None, None, 1, 1]]}, "empty row"),
+        ({"layer_table": [[None] * 8, ["Top", 1e6, 2e6, 1, None, None, 1, 1]]}, "empty row"),
     ],
 )
 def test_a_wrong_input_is_explained(change, words):

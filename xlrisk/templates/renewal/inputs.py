@@ -102,7 +102,7 @@ def _model(page: Page, terms: StartingTerms) -> None:
         POSITIVE,
         note="Indexed losses above it are modelled. Choose it where the alpha on Fit is level.",
         also=(
-            "IFERROR(threshold>=complete_from,TRUE)",
+            "IFERROR(OR(COUNT(loss_years)=0,threshold>=complete_from),TRUE)",
             "it is below the indexed reporting threshold, so the early years lack losses. See Fit for the least.",
         ),
     )
@@ -136,7 +136,7 @@ def _layers(page: Page, terms: StartingTerms) -> None:
         "Your own pick, if typed, replaces the blended loss on Rating.",
         Field("layer_picks", "Your own pick of the loss", MONEY, rule=POSITIVE.optional),
     )
-    page.span("layer_bounds", "layer_names", "layer_attachments")
+    page.span("layer_bounds", "layer_limits", "layer_attachments")
     page.check(
         "The layers start at the top",
         "COUNT(INDEX(layer_limits,1):INDEX(layer_limits,MAX(COUNT(layer_limits),1)))=COUNT(layer_limits)",

@@ -48,7 +48,7 @@ def starting_rows(layers: list[tuple[float, float]]) -> list[Row]:
 
 
 def programme_table(page: Page, name: str, label: str, rows: list[Row], note: str, *more: Field) -> None:
-    """Names its columns `{name}_limits` and so on, and all of them `{name}_terms`. An alternative may be empty."""
+    """Names the columns `{name}_limits` and so on, and `{name}_terms` from that one. An alternative may be empty."""
     columns = (
         ("names", "Layer", TEXT, ANY_TEXT),
         ("limits", "Limit", MONEY, POSITIVE),
@@ -71,16 +71,25 @@ def programme_table(page: Page, name: str, label: str, rows: list[Row], note: st
         )
         for place, (suffix, heading, style, rule) in enumerate(columns)
     ]
-    page.table(label, *fields, *more, room=LAYERS_ROOM, note=note)
-    page.span(f"{name}_terms", f"{name}_names", f"{name}_rates")
+    page.table(label, *fields, *more, room=LAYERS_ROOM, name=f"{name}_table", note=note)
+    # Without the names: a layer that is called 1 would be read as a limit.
+    page.span(f"{name}_terms", f"{name}_limits", f"{name}_rates")
+    ceded = f'AGG_CEDED("Binomial(trials=1; prob=1)","Fixed(amount=1e30)",{name}_terms)'
+    page.value(
+        f"{name}_cover",
+        "Recovery on one total loss",
+        f"=IF(COUNTA({name}_terms)=0,0,AGG_STOPLOSS(0,{ceded}))",
+        MONEY,
+        note="From all layers, after shares and aggregate terms.",
+    )
     page.check(
         "The model covers every layer",
         f'COUNTIF({name}_attachments,"<"&threshold)=0',
         "a layer attaches below the model's threshold. Lower the threshold, or raise the attachment.",
     )
-    net = f'SEV_RETAINED("Fixed(amount=1)",{name}_limits,{name}_attachments,{name}_shares)'
-    page.check(
-        "No part of a loss is ceded twice",
-        f"IF(COUNTA({name}_terms)=0,TRUE,ISTEXT({net}))",
-        "two layers overlap and together take more than 100%, or a row lacks its limit, attachment or share.",
-    )
+    if may_be_empty:
+        page.check(
+            "Every layer has reinstatements",
+            f"COUNTA({name}_reinstatements)=COUNTA({name}_limits)",
+            "type their number for each layer: 0, 1, 2 or unlimited.",
+        )

@@ -16,6 +16,8 @@ from xlrisk.templates.renewal.experience import TREND_TO_WARN_OF
 from xlrisk.templates.renewal.programmes import LAYERS_ROOM
 from xlrisk.templates.renewal.rating import LAYER_NAME, priced
 
+_FEW_LOSSES = 20
+
 
 def add_quote(page: Page) -> None:
     page.heading("Excess of loss quotation")
@@ -112,11 +114,15 @@ def _basis(page: Page) -> None:
         '" The price rests on the "&IF(experience_choice="fitted","fit","burning cost")'
         '&IF(COUNT(band_sums)>0,", blended with exposure","")&IF(COUNT(layer_picks)>0,", and on a pick of our own","")'
     )
-    warning = (
-        "Take care: the count of losses has a trend that inflation and exposure do not explain. See Rating."
+    has_trend = f"AND(ABS(count_trend)>{TREND_TO_WARN_OF},COUNT(period)>=5)"
+    trend = (
+        "Take care: the count of losses has a trend that inflation and exposure do not explain. See Rating. "
     )
+    few = f"Take care: the fit rests on fewer than {_FEW_LOSSES} losses."
     page.text(Formula(f'=IFERROR({fit}&{rate}&".","")'))
-    page.text(Formula(f'=IF(AND(ABS(count_trend)>{TREND_TO_WARN_OF},COUNT(period)>=5),"{warning}","")'))
+    page.text(
+        Formula(f'=IFERROR(IF({has_trend},"{trend}","")&IF(modelled_losses<{_FEW_LOSSES},"{few}",""),"")')
+    )
     losses = [
         Series("Fitted", "drawn_periods", "drawn_amounts"),
         Series("Observed", "drawn_periods", "drawn_losses", "points"),
