@@ -65,7 +65,7 @@ def trimmed(given: Any, name: str) -> Rows:
 
 def pass_on_errors(cells: list[Cell]) -> None:
     """Before anything else is judged, since an error upstream is the cause of whatever else is wrong."""
-    if CellError in set(map(type, cells)):
+    if any(issubclass(kind, CellError) for kind in set(map(type, cells))):
         raise PassedOn(next(cell for cell in cells if isinstance(cell, CellError)))
 
 

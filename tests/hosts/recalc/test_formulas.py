@@ -142,3 +142,14 @@ def test_running_counts_and_sums_see_the_rows_calculated_so_far(tmp_path):
         "B1": [1, *(f'=COUNTIF(B$1:B{r - 1},">0")' for r in rows)],
     }
     assert run(tmp_path, cells)["A40:B40"] == [[2**38, 39]]
+
+
+@pytest.mark.parametrize(
+    "formula", ["=SEV_LEV(5,A1:A3)", "=SEV_TABLE(A1:A3)", "=XLRISK_PAD(A1:A3,5)", "=SEV_MIXTURE(A1:A3)"]
+)
+def test_an_error_that_a_formula_left_in_a_range_is_passed_on(tmp_path, formula):
+    book = openpyxl.Workbook()
+    for row in ([10, formula], ["=1/0"], [30]):
+        book.active.append(row)
+    book.save(tmp_path / "book.xlsx")
+    assert recalculate(tmp_path / "book.xlsx")["Sheet!B1"].code == "#DIV/0!"
