@@ -7,7 +7,7 @@ from functools import cache, cached_property
 
 from xlrisk.sheet.catalogue import CATALOGUE
 from xlrisk.sheet.cells import OMITTED, CellError, is_blank
-from xlrisk.sheet.declaration import WorksheetFunction
+from xlrisk.sheet.declaration import UNEXPLAINED, WorksheetFunction
 from xlrisk.sheet.ranges import as_rows
 
 _GUESSES = (2, 0.5, 20, 1, 150, 2030, 2000, 1e6, "Poisson(mean=3)")
@@ -136,7 +136,13 @@ def _candidates(argument, cells):
     return [*elsewhere[:3], *_GUESSES, *([[3 + i * i] for i in range(height)] for height in sorted(heights))]
 
 
+def is_unexplained(result):
+    return isinstance(result, CellError) and UNEXPLAINED in result.reason
+
+
 def failed(result):
+    """The last resort is no refusal. Only a number at the edge of floating point may reach it."""
+    assert not is_unexplained(result), result
     return isinstance(result, CellError)
 
 

@@ -7,20 +7,30 @@ import random
 
 import pytest
 
-from tests.trust.calls import Slot, failed, is_number, is_presentable, options, replaced, same, slots
+from tests.trust.calls import (
+    Slot,
+    failed,
+    is_number,
+    is_presentable,
+    is_unexplained,
+    options,
+    replaced,
+    same,
+    slots,
+)
 from xlrisk.sheet import labels, readers
 from xlrisk.sheet.catalogue import CATALOGUE
 from xlrisk.sheet.cells import OMITTED, CellError
-from xlrisk.sheet.declaration import Argument
+from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.ranges import as_rows
 
 # These two take any cells at all, and have tests of their own.
 NAMES = [name for name in CATALOGUE if name not in ("XLRISK_WHY", "XLRISK_PAD")]
 UPSTREAM = CellError("#N/A")
-EXTREMES = (0, -1, 1e308, -1e308, 1e-308, 1e15, "unlimited")
+EXTREMES = (0, -1, 1e15, "unlimited")
+EDGES_OF_FLOATS = (1e308, -1e308, 1e-308)
 ODD_RANGES = (
     [[1, 2], [3, 4]],
-    [[1e308], [1e308]],
     [[0, 0]],
     [["a"], ["b"]],
     [["a", "b"], ["c", "d"]],
@@ -189,8 +199,11 @@ def a_total_is_not_a_loss(slot, generator):
 
 def extremes_give_a_value_or_a_reason(slot, generator):
     results = [slot.given(odd) for odd in (*ODD_RANGES, *options(slot.argument))]
+    at_the_edge = [slot.given([[1e308], [1e308]])]
     for place in some(slot.places(is_number), generator) or [(0, 0)]:
         results += [slot.with_cell(*place, extreme) for extreme in EXTREMES]
+        at_the_edge += [slot.with_cell(*place, edge) for edge in EDGES_OF_FLOATS]
+    results += [result for result in at_the_edge if not is_unexplained(result)]
     yield from (result for result in results if not is_presentable(result))
 
 
@@ -241,3 +254,18 @@ def test_each_check_catches_a_careless_function(check):
     column = [[3], [8], [21], [5], [60]]
     careless = [Slot(Careless(), (column, column, "exact"), position) for position in (0, 2)]
     assert any(list(check(slot, random.Random(1))) for slot in careless)
+
+
+@pytest.mark.parametrize("breaking, is_excused", [(0, False), (-1, False), (1e15, False), (1e-308, True)])
+def test_only_a_number_at_the_edge_of_floats_may_reach_the_last_resort(breaking, is_excused):
+    @worksheet_function("Test", Argument("amount", readers.number, ""), example=(1,))
+    def fragile(amount):
+        return int(float("nan")) if amount == breaking else 1.0
+
+    assert "cause is not known" in fragile(breaking).reason
+    faults = extremes_give_a_value_or_a_reason(Slot(fragile, (1,), 0), random.Random(1))
+    if is_excused:
+        assert not list(faults)
+    else:
+        with pytest.raises(AssertionError, match="ValueError"):
+            list(faults)

@@ -15,6 +15,10 @@ from xlrisk.sheet.results import to_cells
 Reader = Callable[[Any, str], Any]
 """Turns a cell or rows of cells into a typed value. It is given the argument's name, for its messages."""
 
+UNEXPLAINED = (
+    "the calculation failed, and the cause is not known. An extremely large or small argument can do this; "
+    "if there is none, it is a fault in xlrisk"
+)
 _LEFT_OUT = "it is required, and was left out"
 
 
@@ -52,8 +56,8 @@ class WorksheetFunction:
         except XlriskError as error:
             code = VALUE_ERROR if isinstance(error, KindError) else NUMBER_ERROR
             return CellError(code, f"{self.name}: {error}")
-        except (OverflowError, ZeroDivisionError):
-            return CellError(NUMBER_ERROR, f"{self.name}: the arguments are too large or small to work with")
+        except (ArithmeticError, ValueError) as fault:
+            return CellError(NUMBER_ERROR, f"{self.name}: {UNEXPLAINED} ({type(fault).__name__}: {fault})")
 
     @property
     def signature(self) -> str:
