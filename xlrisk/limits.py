@@ -62,6 +62,18 @@ DISCRETE_POINTS = 2**22
 PROGRAMME_LAYERS = 200
 """Layers in one programme."""
 
+DEPENDENT_LOSSES = 100
+"""Losses a year in a layer with aggregate terms, for an exact total that has other losses too."""
+
+DEPENDENT_COUNT = 1_000
+"""Losses in that layer in the worst year that has a real chance."""
+
+SIMULATED_YEARS = 1_000_000
+"""Years in one simulation of a programme."""
+
+COMPARED_STRUCTURES = 20
+"""Totals in one comparison."""
+
 EXPERIENCE_YEARS = 1_000
 """Years in the period of a loss listing."""
 
@@ -71,8 +83,17 @@ EXPOSURE_RATINGS = 50_000
 SUB_PORTFOLIOS = 500
 """Sub-portfolios that share one layer."""
 
+LONG_TAILED_SUB_PORTFOLIOS = 100
+"""Those that share an unlimited layer above an aggregate deductible, if any has a long tail."""
+
 CURVE_RETENTIONS = 200
 """Retentions in one cost curve."""
+
+RUIN_YEARS = 50
+"""Years within which a ruin probability is asked for."""
+
+RUIN_CAPITAL_YEARS = 100
+"""Capitals in that call times its years after the first."""
 
 # Deductibles
 

@@ -36,7 +36,7 @@ def test_programme(rows, name, terms):
         ([[100, 50, 1, 0, None, 1, 1], [100, 150, 1, 0, None, None, None]], "row 2.*type 0 or unlimited"),
         ([["Limit", "Attachment", "Reinstatements"], [100, 50, None]], "type 0 or unlimited"),
         ([[100, 50, 1, 0, None, 1, 100]], "100% is 1"),
-        ([[100, 50]] * 201, "the most is 200"),
+        ([[100, 50]] * 201, "more than 200 rows"),
     ],
 )
 def test_refused_programme(rows, message):

@@ -113,6 +113,11 @@ def broad_listing(cells, folder):
     return partial(read_listing, path)
 
 
+def net(count):
+    """Every loss reaches the layer."""
+    return f"NetTotal({count}; Pareto(1.8; 100); 100; 100; aggregate_limits=300)"
+
+
 def formula(text):
     return lambda: evaluate(text)[0][0]
 
@@ -159,6 +164,25 @@ JOBS = {
     "EXPERIENCE_YEARS": function(lambda n: ("EXPERIENCE_YEARS", [[5], [7]], [[1], [2]], [[1, n]])),
     "PROGRAMME_LAYERS": function(
         lambda n: ("EXPERIENCE_BURN", rising(1000, 0, n), [[2020]] * 1000, [[1, i] for i in range(n)])
+    ),
+    "DEPENDENT_LOSSES": function(lambda n: ("AGG_QUANTILE", 0.995, net(f"Poisson({n})")), boundless=True),
+    "DEPENDENT_COUNT": function(
+        lambda n: ("AGG_QUANTILE", 0.995, net(f"CountTable(0.5; 0.49; {'0;' * (n - 2)} 0.01)"))
+    ),
+    "SIMULATED_YEARS": function(
+        lambda n: ("AGG_QUANTILE", 0.995, f"Simulated({net('Poisson(3)')}; {n})"), boundless=True
+    ),
+    "COMPARED_STRUCTURES": function(
+        lambda n: ("AGG_COMPARE", [[f"s{i}", net(f"Poisson({1 + i / 10})")] for i in range(n)])
+    ),
+    "RUIN_YEARS": function(lambda n: ("RUIN_PROBABILITY", 2000, 1200, 10, LOSS, n), boundless=True),
+    "RUIN_CAPITAL_YEARS": function(lambda n: ("RUIN_PROBABILITY", rising(n, 500, 2000), 1200, 10, LOSS, 2)),
+    "LONG_TAILED_SUB_PORTFOLIOS": function(
+        lambda n: (
+            "XL_ALLOC",
+            [[f"p{i}", 0.01, f"Pareto(2.5; {50 + i / 9})"] for i in range(n)],
+            *("unlimited", 100, *[_] * 5, 50),
+        )
     ),
     "SUB_PORTFOLIOS": function(
         lambda n: (

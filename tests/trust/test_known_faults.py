@@ -144,3 +144,11 @@ def test_blanks_are_not_losses():
 @pytest.mark.parametrize("value", [math.nan, math.inf, [[1.0, math.nan]], [[-math.inf], [1.0]]])
 def test_nan_and_infinity_never_reach_a_cell(value):
     assert call("XLRISK_PAD", value, 2, 2).code == "#NUM!"
+
+
+@pytest.mark.parametrize("severity", ["Exponential(0.1)", "Exponential(0.14)", "Weibull(30; 50)"])
+def test_a_layer_that_a_light_tail_cannot_reach_takes_nothing(severity):
+    programme = [TOWER[0], [100, 100, 1, 1], [300, 200, "unlimited", 0]]
+    gross = call("AGG_QUANTILE", 0.99, 3, severity)
+    assert call("AGG_QUANTILE", 0.99, call("AGG_NET", 3, severity, programme)) == approx(gross, rel=1e-6)
+    assert call("AGG_QUANTILE", 0.99, call("AGG_CEDED", 3, severity, programme)) == 0

@@ -71,12 +71,27 @@ def test_what_the_finest_grid_cannot_resolve_is_an_error():
         ("DEDUCTIBLE_LIMIT", 100, LOSS, [[0.1], [0.2]], 3),
         ("DEDUCTIBLE_CURVES", 0.1, [[1, 3]]),
         ("POOL_LIMITS", [["a", 50, LOSS], ["b", 60, LOSS]], 500),
+        ("XL_PROGRAMME", 3, LOSS, [[100, 100], [100, 200]]),
+        ("AGG_COMPARE", [["a", f"Compound(3; {LOSS})"], ["b", f"Compound(4; {LOSS})"]]),
+        ("RETENTION_CURVE", 400, LOSS, 2000, 0.05, 0.5, "exact", [[300], [400]]),
     ],
     ids=lambda call: call[0],
 )
 def test_a_slow_call_stops_between_values(monkeypatch, call):
     monkeypatch.setattr(limits, "CALL_SECONDS", 0)
     assert_refused(CATALOGUE[call[0]](*call[1:]), "1 of 2 took", "ask for fewer")
+
+
+@pytest.mark.parametrize(
+    "name, before, row, after",
+    [
+        ("XL_PROGRAMME", (3, LOSS), [100, "spoilt 1"], ()),
+        ("XL_ALLOC", (), ["a", 1, "Spoilt(1)"], (100, 100)),
+        ("AGG_COMPARE", (), ["a", "Spoilt(1)", 5], ()),
+    ],
+)
+def test_too_many_rows_are_refused_before_any_is_read(name, before, row, after):
+    assert_refused(CATALOGUE[name](*before, [row] * 1000, *after), "rows, the most")
 
 
 def test_caches_are_bounded():

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlrisk import checks
+from xlrisk import checks, limits
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Severity
 from xlrisk.errors import KindError
@@ -34,6 +34,7 @@ _portfolio_rows = records(
         "expected_count", readers.number, aliases=("count", "frequency", "expected claims", "claims a year")
     ),
     Column("severity", distribution_readers.severity, aliases=("distribution", "claim size")),
+    most_rows=limits.SUB_PORTFOLIOS,
 )
 _RATE_HEADERS = ("rate", "annual rate", "event rate", "frequency", "annual frequency")
 

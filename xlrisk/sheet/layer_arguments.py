@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from xlrisk import limits
-from xlrisk.errors import DomainError, KindError
+from xlrisk.errors import KindError
 from xlrisk.pricing.terms import LayerTerms, NamedLayer
 from xlrisk.sheet import labels, readers
 from xlrisk.sheet.cells import OMITTED, Cell, is_blank
@@ -49,15 +49,14 @@ _TERMS = (
     _REINSTATEMENTS,
     Column("rates", rates, (), ("rate", "reinstatement rate", "reinstatement rates")),
 )
-_named_layers, _layers = records(_NAME, *_TERMS), records(*_TERMS, _NAME)
+_named_layers = records(_NAME, *_TERMS, most_rows=limits.PROGRAMME_LAYERS)
+_layers = records(*_TERMS, _NAME, most_rows=limits.PROGRAMME_LAYERS)
 
 
 def programme(given: Any, name: str) -> list[NamedLayer]:
     """One row for each layer. One without a name is called "100 xs 50"."""
     rows = [row for row in trimmed(given, name) if not all(map(is_blank, row))]
     found = (_named_layers if rows and _is_name(rows[-1][0]) else _layers)(given, name)
-    if len(found) > limits.PROGRAMME_LAYERS:
-        raise DomainError(f"it has {len(found):,} layers, and the most is {limits.PROGRAMME_LAYERS}", name)
     headings = {labels.key(cell) for row in rows[: -len(found)] for cell in row}
     has_reinstatements = not headings.isdisjoint((_REINSTATEMENTS.name, *_REINSTATEMENTS.aliases)) or any(
         record["reinstatements"] is not OMITTED or record["rates"] for record in found

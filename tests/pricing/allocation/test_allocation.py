@@ -195,7 +195,7 @@ def test_the_simulation_is_within_its_standard_error_which_is_right(scheme, prin
         ({0: [*SUNDT, ["Total", 0.32, "Fixed(amount=1)"]]}, ("row 3", "Total")),
         ({0: [["A", 0, "Fixed(amount=150)"]]}, ("whole count", "above 0")),
         ({0: [["A", 1, "Fixed(amount=50)"]]}, ("attachment is 100", "no loss reaches")),
-        ({0: [[f"P{k}", 1, "Fixed(amount=150)"] for k in range(501)]}, ("501", "the most is 500")),
+        ({0: [[f"P{k}", 1, "Fixed(amount=150)"] for k in range(501)]}, ("portfolios", "more than 500 rows")),
         ({0: [[f"P{k}", 1, SUNDT[0][2]] for k in range(101)], 1: "unlimited", 4: 0, 8: 50}, ("at most 100",)),
         ({1: -5}, ("limit is -5",)),
         ({1: 0}, ("limit is 0",)),

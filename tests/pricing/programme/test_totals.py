@@ -170,6 +170,6 @@ def test_refusals():
     assert_refused(udfs.AGG_NET(2, "Fixed(35)", [[20, 10], [20, 20]]), "overlap above 20")
     assert_refused(udfs.AGG_NET(2, "Fixed(35)", [[-5, 10]]), "row 1, limit", "is -5")
     assert_refused(udfs.AGG_CDF(5, STORED), "Simulated")
-    assert_refused(udfs.AGG_NET(500, "Fixed(35)", cells([Slip(10, 10, reinstatements=1)])), "at most 100")
+    assert_refused(udfs.AGG_NET(500, "Fixed(35)", cells([Slip(10, 10, reinstatements=1)])), "up to 100")
     assert_refused(udfs.STOPLOSS_NET(10, 2, "Fixed(35)", 5, 50), "share is 50")
     assert_refused(udfs.STOPLOSS_NET(-1, 2, "Fixed(35)"), "priority is -1")

@@ -7,15 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, xlogy
 
+from xlrisk import limits
 from xlrisk.aggregate.dependent.annual_terms import AnnualTerms
 from xlrisk.aggregate.split import NEGLIGIBLE
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions import Ceded, Fixed, Frequency, Layer, Severity
 from xlrisk.distributions.piecewise_linear import PiecewiseLinear
 from xlrisk.errors import DomainError
-
-DEPENDENT_LOSSES = 100
-"""Losses a year in a layer with aggregate terms, for an exact total that has other losses too."""
 
 
 class LossClasses:
@@ -55,9 +53,12 @@ class LossClasses:
         _, within, through = self.chances
         reaching = self.frequency.thinned(min(within + through, 1.0))
         most = reaching.negligible_above
-        if reaching.expected > DEPENDENT_LOSSES or most > 10 * DEPENDENT_LOSSES:
-            rule = f"with aggregate terms, at most {DEPENDENT_LOSSES} a year may be expected to reach a layer"
-            raise DomainError(rule, "the count of losses in the layer", reaching.expected)
+        if reaching.expected > limits.DEPENDENT_LOSSES or most > limits.DEPENDENT_COUNT:
+            rule = (
+                f"an exact total with aggregate terms takes a mean of up to {limits.DEPENDENT_LOSSES}, and no "
+                f"real chance of over {limits.DEPENDENT_COUNT:,} in one year"
+            )
+            raise DomainError(rule, "the mean count of losses in the layer", reaching.expected)
         n, m = np.arange(most + 1)[:, None], np.arange(most + 1)
         log_factorial = gammaln(np.arange(2 * most + 1) + 1.0)
         share = through / (within + through)

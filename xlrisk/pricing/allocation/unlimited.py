@@ -11,6 +11,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtr
 
+from xlrisk import limits
 from xlrisk.aggregate.grid import Grid
 from xlrisk.aggregate.shares import SeparateLosses
 from xlrisk.arrays import Floats
@@ -27,7 +28,6 @@ _LONG = 200
 _CELLS = tuple(2**power for power in range(8, 18))
 _MOST_SMOOTH_CELLS = 2**12
 _MOST_VALUES = 2**21
-MOST_SUB_PORTFOLIOS = 100
 
 
 def has_long_tail(loss: SeparateLosses) -> bool:
@@ -37,8 +37,8 @@ def has_long_tail(loss: SeparateLosses) -> bool:
 
 def excess_moments(frequency: Frequency, loss: SeparateLosses, deductible: float) -> Iterator[Floats]:
     """On ever finer grids, the first two moments of X_h (X − deductible)⁺ / X: a row for each."""
-    if len(loss.severities) > MOST_SUB_PORTFOLIOS:
-        rule = f"an unlimited layer with an aggregate deductible takes at most {MOST_SUB_PORTFOLIOS} with long tails"
+    if len(loss.severities) > (most := limits.LONG_TAILED_SUB_PORTFOLIOS):
+        rule = f"an unlimited layer with an aggregate deductible takes at most {most} with long tails"
         raise DomainError(rule, "portfolios")
     scale = deductible + frequency.expected * float(loss.moments[0].sum())
     largest = loss.extent(1e-30)[1] * frequency.negligible_above

@@ -20,9 +20,6 @@ from xlrisk.errors import AccuracyError, DomainError
 from xlrisk.pricing.programme.sampled_years import SampledYears, sample_years
 from xlrisk.pricing.programme.totals import ProgrammeTotal
 
-SIMULATED_YEARS = 1_000_000
-"""Years in one simulation of a programme."""
-
 _FEWEST_YEARS = 1_000
 _USUAL_YEARS = 100_000
 _USUAL_LOSSES = 10_000_000
@@ -36,6 +33,11 @@ def usual_years(total: ProgrammeTotal) -> int:
     return min(max(affordable, _FEWEST_YEARS), _USUAL_YEARS)
 
 
+def check_years_and_seed(years: int, seed: int) -> None:
+    checks.whole("years", years, _FEWEST_YEARS, limits.SIMULATED_YEARS)
+    checks.whole("seed", seed)
+
+
 @dataclass(frozen=True)
 class Simulated(Aggregate):
     total: ProgrammeTotal
@@ -43,8 +45,7 @@ class Simulated(Aggregate):
     seed: int = 1
 
     def __post_init__(self) -> None:
-        checks.whole("years", self.years, _FEWEST_YEARS, SIMULATED_YEARS)
-        checks.whole("seed", self.seed)
+        check_years_and_seed(self.years, self.seed)
         checks.positive("frequency (its mean)", self.total.frequency.expected)
         object.__setattr__(self, "years", int(self.years))
         object.__setattr__(self, "seed", int(self.seed))

@@ -151,7 +151,8 @@ class ProgrammeTotal(Aggregate):
     def _terms_matter(self, layer: LayerTerms) -> bool:
         """Whether the layer pays at all, and less in some years than it would without aggregate terms."""
         in_layer = compound(self.frequency, Layer(self.severity, layer.limit, layer.attachment))
-        if not (layer.share and layer.capacity and in_layer.upper):
+        # A light tail has no largest loss, yet its chance of reaching the layer can underflow to 0.
+        if not (layer.share and layer.capacity and in_layer.upper and self.severity.sf(layer.attachment)):
             return False
         return layer.aggregate_deductible > 0 or layer.capacity < in_layer.ceiling
 

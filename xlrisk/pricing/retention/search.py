@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from xlrisk.aggregate.tolerance import RELATIVE, not_reached
+from xlrisk.pricing.pacing import paced
 from xlrisk.pricing.retention.exact import ROUGH_CELLS, GridPricer
 from xlrisk.pricing.retention.pricer import Pricer
 from xlrisk.pricing.retention.problem import Cover, RetentionProblem
@@ -66,7 +67,8 @@ def cost_curve(problem: RetentionProblem, points: int) -> list[Cover]:
     highest = edge or rare
     retentions = (np.linspace if highest < 20 * lowest else np.geomspace)(lowest, highest, points).tolist()
     last = _at_mean(problem, edge) if edge else _settled(problem, highest)
-    return [problem.xl_only(lowest), *(_settled(problem, u) for u in retentions[1:-1]), last]
+    between = [_settled(problem, retention) for retention in paced(retentions[1:-1], "retentions")]
+    return [problem.xl_only(lowest), *between, last]
 
 
 def priced(problem: RetentionProblem, retention: float) -> Cover | None:

@@ -11,13 +11,10 @@ from itertools import pairwise
 import numpy as np
 import scipy.fft
 
-from xlrisk import checks
+from xlrisk import checks, limits
 from xlrisk.aggregate import Aggregate
 from xlrisk.aggregate.tolerance import ABSOLUTE, RELATIVE, not_reached
 from xlrisk.arrays import Floats
-
-RUIN_YEARS = 50
-"""Years within which a ruin probability is asked for."""
 
 _CELLS = 2**17
 _STEPS = (16, 8, 4, 2, 1)
@@ -26,7 +23,7 @@ _STEPS = (16, 8, 4, 2, 1)
 def year_end_ruin(capital: float, premium: float, total: Aggregate, years: int) -> float:
     checks.non_negative("capital", capital)
     checks.positive("premium", premium)
-    checks.whole("years", years, 1, RUIN_YEARS)
+    checks.whole("years", years, 1, limits.RUIN_YEARS)
     barriers = capital + premium * np.arange(1.0, years + 1)
     first = float(total.sf(barriers[0]))
     if years == 1 or total.upper <= premium:

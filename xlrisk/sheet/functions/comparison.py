@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from xlrisk import checks
+from xlrisk import checks, limits
 from xlrisk.aggregate import Aggregate
 from xlrisk.errors import AccuracyError, DomainError, KindError
+from xlrisk.pricing.pacing import paced
 from xlrisk.pricing.programme.comparison import is_simulated, tail_measures
 from xlrisk.pricing.ruin.adjustment import adjustment_coefficient
 from xlrisk.pricing.ruin.year_end import year_end_ruin
@@ -16,13 +17,11 @@ from xlrisk.sheet.named_rows import HEADERS
 from xlrisk.sheet.records import Column, Record, records
 from xlrisk.sheet.results import or_word, table
 
-COMPARED_STRUCTURES = 20
-"""Totals in one comparison."""
-
 _STRUCTURES = records(
     Column("name", readers.text, aliases=("structure", "programme")),
     Column("total", aggregate, aliases=("net", "losses", "aggregate")),
     Column("premium", readers.number, None, ("net premium", "premium kept")),
+    most_rows=limits.COMPARED_STRUCTURES,
 )
 _GROSS = "Compound(10; Gamma(shape=2; scale=500))"
 
@@ -51,11 +50,10 @@ def agg_compare(
     With premiums it goes on to the expected profit and the adjustment coefficient, which is `none` for a heavy tail
     or a premium that is not above the mean. With capital too it ends with the probability of ruin at the year's end.
     """
-    checks.whole("the number of structures", len(structures), 1, COMPARED_STRUCTURES)
     checks.require("probability", probability, lambda p: (p > 0) & (p < 1), "it must be above 0 and below 1")
     with_premiums = capital is not None or any(row["premium"] is not None for row in structures)
     rows = []
-    for row in structures:
+    for row in paced(structures, "structures"):
         with row.located():
             rows.append({"structure": row["name"], **_risk(row["total"], probability)})
             if with_premiums:

@@ -5,9 +5,10 @@ from typing import Any
 from xlrisk.aggregate import Compound
 from xlrisk.distributions import Frequency, Severity
 from xlrisk.errors import KindError, XlriskError
+from xlrisk.pricing.pacing import paced
 from xlrisk.pricing.premium import Principle
 from xlrisk.pricing.programme.prices import PURE, LayerPrice, price_layer
-from xlrisk.pricing.programme.simulated import Simulated, usual_years
+from xlrisk.pricing.programme.simulated import Simulated, check_years_and_seed, usual_years
 from xlrisk.pricing.programme.totals import CededTotal, NetTotal, ProgrammeTotal
 from xlrisk.pricing.terms import NamedLayer
 from xlrisk.sheet import readers
@@ -65,7 +66,7 @@ def xl_programme(
     the limit, and `payback` is its inverse, in years. Every layer sees the whole of each loss.
     """
     rule = _principle(principle, parameter, utility, weight)
-    prices = [_priced(frequency, severity, layer, rule) for layer in programme]
+    prices = [_priced(frequency, severity, layer, rule) for layer in paced(programme, "programme")]
     columns = {
         "layer": [layer.name for layer in programme],
         "expected count": [price.expected_count for price in prices],
@@ -136,7 +137,9 @@ def _priced(frequency: Frequency, severity: Severity, layer: NamedLayer, princip
 
 
 def _text(total: ProgrammeTotal, years: int | None, seed: int) -> str:
+    years = usual_years(total) if years is None else years
+    check_years_and_seed(years, seed)
     if total.needs_simulation:
-        return to_text(Simulated(total, usual_years(total) if years is None else years, seed))
+        return to_text(Simulated(total, years, seed))
     # Without aggregate terms it is a plain compound, which AGG_SUM can add to others.
     return to_text(total.model if isinstance(total.model, Compound) else total)

@@ -7,6 +7,7 @@ from xlrisk import checks, limits
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency, Severity
 from xlrisk.errors import AccuracyError, DomainError, InfiniteError, XlriskError
+from xlrisk.pricing.pacing import paced
 from xlrisk.pricing.retention.problem import METHODS, Cover, RetentionProblem, retained_total
 from xlrisk.pricing.retention.search import cheapest, cost_curve, priced
 from xlrisk.sheet import readers
@@ -104,7 +105,7 @@ def retention_curve(
             raise DomainError(
                 f"it has {retentions.size:,}, and the most is {limits.CURVE_RETENTIONS}", "retentions"
             )
-        rows = [_row(problem, retention) for retention in retentions.ravel().tolist()]
+        rows = [_row(problem, retention) for retention in paced(retentions.ravel().tolist(), "retentions")]
     return table({name: [row[name] for row in rows] for name in rows[0]}, headers)
 
 

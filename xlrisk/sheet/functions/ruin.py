@@ -2,6 +2,7 @@
 
 import math
 
+from xlrisk import limits
 from xlrisk.aggregate import Aggregate
 from xlrisk.aggregate.portfolios import PortfolioTotal
 from xlrisk.arrays import Floats
@@ -17,8 +18,6 @@ from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.spills import each
 
 CATEGORY = "Ruin"
-
-_CAPITAL_YEARS = 100
 
 _PREMIUM = Argument(
     "premium", readers.number, "The premium for a year, net of expenses and of the cost of cover."
@@ -53,9 +52,9 @@ def ruin_probability(
         return each(lambda one: ultimate_ruin(one, premium, count, loss), capital, "capital")
     if years > 1 and is_simulated(year):
         raise KindError("a simulated total has a ruin probability for 1 year only", "years", years)
-    if capital.size * (years - 1) > _CAPITAL_YEARS:
+    if capital.size * (years - 1) > limits.RUIN_CAPITAL_YEARS:
         raise DomainError(
-            f"its values times the years after the first must not pass {_CAPITAL_YEARS}", "capital"
+            f"its values times the years after the first must not pass {limits.RUIN_CAPITAL_YEARS}", "capital"
         )
     return each(lambda one: year_end_ruin(one, premium, year, years), capital, "capital")
 
