@@ -125,6 +125,18 @@ def test_nearly_equal_losses_ripple(count):
     )
 
 
+@pytest.mark.parametrize("count", [30, 45, 50])
+def test_a_ripple_that_only_the_finest_grid_would_see(count):
+    truth = oracles.GammaSeries(Poisson(count), 400, 3.0)
+    assert_holds(Compound(Poisson(count), Gamma(400, 3.0)), truth, levels=[0.3, 0.5, 0.9])
+
+
+def test_the_overtones_of_a_sharp_ripple():
+    total = Compound(Poisson(533.5), Mixture([Exponential(1.0), Fixed(310.88)], [500, 33.5]))
+    truth = oracles.WithFixedLosses(33.5, 310.88, oracles.GammaSeries(Poisson(500), 1))
+    assert total.cdf(16_386.0) == pytest.approx(1 - truth.sf(16_386.0), rel=1e-6)
+
+
 def test_a_listing_in_fine_steps_is_smoothed_by_other_losses():
     listing = Table(np.random.default_rng(2).integers(1000, 3000, 900) / 1e6 + 1)
     total = Sum([Compound(Poisson(7), listing), Compound(Poisson(60), Exponential(1.0))])

@@ -108,15 +108,16 @@ class PortfolioTotal(GridAggregate):
                 raise not_reached("the result")
             if coarsest_span == math.inf and (spectrum := Spectrum.of(self.portfolios, width, tilt)):
                 return Content(None, spectrum.tails, 1.0, tilt, coarsest_span=width / _CELLS_FOR_A_SPECTRUM)
+        piece = structure.piece if split.terms and structure.piece <= floor + width else 0.0
         return Content(
             exact=partial(split.exact_integral, totals, floor=floor) if totals else None,
             remainder=split.remainder if split.has_remainder else None,
             remainder_mass=split.remainder_mass,
             tilt=tilt,
-            piece=structure.piece if split.terms and structure.piece <= floor + width else 0.0,
+            piece=piece,
             coarsest_span=coarsest_span,
             most_cells=limits.GRID_CELLS * _TRANSFORMS_HELD // max(split.transforms_held, _TRANSFORMS_HELD),
-            erratic=bool(split.terms) and not structure.aligned,
+            erratic=(bool(split.terms) and not structure.aligned) or (coarsest_span < math.inf and not piece),
             stepped=split.has_strays,
             lattice=structure.atom_span if structure.discrete else 0.0,
             lattice_grid=lattice_grid,

@@ -24,8 +24,8 @@ class Structure:
         """The total may ripple at multiples of each first amount, as far out as the second."""
         count = sum(frequency.expected for frequency, _ in portfolios)
         # Spreading a loss damps a ripple by about (2π span / period)⁴ / 40. Were all the losses together to
-        # smooth it away, every grid would agree on the wrong answer.
-        self._cells_a_tooth = max(8.0, 2 * math.pi * (count / 10) ** 0.25)
+        # smooth it away, every grid would agree on the wrong answer. Two grids must see it, to measure the error.
+        self._cells_a_tooth = 2 * max(8.0, 2 * math.pi * (count / 10) ** 0.25)
         for frequency, severity in portfolios:
             at, probabilities = severity.atoms
             at, probabilities = at[at > 0], probabilities[at > 0]

@@ -52,7 +52,7 @@ class Content:
     drift: Callable[[Grid], float] | None = None
     """How far the mean on a grid is from the model's, where the grid does not keep it."""
     erratic: bool = False
-    """It has kinks between the points of every grid, so errors fall irregularly and may agree by chance."""
+    """It has ripples, or kinks between the points of every grid, so grids may agree by chance."""
 
 
 class Rung(NamedTuple):
@@ -161,4 +161,5 @@ class Window:
             grid = Grid(span / factor, origin * factor, cells * factor, self.content.tilt, cubic)
             rungs.append(Rung(grid, 4 if rungs else 3))
             factor *= 2
-        return rungs
+        # Three grids give one true measure of the error, which is too few where they may agree by chance.
+        return (rungs[1:] or rungs) if self.content.erratic else rungs
