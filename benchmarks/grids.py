@@ -43,7 +43,23 @@ def run() -> list[str]:
         title = f"transforms on 2^{power} points"
         measured = f"{report.times(seconds / bare)} ({report.ms(seconds)} ms)"
         met = seconds <= _OVER_BARE * bare
-        rows.append([f"Our {title}, over bare scipy.fft", measured, f"{_OVER_BARE}×", report.verdict(met)])
+        rows.append(
+            [
+                f"Our {title}, over bare scipy.fft: rfft, exp, irfft",
+                measured,
+                f"{_OVER_BARE}×",
+                report.verdict(met),
+            ]
+        )
+        pair = best_time(lambda masses=masses: partial(_there_and_back, masses))[0]
+        rows.append(
+            [
+                "The same, over rfft and irfft with no exponential between",
+                report.times(seconds / pair),
+                "",
+                "",
+            ]
+        )
         if not met:
             profiles.append(report.profile(f"Our {title}", partial(prepared, case)))
     return [report.table(["what", "measured", "at most", ""], rows), *profiles]
@@ -55,3 +71,7 @@ def _transforms(masses: np.ndarray, near_1: float) -> Work:
 
 def _bare(masses: np.ndarray) -> np.ndarray:
     return scipy.fft.irfft(np.exp(100 * (scipy.fft.rfft(masses) - 1)))
+
+
+def _there_and_back(masses: np.ndarray) -> np.ndarray:
+    return scipy.fft.irfft(scipy.fft.rfft(masses))
