@@ -1,0 +1,50 @@
+"""The manual's examples give what it prints, and its links lead somewhere."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from xlrisk.hosts.recalc import evaluate
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def shown(value):
+    return value if isinstance(value, str) else f"{value:.6g}"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_readmes_formulas():
+    examples = re.findall(r"^\| `(=.*)` \| (\S+) \|", PAGES[0].read_text("utf-8"), re.MULTILINE)
+    assert examples
+    assert [(formula, shown(evaluate(formula)[0][0])) for formula, _ in examples] == examples
+
+
+def test_the_python_examples():
+    code = "".join(
+        re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.DOTALL)
+    )
+    names = {}
+    exec(code, names)
+    examples = re.findall(r"^(.*)  # (.*)", code, re.MULTILINE)
+    assert examples
+    assert [(expression, shown(eval(expression, names))) for expression, _ in examples] == examples
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_links_to_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
