@@ -1,5 +1,6 @@
 """The exact ceded and net totals, against every possible year, integrals and a simulation."""
 
+import dataclasses
 import math
 
 import numpy as np
@@ -10,6 +11,7 @@ import udfs
 from tests.pricing.programme import by_hand
 from tests.pricing.programme.by_hand import Slip, cells
 from tests.tables import assert_refused, labelled
+from xlrisk.aggregate.dependent import listing
 from xlrisk.sheet.text import parse, to_text
 
 AMOUNTS, CHANCES = (5, 25, 35, 70), (0.5, 0.25, 0.15, 0.1)
@@ -27,6 +29,8 @@ PROGRAMMES = {
     "all terms, under a plain layer": [Slip(20, 10, 0.8, 5, 30), Slip(30, 30)],
     "unlimited layer": [Slip(math.inf, 20, 1, 10, 60)],
     "from the ground up": [Slip(30, 0, 0.5, reinstatements=0), Slip(math.inf, 50)],
+    "awkward amounts": [Slip(20, 20, 0.85, 13.7, reinstatements=1)],
+    "no common measure": [Slip(6 * math.pi, 9.1, 0.8, math.e, 31.07), Slip(30, 30, 1 / 3)],
 }
 
 
@@ -173,3 +177,15 @@ def test_refusals():
     assert_refused(udfs.AGG_NET(500, "Fixed(35)", cells([Slip(10, 10, reinstatements=1)])), "up to 100")
     assert_refused(udfs.STOPLOSS_NET(10, 2, "Fixed(35)", 5, 50), "share is 50")
     assert_refused(udfs.STOPLOSS_NET(-1, 2, "Fixed(35)"), "priority is -1")
+
+
+def test_a_premium_holds_where_the_years_are_too_many_to_list(monkeypatch):
+    """Grids that miss the atoms can agree by chance, as they do at this priority."""
+    programme = cells([Slip(100, 100, 0.85, 13.7, reinstatements=1)])
+    total = parse(udfs.AGG_NET(3, [[35 + i * i * 8.3] for i in range(6)], programme)).model
+    priority = 1.12 * total.mean
+    listed = total.stop_loss(priority)
+    monkeypatch.setattr(listing, "listed", lambda *model: None)
+    on_grids = dataclasses.replace(total)
+    assert on_grids.stop_loss(priority) == pytest.approx(listed, rel=1e-6)
+    assert total.accuracy(priority).method == "all outcomes listed"

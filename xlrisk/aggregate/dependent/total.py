@@ -2,19 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from xlrisk import limits
 from xlrisk.aggregate import bounds
 from xlrisk.aggregate.compounds import Compound, compound
-from xlrisk.aggregate.dependent import lattice, moments
+from xlrisk.aggregate.dependent import lattice, listing, moments
 from xlrisk.aggregate.dependent.annual_terms import AnnualTerms
 from xlrisk.aggregate.dependent.loss_classes import LossClasses
 from xlrisk.aggregate.engine import GridAggregate
-from xlrisk.aggregate.grid import PADDING, Grid
-from xlrisk.aggregate.steps import common_span
+from xlrisk.aggregate.grid import PADDING, TILT, Grid
+from xlrisk.aggregate.steps import Steps, common_span
 from xlrisk.aggregate.structure import Structure
 from xlrisk.aggregate.window import SHORT_OF_THE_END, Content
 from xlrisk.arrays import Floats, floats
@@ -25,6 +25,7 @@ from xlrisk.errors import DomainError
 _LOG_RARE = math.log(1e-12)
 _MOST_WORK = 6e8
 _CELLS_A_PIECE = 64
+_FEW_PIECES = 100
 
 
 @dataclass(frozen=True)
@@ -118,6 +119,8 @@ class DependentTotal(GridAggregate):
 
     def content(self, width: float) -> Content:
         floor, classes = self.floor[0], self._classes
+        if self._listed:
+            return Content(partial(self._listed.integral, floor=floor), None, 0.0, TILT)
         drifts: dict[Grid, float] = {}
 
         def remainder(grid: Grid) -> Floats:
@@ -141,12 +144,20 @@ class DependentTotal(GridAggregate):
             coarsest_span=self._structure.coarsest_span(floor + width / 8),
             most_cells=self._most_cells,
             stepped=has_atoms and not exact,
+            erratic=has_atoms and not exact,
             drift=drifts.__getitem__ if self.tail_index > 1 else None,
         )
 
     @cached_property
     def _classes(self) -> LossClasses:
         return LossClasses(self.frequency, self.untouched, self.layer, self.terms)
+
+    @cached_property
+    def _listed(self) -> Steps | None:
+        """Where the amounts have a coarse common span, a grid is as exact, and quicker."""
+        if self._spans[0] * _FEW_PIECES >= self._term_marks.max():
+            return None
+        return listing.listed(self.frequency, self.untouched, self.layer, self.terms)
 
     @cached_property
     def _in_layer(self) -> Compound:
