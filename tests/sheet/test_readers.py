@@ -165,3 +165,14 @@ def test_the_year_of_a_date(cell):
 def test_what_is_not_a_year(cell):
     with pytest.raises(KindError):
         readers.year(cell, "x")
+
+
+@pytest.mark.parametrize("read", [readers.year, readers.number, readers.limit])
+def test_true_does_not_pass_for_a_1_above_it(read):
+    with pytest.raises(KindError, match=r"row 3\) is TRUE"):
+        readers.read_line([[1.0], ["2"], [True], [1.0]], "x", read)
+
+
+def test_a_cell_that_is_repeated_is_blamed_where_it_first_stands():
+    with pytest.raises(KindError, match=r"row 4\) is 2.5"):
+        readers.read_line([["year"], [2020.0], [2020.0], [2.5], [3.5], [2.5]], "x", readers.year)

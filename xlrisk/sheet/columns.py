@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from xlrisk.errors import KindError, XlriskError
@@ -25,14 +26,20 @@ class Column:
     totalled: bool = False
     """People total this column. A row that is the sum of the others in all such columns is an error."""
 
+    @cached_property
+    def keys(self) -> frozenset[str]:
+        """Of the headers that mean this column."""
+        return frozenset(map(labels.key, (self.name, *self.aliases)))
+
 
 def split_header(rows: NumberedRows, columns: tuple[Column, ...]) -> tuple[list[Cell], NumberedRows]:
     """The header is the last of the opening rows that hold only headings. Any above it are titles."""
     header: list[Cell] = []
     for count, (_, row) in enumerate(rows[: labels.MOST_HEADINGS + 1]):
         filled = [cell for cell in row if not is_blank(cell)]
-        named = sum(_column_named(cell, columns) is not None for cell in filled)
-        if not all(map(labels.is_heading, filled)) or (not named and _is_record(row, columns)):
+        only_headings = all(isinstance(cell, str) for cell in filled) and all(map(labels.is_heading, filled))
+        named = only_headings and sum(_column_named(cell, columns) is not None for cell in filled)
+        if not only_headings or (not named and _is_record(row, columns)):
             # A lone word with no header under it is a record whose values are missing.
             return (header, rows[count:]) if header else ([], rows)
         if named > 1 or named == len(filled):
@@ -94,12 +101,12 @@ def _refuse_doubtful_header(
 ) -> None:
     """Headers in the user's own words leave the columns in the declared order, unless something says not."""
     known = [_column_named(heading, columns) for heading in header]
-    if len(header) > len(columns) or all(c in known for c in columns if c.default is REQUIRED):
+    if not 0 < len(header) <= len(columns) or all(c in known for c in columns if c.default is REQUIRED):
         return
     listed = f"The columns are {_listed(columns)}"
     for place, (heading, column) in enumerate(zip(header, columns, strict=False)):
         words = f" {labels.key(heading or '')} "
-        meant = [c for c in columns if any(f" {labels.key(n)} " in words for n in (c.name, *c.aliases))]
+        meant = [c for c in columns if any(f" {key} " in words for key in c.keys)]
         where = f"{name} (column {place + 1})"
         if meant and column not in meant and not any(other in known for other in meant):
             raise KindError(f"{column.name} belongs here; rename it or move it. {listed}", where, heading)
@@ -107,7 +114,7 @@ def _refuse_doubtful_header(
             rule = f"it is also a value below, so its row is no header, yet holds no number. {listed}"
             raise KindError(rule, where, heading)
     has_names = any(labels.is_heading(row[0]) for _, row in rows)
-    if header and not any(known) and columns[0].read is readers.text and not has_names:
+    if not any(known) and columns[0].read is readers.text and not has_names:
         rule = f"it may lie on its side. Give a row for each, under known headers or none. {listed}"
         raise KindError(rule, name)
 
@@ -123,8 +130,10 @@ def _is_record(row: list[Cell], columns: tuple[Column, ...]) -> bool:
 
 
 def _column_named(heading: Cell, columns: tuple[Column, ...]) -> Column | None:
-    key = labels.key(heading or "")
-    return next((c for c in columns if key in map(labels.key, (c.name, *c.aliases))), None)
+    if not isinstance(heading, str):
+        return None
+    key = labels.key(heading)
+    return next((column for column in columns if key in column.keys), None)
 
 
 def _listed(columns: tuple[Column, ...]) -> str:

@@ -14,6 +14,8 @@ _IN_PLACE_OF_A_VALUE = re.compile(
     r"|\W*(\w{3} )?\d[\d.,' ]*(k|mn?|mio|mln|bn|thousand|million|billion)\b.*"
 )
 _UNIT = re.compile(r"[^\w.,]*000s?\W*|[$£€¥%] ?[km]?")
+_BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
+_WORD = re.compile(r"[^\W_]+")
 
 
 def is_heading(cell: object) -> bool:
@@ -30,4 +32,4 @@ def is_heading(cell: object) -> bool:
 
 def key(heading: object) -> str:
     """A heading without its case, punctuation and unit: "Expected_Count (a year)" is "expected count"."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"\(.*?\)|\[.*?\]", " ", str(heading).casefold())))
+    return " ".join(_WORD.findall(_BRACKETED.sub(" ", str(heading).casefold())))

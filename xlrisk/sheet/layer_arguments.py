@@ -30,6 +30,8 @@ def rates(given: Any, name: str) -> tuple[float, ...]:
     """A range, or one cell that may hold several, as in "100%; 50%"."""
     if isinstance(given, (list, tuple)) and len(block := trimmed(given, name)) == len(block[0]) == 1:
         given = block[0][0]
+    if isinstance(given, float):
+        return (readers.number(given, name),)
     if isinstance(given, str):
         parts = (part.strip() for part in _BETWEEN_RATES.split(given) if part.strip())
         return tuple(0.0 if part.lower() == "free" else readers.number(part, name) for part in parts)

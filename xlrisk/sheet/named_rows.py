@@ -59,7 +59,8 @@ def distinct_names(rows: Sequence[Record], name: str) -> list[str]:
 def places(rows: Sequence[Record], name: str, names: Sequence[str], table: str) -> Codes:
     """For each row, the position of the one that it names among the `names` of another table."""
     known = {_key(label): place for place, label in enumerate(names)}
-    found = np.array([known.get(_key(row[name]), -1) for row in rows], dtype=np.intp)
+    as_spelt = {label: known.get(_key(label), -1) for label in {row[name] for row in rows}}
+    found = np.array([as_spelt[row[name]] for row in rows], dtype=np.intp)
     if (found < 0).any():
         stray = rows[int(found.argmin())]
         with stray.located():

@@ -5,7 +5,7 @@ Tables with a row for each thing are read by `records`, and ranges that lie side
 
 import datetime
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -23,6 +23,9 @@ NumberReader = Callable[[Any, str], float]
 
 NO_NUMBERS = "it holds no numbers"
 NEVER_ZERO = "it must be a number, and a blank is never read as zero"
+
+_TOLD_APART = {float, int, str, type(None), datetime.date, datetime.datetime}
+"""Equal cells of these kinds mean the same. TRUE equals 1, and must not pass for it."""
 
 
 def one_cell(given: Any, name: str) -> Cell:
@@ -64,7 +67,9 @@ def whole_number(given: Any, name: str) -> int:
 
 def limit(given: Any, name: str) -> float:
     """A number, or infinity for the word unlimited."""
-    cell = given if type(given) is float else one_cell(given, name)
+    if type(given) is float and given > -math.inf:
+        return given
+    cell = one_cell(given, name)
     if cell == math.inf or (isinstance(cell, str) and cell.strip().lower() == UNLIMITED):
         return math.inf
     return number(cell, name)
@@ -117,12 +122,12 @@ def numbers(given: Any, name: str) -> Floats:
     The header of a row or column and blanks at the end are dropped. Any other blank is an error,
     since dropping it would put the results beside the wrong amounts.
     """
-    return _block(given, name, number)
+    return np.array(number(given, name)) if type(given) is float else _block(given, name, number)
 
 
 def limits(given: Any, name: str) -> Floats:
     """As `numbers`, with infinity for the word unlimited."""
-    return _block(given, name, limit)
+    return np.array(limit(given, name)) if type(given) is float else _block(given, name, limit)
 
 
 def series(given: Any, name: str) -> Floats:
@@ -166,8 +171,10 @@ def refuse_total(values: Floats, name: str, height: int, width: int) -> None:
 
 def in_one_style(cells: list[Cell], name: str, read: Callable[[Any, str], Any]) -> Callable[[Any, str], Any]:
     """A reader for these cells: text such as 1,234 is read with the decimal mark that the others show."""
+    if read not in (number, limit, whole_number):
+        return read
     texts = {cell for cell in cells if isinstance(cell, str)}
-    if not texts or read not in (number, limit, whole_number):
+    if not texts:
         return read
     currencies = set(map(number_text.currency, texts))
     number_text.refuse_mixed(currencies, name)
@@ -178,6 +185,21 @@ def in_one_style(cells: list[Cell], name: str, read: Callable[[Any, str], Any]) 
         return read(number_text.to_number(cell, where, mark) if is_text else cell, where)
 
     return read_in_style
+
+
+def read_each(
+    cells: list[Cell], read: Callable[[Cell], Any], locate: Callable[[XlriskError, int], None]
+) -> list[Any]:
+    """Equal cells are read once, since a long list has few years or names. `locate` gets the first that fails."""
+    keys: Sequence[Any] = cells if set(map(type, cells)) <= _TOLD_APART else range(len(cells))
+    values = dict(zip(keys, cells, strict=True))
+    for key, cell in values.items():
+        try:
+            values[key] = read(cell)
+        except XlriskError as error:
+            locate(error, keys.index(key))
+            raise
+    return [values[key] for key in keys]
 
 
 def _read_cells(
@@ -197,15 +219,13 @@ def _read_cells(
             return values, start
     pass_on_errors(body)
     read = in_one_style(body, name, read)
-    for index, cell in enumerate(body, start):
-        if not is_blank(cell):
-            try:
-                values[index] = read(cell, name)
-            except XlriskError as error:
-                error.argument = position(name, index, height, width)
-                if totals.is_total_label(cell):
-                    error.rule = totals.LABELLED_RULE
-                raise
+
+    def locate(error: XlriskError, index: int) -> None:
+        error.argument = position(name, start + index, height, width)
+        if totals.is_total_label(body[index]):
+            error.rule = totals.LABELLED_RULE
+
+    values[start:] = read_each(body, lambda cell: math.nan if is_blank(cell) else read(cell, name), locate)
     return values, start
 
 

@@ -11,6 +11,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain, islice
 from typing import Any
 
@@ -73,14 +74,14 @@ def _is_name(column: Column, places: dict[str, int]) -> bool:
 
 
 def _fill(found: list[Record], column: Column, cells: list[Cell], name: str) -> None:
+    def locate(error: XlriskError, index: int) -> None:
+        within = "" if error.argument in (None, column.name) else f": {error.argument}"
+        error.argument = _place(name, found[index].row, column.name + within)
+
     read = readers.in_one_style(cells, f"{name} ({column.name})", column.read)
-    for record, cell in zip(found, cells, strict=True):
-        try:
-            record[column.name] = _value(column, read, cell)
-        except XlriskError as error:
-            within = "" if error.argument in (None, column.name) else f": {error.argument}"
-            error.argument = _place(name, record.row, column.name + within)
-            raise
+    values = readers.read_each(cells, partial(_value, column, read), locate)
+    for record, value in zip(found, values, strict=True):
+        record[column.name] = value
 
 
 def _value(column: Column, read: Callable[[Any, str], Any], cell: Cell) -> Any:
@@ -92,7 +93,8 @@ def _value(column: Column, read: Callable[[Any, str], Any], cell: Cell) -> Any:
 
 
 def _refuse_labelled_total(rows: NumberedRows, names: list[int], name: str) -> None:
-    for number, row in rows if len(rows) > 1 else []:
+    texts = {cell for _, row in rows for cell in row if isinstance(cell, str)}
+    for number, row in rows if len(rows) > 1 and any(map(totals.is_total_label, texts)) else []:
         for label in (next(cell for cell in row if not is_blank(cell)), *(row[place] for place in names)):
             if totals.is_total_label(label):
                 raise KindError(_RENAME_TOTAL, _place(name, number), label)
