@@ -5,6 +5,7 @@ from scipy.special import gammaln
 
 from xlrisk.aggregate.dependent.annual_terms import AnnualTerms
 from xlrisk.aggregate.steps import Steps
+from xlrisk.arrays import floats
 from xlrisk.distributions import Frequency, Layer
 from xlrisk.distributions.piecewise_linear import PiecewiseLinear
 
@@ -23,7 +24,7 @@ def listed(
     losses, chances = untouched.severity.atoms
     # A loss counts by two amounts, and losses that agree in both are one kind.
     kinds, kind_of = np.unique(untouched.apply(losses) + 1j * layer.apply(losses), return_inverse=True)
-    chances = np.bincount(kind_of, chances)
+    chances = floats(np.bincount(kind_of, chances))
     matters = (kinds != 0) & (chances > 0)
     if np.count_nonzero(matters) > _MOST_KINDS:
         return None

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlrisk import checks, limits
-from xlrisk.aggregate.shares import SeparateLosses, SharedEvents, SharedLoss
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Fixed, Frequency, Layer, NegBin, Poisson, Severity
 from xlrisk.errors import DomainError
+from xlrisk.pricing.allocation.shared_loss import SeparateLosses, SharedEvents, SharedLoss
 from xlrisk.pricing.terms import LayerTerms
 
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from xlrisk import checks
 from xlrisk.aggregate.richardson import error_of, extrapolate
-from xlrisk.aggregate.shares import SeparateLosses, SharedLoss, share_integrals
 from xlrisk.aggregate.tolerance import ABSOLUTE, RELATIVE, not_reached
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency
 from xlrisk.errors import AccuracyError, DomainError, InfiniteError
+from xlrisk.pricing.allocation.refinement import share_integrals
+from xlrisk.pricing.allocation.shared_loss import SeparateLosses, SharedLoss
 from xlrisk.pricing.allocation.unlimited import excess_moments, has_long_tail
 from xlrisk.pricing.allocation.working_layer import first_grids
 from xlrisk.pricing.terms import LayerTerms

@@ -7,11 +7,11 @@ from itertools import takewhile
 import numpy as np
 
 from xlrisk import checks
-from xlrisk.aggregate.shares import SharedLoss
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency
 from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing.allocation.moments import Moments, exact_moments
+from xlrisk.pricing.allocation.shared_loss import SharedLoss
 from xlrisk.pricing.terms import LayerTerms
 
 SCHEMES = ("A", "B", "C", "D")

@@ -3,12 +3,12 @@
 import numpy as np
 
 from xlrisk import checks, limits
-from xlrisk.aggregate.shares import SharedLoss
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency
 from xlrisk.errors import DomainError, InfiniteError
 from xlrisk.pricing.allocation.moments import covers, from_integrals
 from xlrisk.pricing.allocation.schemes import Allocation, Rule, from_moments
+from xlrisk.pricing.allocation.shared_loss import SharedLoss
 from xlrisk.pricing.terms import LayerTerms
 
 _GROUPS = 50

@@ -13,10 +13,11 @@ from scipy.special import ndtr
 
 from xlrisk import limits
 from xlrisk.aggregate.grid import Grid
-from xlrisk.aggregate.shares import SeparateLosses
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency
 from xlrisk.errors import DomainError
+from xlrisk.pricing.allocation.shared_loss import SeparateLosses
+from xlrisk.pricing.allocation.transforms import by_total
 
 _STEP = 4
 _BLUR = 0.3
@@ -28,6 +29,7 @@ _LONG = 200
 _CELLS = tuple(2**power for power in range(8, 18))
 _MOST_SMOOTH_CELLS = 2**12
 _MOST_VALUES = 2**21
+_VALUES_AT_ONCE = 2**16
 
 
 def has_long_tail(loss: SeparateLosses) -> bool:
@@ -68,20 +70,16 @@ def _below(totals: Floats, end: float) -> Floats:
 
 
 def _on_grid(frequency: Frequency, loss: SeparateLosses, grid: Grid, first: Floats, second: Floats) -> Floats:
-    """E X_h first(X) and E X_h² second(X), by the transforms of `xlrisk.aggregate.shares`."""
+    """E X_h first(X) and E X_h² second(X). The grid is tilted, so the transforms are inverted."""
     tails = loss.tails(grid)[0]
     amounts = np.arange(-grid.margin, grid.cells + grid.margin) * grid.span
     gap = grid.one_minus_z * grid.transform(tails.sum(axis=0))
-    others = frequency.others()
-    once = frequency.expected * np.exp(others.log_pgf(gap))
-    twice = frequency.expected * others.expected * np.exp(others.others().log_pgf(gap))
-    columns = []
-    for own in tails:
+    batches = []
+    for own in np.array_split(tails, min(math.ceil(tails.size / _VALUES_AT_ONCE), len(tails))):
         sized = -np.diff(own, prepend=0) * amounts
-        linear, square = grid.transform(np.array([sized, sized * amounts]))
-        by_total = grid.invert(np.array([once * linear, once * square + twice * linear**2]))
-        columns.append([by_total[0] @ first, by_total[1] @ second])
-    return np.array(columns).T
+        linear, square = by_total(frequency, gap, grid.transform(sized), grid.transform(sized * amounts))
+        batches.append([grid.invert(linear) @ first, grid.invert(square) @ second])
+    return np.concatenate(batches, axis=1)
 
 
 def _beyond(frequency: Frequency, loss: SeparateLosses, end: float) -> Floats:

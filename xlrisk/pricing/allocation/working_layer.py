@@ -1,7 +1,7 @@
 """The usual case in one pass: smooth losses, a limit, and few losses a year in the layer.
 
-Four grids all lie on the finest one's points, so one batch of transforms serves them all. The formulas are
-those of `xlrisk.aggregate.shares`, which takes over where these grids are not enough.
+Four grids all lie on the finest one's points, so one batch of transforms serves them all. Where they are
+not enough, `refinement` takes over.
 """
 
 import math
@@ -11,9 +11,10 @@ import numpy as np
 import scipy.fft
 
 from xlrisk.aggregate.bounds import bulk
-from xlrisk.aggregate.shares import SeparateLosses, SharedLoss
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency, Layer, Severity
+from xlrisk.pricing.allocation.shared_loss import SeparateLosses, SharedLoss
+from xlrisk.pricing.allocation.transforms import by_total, integrals
 from xlrisk.pricing.terms import LayerTerms
 
 _CELLS = 64
@@ -48,17 +49,8 @@ def first_grids(
     sized = masses * (_POINTS * span)
     transforms = scipy.fft.rfft(np.concatenate([whole, sized, sized * (_POINTS * span)], axis=1), size)
     gap, first, second = -transforms[:, :1], transforms[:, 1 : parts + 1], transforms[:, parts + 1 :]
-    others = frequency.others()
-    once = frequency.expected * np.exp(others.log_pgf(gap))
-    twice = once if others == frequency else frequency.expected * np.exp(others.others().log_pgf(gap))
     totals = np.maximum(np.arange(size), 1e-9) * span
-    weights = functions(totals) / totals
-    weights[-1] /= totals
-    against = scipy.fft.rfft(weights).conj() * (2 / size)
-    against[:, :: size // 2] /= 2
-    linear = against[:-1] @ (first * once).swapaxes(1, 2)
-    square = (second * once + first**2 * (twice * others.expected)) @ against[-1]
-    return np.concatenate([linear.real, square.real[:, None]], axis=1)
+    return integrals(*by_total(frequency, gap, first, second), functions(totals), totals)
 
 
 def _cell_tails(loss: SharedLoss, terms: LayerTerms) -> Floats | None:
