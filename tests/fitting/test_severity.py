@@ -260,3 +260,26 @@ def test_a_ranking_keeps_the_families_that_fail():
 )
 def test_refusals(arguments, message):
     assert message in reason(udfs.FIT_SEVERITY(*arguments))
+
+
+def test_breaks_that_no_ranked_family_takes_are_refused():
+    assert "name one among" in reason(udfs.FIT_RANK(column([11, 13, 19, 45]), OMITTED, 10, OMITTED, 20))
+
+
+def test_condensed_losses_keep_three_moments_of_their_logs():
+    losses = np.random.default_rng(1).lognormal(0, 1.5, 20_000).round(2) + 0.01
+    few = individual(losses).exact.condensed()
+    assert few.size <= 260
+    assert losses.min() <= few.amounts.min() <= few.amounts.max() <= losses.max()
+    for order in range(4):
+        assert few.total(few.logs**order) == pytest.approx((np.log(losses) ** order).sum(), rel=1e-9)
+
+
+def test_a_long_listing_tells_a_very_flat_peak_from_a_boundary():
+    """The lognormal is a limit of the transformed beta, and the Pareto one of the Burr."""
+    losses = np.random.default_rng(1).lognormal(8, 1.5, 100_000)
+    fit = fit_severity(individual(losses), "TransformedBeta")
+    logs = np.log(losses)
+    assert fit.log_likelihood > stats.norm.logpdf(logs, logs.mean(), logs.std()).sum() - logs.sum()
+    with pytest.raises(BoundaryError, match="becomes a Pareto"):
+        fit_severity(individual(1000 * np.linspace(1, 0, 20_000, endpoint=False) ** -0.6), "Burr")

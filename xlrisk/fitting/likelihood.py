@@ -30,6 +30,8 @@ class Likelihood(ABC):
     """For each coordinate, what it means for it to fall and to rise without end."""
     summarised: ClassVar[bool] = False
     """Whether the density needs only a few means of the exact losses."""
+    smooth: ClassVar[bool] = False
+    """Whether no single loss bounds the parameters, so that condensed losses show a boundary as well as all do."""
     estimated_origin = False
     """Whether the smallest loss stands for where the distribution starts, which costs a parameter."""
 

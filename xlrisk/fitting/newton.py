@@ -21,6 +21,7 @@ _FOURTH_WEIGHTS = np.array([1.0, -4.0, -4.0, 1.0])
 _SMOOTH_FOURTH = 1e-10
 _FLAT = 1e-7
 _SETTLED = 1e-6
+_NO_GAIN = 1e-15
 _ROUNDING = 1e-13
 _LONGEST_STEP = 1.5
 _FARTHEST = 30.0
@@ -57,7 +58,8 @@ def maximise(objective: Objective, start: Floats, iterations: int = 100) -> Sear
         moves = np.clip(along / np.maximum(np.abs(bends), _FLAT / 100), -_LONGEST_STEP, _LONGEST_STEP)
         step = scales * (axes @ moves)
         flat = max(_FLAT, 3 * noise)
-        if bends[0] > flat and np.abs(moves).max() < _SETTLED:
+        # On a very flat peak rounding keeps the moves from settling, though they gain nothing.
+        if bends[0] > flat and (np.abs(moves).max() < _SETTLED or along @ moves < _NO_GAIN):
             return Search(point + step, value, (axes / bends) @ axes.T * np.outer(scales, scales))
         flattest = scales * axes[:, 0] if bends[0] < max(1e-3, flat) else None
         if (abs(bends[0]) < flat and along @ moves < min(flat, 1e-5)) or np.abs(

@@ -13,7 +13,7 @@ from xlrisk.errors import DomainError
 
 # A loss and its threshold or limit may differ in the last digit once both are indexed.
 _TIE = 1e-13
-_CONDENSED_BINS = 256
+_CONDENSED_BINS = 128
 
 
 class Points:
@@ -71,13 +71,26 @@ class Points:
         return Points(self.amounts / unit, self._weights)
 
     def condensed(self) -> "Points":
-        """A few hundred points that stand for these, for a first rough search."""
-        if self.size <= _CONDENSED_BINS or np.ptp(self.logs) == 0:
+        """A few hundred points that stand for these, for a first rough search.
+
+        Each narrow bin gives the two of Gauss's rule, which lie within it and keep three moments of its logs.
+        """
+        if self.size <= 2 * _CONDENSED_BINS or np.ptp(self.logs) == 0:
             return self
         bins = ((self.logs - self.logs.min()) * (_CONDENSED_BINS / np.ptp(self.logs))).astype(np.intp)
         weights = floats(np.bincount(bins, self.weights))
-        used = weights > 0
-        return Points(np.bincount(bins, self.weights * self.amounts)[used] / weights[used], weights[used])
+        parts = self.weights / weights[bins]
+        means = np.bincount(bins, parts * self.logs)
+        gaps = self.logs - means[bins]
+        variances = np.bincount(bins, parts * gaps * gaps)
+        spread = variances > 1e-20
+        lean = np.bincount(bins, parts * gaps * gaps * gaps) / np.where(spread, 2 * variances, math.inf)
+        reach = np.sqrt(lean**2 + variances)
+        lower_share = (1 + lean / np.where(spread, reach, math.inf)) / 2
+        logs = np.concatenate([means + lean - reach, means + lean + reach])
+        weights = np.concatenate([weights * lower_share, weights * (1 - lower_share)])
+        amounts = np.clip(np.exp(logs[weights > 0]), self.amounts.min(), self.amounts.max())
+        return Points(amounts, weights[weights > 0])
 
 
 _NONE = Points(np.empty(0))

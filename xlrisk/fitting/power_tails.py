@@ -177,6 +177,8 @@ class LomaxLikelihood(Likelihood):
 class _PowerOfOdds(Likelihood):
     """Families in which (x / scale)^power are the odds of a beta. Their last coordinates are these two."""
 
+    smooth = True
+
     def _logistic_start(self) -> list[float]:
         typical = self.data.typical
         return [math.log(_LOGISTIC_SD / math.sqrt(typical.variance_of_logs)), typical.mean_log]
@@ -214,7 +216,7 @@ class BurrLikelihood(_PowerOfOdds):
     names = ("alpha", "gamma", "scale")
     edges = (
         (f"alpha falls to 0, {TO_PARETO}", "alpha grows without end, where it becomes a Weibull"),
-        _POWER_EDGES,
+        (_POWER_EDGES[0], f"{_POWER_EDGES[1]}, {TO_PARETO}"),
         (_SCALE_EDGES[0], "the scale grows without end, where it becomes a Weibull"),
     )
 

@@ -41,6 +41,8 @@ USUAL_FAMILIES = tuple(name for name in FAMILIES if name not in (*_WITH_BREAKS, 
 """Those for amounts of money without a top, which need no further argument."""
 
 _POLISHING_STEPS = 25
+# Past this many losses, following a slope without end on all of them takes seconds.
+_WORTH_TRUSTING = 10_000
 # Dividing by a smaller probability of passing the threshold would leave no room for the tail above it.
 _TINY = 1e-100
 
@@ -103,8 +105,12 @@ def rank_families(
     observed: Observations, families: Iterable[str] = USUAL_FAMILIES, breaks: Sequence[float] = ()
 ) -> tuple[dict[str, SeverityFit], dict[str, XlriskError]]:
     """The fits from the lowest AIC up, and why each other family has none."""
-    fits, failures = {}, {}
-    for family in dict.fromkeys(families):
+    fits, failures, families = {}, {}, dict.fromkeys(families)
+    if len(breaks) and not families.keys() & _WITH_BREAKS.keys():
+        raise DomainError(
+            f"only {' and '.join(_WITH_BREAKS)} take them; name one among the families", "breaks"
+        )
+    for family in families:
         try:
             fits[family] = fit_severity(observed, family, breaks if family in _WITH_BREAKS else ())
         except XlriskError as error:
@@ -141,6 +147,8 @@ def _search(likelihood: Likelihood) -> Search:
     searches = [maximise(objective, floats(start)) for start in likelihood.starts()]
     best = max(searches, key=lambda search: search.value + 1e-9 * (search.inverse_curvature is not None))
     if rough is likelihood.data:
+        return best
+    if best.heading is not None and likelihood.smooth and likelihood.data.exact.size > _WORTH_TRUSTING:
         return best
     exact = maximise(partial(likelihood.mean_log_likelihood, likelihood.data), best.point, _POLISHING_STEPS)
     # The rough search came further, so it knows better where it was going.

@@ -254,7 +254,8 @@ def fit_tail(
     """A table for Hill and mean excess plots: amount, losses above it, their mean excess, Hill's estimate of
     xi with its standard error, and the Pareto alpha, 1 / xi.
 
-    Only losses that exceed the amount count. Censored losses add their excess but not their number.
+    Only losses that exceed the amount count. A censored loss is among those above, and adds its excess to
+    the sums, but each mean divides by the number that are not censored.
     """
     found = diagnostics.tail_estimates(_observed(losses, threshold, limit), amounts, points)
     estimates = {
