@@ -47,6 +47,11 @@ def test_scenarios_at_their_own_return_periods_with_nothing_observed():
     assert table["yearly cost"].tolist() == [0, 0.5]
 
 
+def test_a_scenario_within_the_years_observed_keeps_its_period():
+    assert columns(udfs.CAPITAL_SCENARIOS([["hail", 60, 3]], 5))["yearly cost"].tolist() == [0, 20]
+    assert_refused(udfs.CAPITAL_SCENARIOS([["quake", 50, 0.01]], 5), "1% a year is 100")
+
+
 def test_statements_add_up_the_hierarchy():
     table = columns(udfs.CAPITAL_EARNINGS(pasted(HEADER, CENTRES)))
     assert table["level"].tolist() == [3, 1, 3, 2, 2]

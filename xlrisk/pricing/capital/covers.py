@@ -36,7 +36,9 @@ def doubled_periods(years: float, return_periods: Floats) -> Floats:
     """The length of the record at which each scenario is built in: the nearest doubling of the years observed.
 
     Doubling the record and adding a scenario once makes it recur at that length: 80 years for a century.
+    One that is expected within the years observed needs no doubling, and keeps its own period.
     """
     checks.positive("years", years)
     checks.positive("return period", return_periods)
-    return years * np.exp2(np.round(np.log2(return_periods / years)))
+    doubled = years * np.exp2(np.round(np.log2(return_periods / years)))
+    return np.where(return_periods < years, return_periods, doubled)

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlrisk import checks
 from xlrisk.arrays import Floats
@@ -26,6 +27,11 @@ _priority_rows = records(CENTRE, Column("priority", readers.limit))
 
 def _priority(given: Any, name: str) -> float | list[Record]:
     return (readers.limit if len(as_rows(given)[0]) == 1 else _priority_rows)(given, name)
+
+
+def _check_return_period(name: str, years: ArrayLike) -> None:
+    rule = "it must be a year or more (a chance of 1% a year is 100)"
+    checks.require(name, years, lambda x: (x >= 1) & (x < math.inf), rule)
 
 
 @worksheet_function(
@@ -127,7 +133,7 @@ def capital_scenarios(
     observed = np.empty(0) if claims is None else claims
     checks.non_negative("claims", observed)
     scenarios = sorted(scenarios, key=lambda row: row["return period"])
-    periods = column(scenarios, "return period", checks.positive)
+    periods = column(scenarios, "return period", _check_return_period)
     periods = np.append(years, covers.doubled_periods(years, periods) if method == "doubling" else periods)
     ceded = np.append(
         covers.layered(observed, limit, attachment).sum(),
