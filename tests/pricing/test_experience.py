@@ -113,3 +113,64 @@ def test_layers_that_take_more_than_the_loss_have_no_net():
         [[300, 300]], [[2024, 2024]], [[100, 100, 1, 0, 100], [100, 100, 1, 100, 100]]
     )
     assert with_back_up[1] == [2024, 600, 200, 400, 100, 100]
+
+
+THREE_LOSSES = (column([15, 16, 17]), column(["2018-09-01", "2019-01-01", "2020-03-01"]), [[10, 10]])
+
+
+@pytest.mark.parametrize(
+    "period",
+    [
+        ["2018-01-01", "2020-12-31"],
+        ["01/01/2018", "12/31/20"],
+        ["1 Jan 2018", "December 2020"],
+        [43_101, 44_196],
+        [201_801, 20_201_231],
+        [datetime.date(2018, 1, 1), datetime.date(2019, 1, 1), datetime.date(2020, 1, 1)],
+        ["UY2018", "2020"],
+    ],
+)
+def test_a_period_of_whole_calendar_years(period):
+    assert columns(udfs.EXPERIENCE_BURN(*THREE_LOSSES, [period]))["burning cost"] == [18 / 3]
+
+
+@pytest.mark.parametrize(
+    ("period", "message"),
+    [
+        (["2017-07-01", "2020-06-30"], "whole calendar year"),
+        (["1 July 2017", "30 June 2020"], "whole calendar year"),
+        (["1 juillet 2017", "1 juillet 2020"], "whole calendar year"),
+        ([42_917, 44_012], "whole calendar year"),
+        (["2018-01-01", "2021-01-01"], "ends on 1 January"),
+        (["2017/18", "2018/19", "2019/20"], "treaty year in place of its date"),
+    ],
+)
+def test_three_years_are_never_counted_as_four_or_cut_short(period, message):
+    assert message in reason(udfs.EXPERIENCE_BURN(*THREE_LOSSES, [period]))
+
+
+def test_treaty_years_that_span_two_calendar_years():
+    losses, _, layer = THREE_LOSSES
+    years = column(["2018/19", "2018/19", "2019/20"])
+    assert columns(udfs.EXPERIENCE_BURN(losses, years, layer, [["2017/18", "2019/20"]]))["burning cost"] == [
+        6
+    ]
+
+
+def test_factors_are_not_taken_for_an_index():
+    falling = [[2019, 1.25], [2020, 1.1], [2021, 1]]
+    assert "1 / factor" in reason(udfs.EXPERIENCE_INDEX(100, 2019, 2021, falling))
+    assert udfs.EXPERIENCE_INDEX(100, 2019, 2021, falling, "levels") == 80
+    assert "none is 0" in reason(udfs.EXPERIENCE_INDEX(100, 2019, 2021, 1))
+
+
+@pytest.mark.parametrize("form", ["UY {}", "FY{}", "Year {}", "Jan {}", "January 1, {}"])
+def test_years_in_words_are_not_dropped_as_headings(form):
+    period = ["Renewal 2027", "Year", *(form.format(year) for year in range(2011, 2021)), None]
+    years = column([form.format(year) for year in (2012, 2013, 2020)])
+    losses, _, layer = THREE_LOSSES
+    assert columns(udfs.EXPERIENCE_BURN(losses, years, layer, column(period)))["burning cost"] == [1.8]
+
+
+def test_a_year_of_two_digits_is_not_indexed_over_twenty_centuries():
+    assert "type both in full" in reason(udfs.EXPERIENCE_INDEX(100, 19, 2025, 0.04))

@@ -40,5 +40,5 @@ def factors_from_changes(years: ArrayLike, to_year: int, changes: Mapping[int, f
 
 
 def _check_changes(changes: ArrayLike) -> None:
-    rule = "a year's change must be above -1 and at most 1 (5% is 0.05); give larger ones as index levels"
-    checks.require("index", changes, lambda x: (x > -1) & (x <= 1), rule)
+    rule = "a year's change must be between -1 and 1 (5% is 0.05, and none is 0); give larger ones as levels"
+    checks.require("index", changes, lambda x: abs(x) < 1, rule)

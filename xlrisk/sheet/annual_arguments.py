@@ -1,5 +1,6 @@
 """Arguments that hold a history of annual totals: a row for each year and a column for each group."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,10 @@ from xlrisk.pricing.annual_totals import TRENDS
 from xlrisk.sheet import labels, readers, totals
 from xlrisk.sheet.cells import is_blank
 from xlrisk.sheet.declaration import Argument
+from xlrisk.sheet.period_argument import read_years
 from xlrisk.sheet.ranges import trimmed
+
+_EXPOSURE_HEADING = re.compile(r"(.* )?(premiums?|exposures?|sums? insured)( income)?|gnpi|epi|gwp")
 
 
 def _by_year(given: Any, name: str) -> Floats:
@@ -31,15 +35,37 @@ def _annual_totals(given: Any, name: str) -> Floats:
     if block.shape[1] > 2 and block.any() and is_sum.any():
         rule = "it is the sum of the other columns, so it looks like a total; leave it out"
         raise DomainError(rule, f"{name} (column {is_sum.argmax() + 1})")
-    first = block[:, 0]
-    if block.shape[1] > 1 and len(first) > 1 and (abs(np.diff(first)) == 1).all() and first[0] % 1 == 0:
-        raise KindError("its first column looks like years; give those in the years argument", name)
+    if block.shape[1] > 1:
+        _refuse_other_columns(given, block, name)
     return block
 
 
+def _refuse_other_columns(given: Any, block: Floats, name: str) -> None:
+    """Years or premiums beside the claims would be added to them as another group."""
+    for place, values in enumerate(block.T, 1):
+        if _looks_like_years(values):
+            raise KindError(
+                "it looks like years; give those in the years argument", f"{name} (column {place})"
+            )
+    for row in trimmed(given, name)[: -len(block)]:
+        for place, heading in enumerate(row, 1):
+            if len(row) > 1 and _EXPOSURE_HEADING.fullmatch(labels.key(heading or "")):
+                rule = "every column is a group's claims; give this one in the exposures argument"
+                raise KindError(rule, f"{name} (column {place})", heading)
+
+
+def _looks_like_years(values: Floats) -> bool:
+    """Counted one by one, or calendar years or yearly serial dates in order with a few missing."""
+    steps = np.diff(values)
+    if not steps.size or (values % 1).any() or not ((steps > 0).all() or (steps < 0).all()):
+        return False
+    steps = abs(steps)
+    calendar = values.min() >= 1900 and values.max() <= 2200 and np.median(steps) == 1
+    return bool((steps == 1).all() or calendar or np.isin(steps, (365, 366)).all())
+
+
 def _years(given: Any, name: str) -> Floats:
-    values, _, _ = readers.read_line(given, name, readers.year)
-    return values[~np.isnan(values)]
+    return read_years(given, name).values
 
 
 TOTALS = Argument(

@@ -18,15 +18,17 @@ from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.index_argument import looks_like_changes, read_index
 from xlrisk.sheet.layer_arguments import PROGRAMME
 from xlrisk.sheet.named_rows import HEADERS
+from xlrisk.sheet.period_argument import Years, observed_years, read_years
 from xlrisk.sheet.results import or_word, table
 
 CATEGORY = "Experience rating"
+_LONGEST_INDEXING = 500
 
 LOSSES = Argument("losses", lines.amounts, "A row or column of losses from the ground up, indexed as needed.")
-YEARS = Argument("years", lines.years, "The year or date of each, as a number, a date or text.")
+YEARS = Argument("years", read_years, "The year or date of each, as a number, a date or text.")
 PERIOD = Argument(
     "period",
-    lines.years,
+    read_years,
     "The years observed, loss-free ones included: all of them, or without exposure just the first and last. "
     "Losses of other years are left out. If omitted, from the first loss to the last.",
 )
@@ -47,14 +49,12 @@ _EXAMPLE = (_LOSSES, _YEARS, [[10, 10, 1, 0, None, 1, 1], [20, 20, 1, 0, None, 1
 
 def _experience(
     losses: lines.Line,
-    years: lines.Line,
-    period: lines.Line | None,
+    years: Years,
+    period: Years | None,
     exposure: lines.Line | None = None,
     target_exposure: float | None = None,
 ) -> Experience:
-    observed = period.values if period else None
-    if observed is not None and observed.size == 2 and exposure is None:
-        observed = np.arange(observed.min(), observed.max() + 1)
+    observed = observed_years(period, years, first_and_last=exposure is None) if period else None
     sizes = None if exposure is None else period.beside(exposure) if period else exposure.values
     return Experience(losses.values, losses.beside(years), observed, sizes, target_exposure)
 
@@ -95,7 +95,7 @@ def _refuse_layers_below(threshold: float, programme: list[NamedLayer]) -> None:
 )
 def experience_index(
     amounts: lines.Line,
-    years: lines.Line,
+    years: Years,
     to_year: int,
     index: float | dict[int, float],
     basis: str | None = None,
@@ -106,24 +106,35 @@ def experience_index(
     Indexing raises the reporting threshold too. Give the threshold as the amount and the period as the years:
     the largest result is the amount above which the indexed listing is complete.
     """
+    rows: lines.Line
     if amounts.height * amounts.width == 1:
         rows, values, dated = years, amounts.values, years.values
     else:
         rows, values, dated = amounts, amounts.values, amounts.for_each(years, math.nan)
         if np.isnan(dated).any():
             amounts.beside(years)  # Raises the error that names the amount without a year.
+    rule = f"it must be within {_LONGEST_INDEXING} years of to_year, {to_year}; type both in full"
+    checks.require("years", dated, lambda x: abs(x - to_year) <= _LONGEST_INDEXING, rule)
     if not isinstance(index, dict):
         factors = indexation.factors_at_rate(dated, to_year, index)
     elif basis == "changes":
         factors = indexation.factors_from_changes(dated, to_year, index)
     elif basis is None and looks_like_changes(index):
         raise KindError("the index looks like yearly changes: say changes, or levels if it is not", "basis")
+    elif basis is None and _looks_like_factors(index, to_year):
+        rule = "the index falls to 1, as factors to the treaty year do: give 1 / factor, or say levels if it is right"
+        raise KindError(rule, "basis")
     else:
         factors = indexation.factors_from_levels(dated, to_year, index)
     indexed = values * factors
     if np.isinf(values).any():
         indexed = np.array([or_word(value) for value in indexed.tolist()], dtype=object)
     return _to_the_end(rows.spread(indexed), rows)
+
+
+def _looks_like_factors(index: dict[int, float], to_year: int) -> bool:
+    """Factors such as 1.21, 1.1 and 1, taken for levels, would deflate the amounts."""
+    return index.get(to_year) == 1 and index[min(index)] > 1
 
 
 def _to_the_end(placed: Any, line: lines.Line) -> Any:
@@ -145,8 +156,8 @@ def _to_the_end(placed: Any, line: lines.Line) -> Any:
 )
 def experience_years(
     losses: lines.Line,
-    years: lines.Line,
-    period: lines.Line | None = None,
+    years: Years,
+    period: Years | None = None,
     threshold: float = 0.0,
     headers: bool = True,
 ) -> list[list[Any]]:
@@ -162,9 +173,9 @@ def experience_years(
 )
 def experience_asif(
     losses: lines.Line,
-    years: lines.Line,
+    years: Years,
     programme: list[NamedLayer],
-    period: lines.Line | None = None,
+    period: Years | None = None,
     exposure: lines.Line | None = None,
     target_exposure: float | None = None,
     threshold: float = 0.0,
@@ -191,9 +202,9 @@ def experience_asif(
 )
 def experience_burn(
     losses: lines.Line,
-    years: lines.Line,
+    years: Years,
     programme: list[NamedLayer],
-    period: lines.Line | None = None,
+    period: Years | None = None,
     exposure: lines.Line | None = None,
     target_exposure: float | None = None,
     threshold: float = 0.0,

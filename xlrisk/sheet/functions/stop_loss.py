@@ -111,6 +111,7 @@ def stoploss_experience(
 
     A report. Its first rows rate the groups' combined totals. Those "by group" join each group's own modified
     standard deviation through the groups' correlations. The moments go with STOPLOSS_APPROX, for any priority.
+    The priority never passes the worst year seen, so a high multiple on a short history gives too low a premium.
     """
     history = as_if_totals(totals, exposures, next_exposure, trend, years, next_year)
     cover = history.cover(multiple)
