@@ -111,3 +111,10 @@ def test_refusals():
     assert_refused(udfs.CAPITAL_ALLOC(CENTRES, 0.01, 29), "total_sd")
     assert_refused(udfs.CAPITAL_ALLOC([["A", 60, 16, 0]], 0.01), "row 1", "loading")
     assert_refused(udfs.CAPITAL_RETURN(200, 0.06, 30), "tax")
+
+
+@pytest.mark.parametrize("heading", ["Variance", "CV"])
+def test_another_measure_of_spread_is_not_taken_for_the_sd(heading):
+    assert_refused(
+        udfs.CAPITAL_ALLOC([["centre", "mean", heading, "loading"], *CENTRES], 0.01), "hold the sd"
+    )

@@ -62,3 +62,8 @@ def test_refusals():
     assert_refused(udfs.TARIFF_RUNOFF(MARKET, [row[:2] for row in CURVE], 0.03), "third column")
     assert_refused(udfs.TARIFF_RUNOFF(MARKET, [[20, 1000, 1]], 0), "never ends")
     assert_refused(udfs.TARIFF_RUNOFF(MARKET, CURVE, 0.03, None, 55), "both")
+
+
+def test_mortality_is_not_taken_for_survival():
+    mortality = [[age, cost, 1 - survival] for age, cost, survival in CURVE]
+    assert_refused(udfs.TARIFF_RUNOFF(MARKET, mortality, 0.04), "looks like mortality")

@@ -95,3 +95,8 @@ def test_an_unbalanced_history_gives_unbiased_estimates():
 )
 def test_refusals(risks, method, words):
     assert_refused(udfs.TARIFF_SOLIDARITY(risks, method), *words)
+
+
+def test_an_sd_is_not_taken_for_a_variance():
+    assert_refused(udfs.TARIFF_SOLIDARITY([["class", "policies", "mean", "SD"], *RISKS]), "hold the variance")
+    assert split([["class", "policies", "mean", "Var of claims"], *RISKS]) == split(RISKS)

@@ -11,6 +11,7 @@ from xlrisk.sheet.capital_arguments import CENTRE
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.named_rows import HEADERS, column, distinct_names
 from xlrisk.sheet.records import Column, Record, records
+from xlrisk.sheet.spread_header import with_spread_as
 
 CATEGORY = "Capital"
 
@@ -96,11 +97,14 @@ def capital_security(
     CATEGORY,
     Argument(
         "centres",
-        records(
-            CENTRE,
-            Column("expected", readers.number, aliases=("expected claims", "mean"), totalled=True),
-            Column("sd", readers.number, aliases=("standard deviation",)),
-            Column("loading", readers.number),
+        with_spread_as(
+            "sd",
+            records(
+                CENTRE,
+                Column("expected", readers.number, aliases=("expected claims", "mean"), totalled=True),
+                Column("sd", readers.number, aliases=("standard deviation",)),
+                Column("loading", readers.number),
+            ),
         ),
         "A row for each profit centre: centre, expected claims of a year, their sd, loading on them.",
     ),

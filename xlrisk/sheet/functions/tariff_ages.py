@@ -13,6 +13,7 @@ from xlrisk.sheet.named_rows import HEADERS, column, grouped, optional_column
 from xlrisk.sheet.records import Column, Record, records
 
 CATEGORY = "Tariff"
+_LEAST_BEST_SURVIVAL = 0.25
 
 _AGE = Column("age", readers.whole_number, aliases=("from age",))
 _MARKET = Argument(
@@ -138,6 +139,10 @@ def tariff_runoff(
     if survival is None:
         raise KindError("a run-off needs a third column, the chance of staying one more year", "curve")
     ages = column(market, "age")
+    if 0 < survival.max() < _LEAST_BEST_SURVIVAL:
+        raise DomainError(
+            "its survival looks like mortality; give the chance of staying one more year", "curve"
+        )
     values = runoff_values(costs, survival, interest, ages)
     names, insured, (cost, claims, annuities) = _by_company(
         market, costs.costs[costs.rows("age", ages)], *values

@@ -13,6 +13,7 @@ from xlrisk.sheet import distribution_readers, readers, results
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.named_rows import column, grouped, optional_column
 from xlrisk.sheet.records import Column, Record, records
+from xlrisk.sheet.spread_header import with_spread_as
 
 CATEGORY = "Tariff"
 
@@ -20,8 +21,11 @@ _CLASS = Column("class", readers.text, aliases=("tariff class",))
 _POLICIES = Column("policies", readers.number, aliases=("count", "number of policies"))
 _PREMIUM = Column("premium", readers.number, default=None)
 _LAYOUTS = {
-    "moments": records(
-        _CLASS, _POLICIES, Column("mean", readers.number), Column("variance", readers.number), _PREMIUM
+    "moments": with_spread_as(
+        "variance",
+        records(
+            _CLASS, _POLICIES, Column("mean", readers.number), Column("variance", readers.number), _PREMIUM
+        ),
     ),
     "model": records(
         _CLASS,
