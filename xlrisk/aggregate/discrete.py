@@ -14,6 +14,7 @@ from xlrisk.arrays import Floats
 from xlrisk.distributions.frequency import Frequency
 
 _MOST_OUTCOMES = 300_000
+_MOST_IN_A_WINDOW = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,15 +26,19 @@ class DiscretePart:
     probabilities: Floats
 
 
-def listed_total(parts: Sequence[DiscretePart]) -> Steps | None:
-    """Every outcome that is not negligible, or None if there are too many."""
+def listed_total(parts: Sequence[DiscretePart], top: float = math.inf) -> Steps | None:
+    """Every outcome that is not negligible, or None if there are too many. Those above `top` become one."""
+    most = _MOST_OUTCOMES if math.isinf(top) else _MOST_IN_A_WINDOW
     amounts, probabilities = np.zeros(1), np.ones(1)
     for part in parts:
-        outcomes = _outcomes(part, _MOST_OUTCOMES // amounts.size)
+        outcomes = _outcomes(part, most // amounts.size)
         if outcomes is None:
             return None
         amounts = (amounts[:, None] + outcomes[0]).ravel()
         probabilities = (probabilities[:, None] * outcomes[1]).ravel()
+        if (above := amounts > top).any():
+            amounts = np.append(amounts[~above], 2 * top)
+            probabilities = np.append(probabilities[~above], probabilities[above].sum())
     order = amounts.argsort()
     return Steps.of(amounts[order], probabilities[order])
 

@@ -25,6 +25,7 @@ from xlrisk.distributions.severity import Severity
 
 # Beside a continuous part, every atom of the total costs an evaluation of the severity for each amount.
 _MOST_MIXED_LATTICE_CELLS = 2**13
+_QUICK_LATTICE_CELLS = 2**13
 _CELLS_FOR_A_SPECTRUM = 1024
 _TRANSFORMS_HELD = 3
 """On the finest grid. A sum that needs more of them has fewer cells, to stay within its memory."""
@@ -133,6 +134,11 @@ class PortfolioTotal(GridAggregate):
         if totals is not None:
             return split, totals, None
         span = self._structure.atom_span
+        if len(split.parts) > 1 and not split.has_remainder and width > span * _QUICK_LATTICE_CELLS:
+            # Many single risks have countless outcomes, but few that are small.
+            low = listed_total(split.discrete_parts(split.terms[0]), self.floor[0] + 1.01 * width)
+            if low:
+                return split, [low], None
         if span and width / span <= (_MOST_MIXED_LATTICE_CELLS if split.has_remainder else limits.GRID_CELLS):
             cells = scipy.fft.next_fast_len(math.ceil(width / span * 1.001) + 2, real=True)
             grid = Grid(span, math.floor(self.floor[0] / span), cells, tilt)
