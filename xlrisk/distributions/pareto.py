@@ -124,8 +124,8 @@ class ParetoFamily(Continuous):
         if xi == -1:
             return NOTHING
         if xi:  # Floats end, at the top of their range or of the support.
-            room = math.log(LARGEST) - max(math.log(self._sigma / abs(xi)), 0.0) if xi > 0 else 36.0
-            depth = min(depth, room / abs(xi))
+            room = math.log(LARGEST) - max(math.log(self._sigma) - math.log(xi), 0.0) if xi > 0 else 36.0
+            depth = min(depth, max(room, 0.0) / abs(xi))
         step = max(stride / (0.55 + 2.9 * abs(xi)), depth / most)
         return self.bottom + self._excess(np.append(np.arange(step, depth, step), depth))
 

@@ -123,7 +123,8 @@ class Severity(LossDistribution):
         known = self._cumulants
         if order not in known:
             try:
-                known[order] = self._cumulant(order) if order < self.tail_index else math.inf
+                value = self._cumulant(order) if order < self.tail_index else math.inf
+                known[order] = max(value, 0.0) if order == 2 else value
             except OverflowError:
                 known[order] = math.inf
         return known[order]

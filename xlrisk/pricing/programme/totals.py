@@ -54,6 +54,10 @@ class ProgrammeTotal(Aggregate):
                 raise KindError(f"there must be one, or one for each of the {count} layers", name)
             object.__setattr__(self, name, tuple(np.resize(values, count).tolist()))
         Ceded(self.severity, self.limits, self.attachments, self.shares)  # Refuses layers that overlap.
+        for layer in self.layers:
+            if layer.capacity and layer.aggregate_deductible + layer.capacity == layer.aggregate_deductible:
+                rule = "beside it, what the layer can pay is lost in rounding"
+                raise DomainError(rule, "aggregate_deductibles", layer.aggregate_deductible)
         _ = self.with_terms
 
     @classmethod
