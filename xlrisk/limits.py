@@ -48,6 +48,9 @@ EXPECTED_COUNT = 10_000_000
 SUMMED_PORTFOLIOS = 50
 """Portfolios in one sum."""
 
+AGGREGATE_VALUES = 200_000
+"""Amounts or probabilities at which one call reads an exact total."""
+
 GRID_CELLS = 2**19
 """Cells of the finest grid that the aggregate engine tries."""
 

@@ -142,6 +142,7 @@ JOBS = {
             f"Sum([{'; '.join(f'Compound(2; Gamma(2; {i + 9}))' for i in range(n))}])",
         )
     ),
+    "AGGREGATE_VALUES": function(lambda n: ("AGG_TVAR", rising(n, 0, 1), 10, LOSS)),
     "RECURSION_PRODUCTS": function(
         lambda n: ("PANJER", 3, "Pareto(1.1; 1)", 1, min(math.isqrt(n - 1) + 1, limits.TABLE_ROWS)),
         "would take too long",

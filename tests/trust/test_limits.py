@@ -6,16 +6,20 @@ import json
 import re
 import subprocess
 import sys
+import weakref
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pytest
 
 from tests.tables import assert_refused
 from tests.trust.sizes import JOBS, LOSS, refusal, rising
 from xlrisk import limits
+from xlrisk.aggregate import compound
+from xlrisk.distributions import Layer, Poisson, Table
 from xlrisk.errors import DomainError
 from xlrisk.sheet.catalogue import CATALOGUE
 from xlrisk.sheet.listing import read_listing
@@ -69,6 +73,7 @@ def test_what_the_finest_grid_cannot_resolve_is_an_error():
     "call",
     [
         ("DEDUCTIBLE_LIMIT", 100, LOSS, [[0.1], [0.2]], 3),
+        ("DEDUCTIBLE_REBATE", [[100], [200]], LOSS, 300, 3),
         ("DEDUCTIBLE_CURVES", 0.1, [[1, 3]]),
         ("POOL_LIMITS", [["a", 50, LOSS], ["b", 60, LOSS]], 500),
         ("XL_PROGRAMME", 3, LOSS, [[100, 100], [100, 200]]),
@@ -108,6 +113,21 @@ def test_caches_are_bounded():
     assert limits.CACHED_TEXTS in {info.maxsize for info in seen[1].values()}
     for cache, info in seen[0].items():
         assert info.maxsize or seen[1][cache].currsize == info.currsize, cache
+
+
+def test_only_the_latest_long_listing_is_kept():
+    listings = [Table(np.arange(30_000) + shift) for shift in range(3)]
+    held = [weakref.ref(listing) for listing in listings]
+    while listings:
+        layer = Layer(listings.pop(0), 100, 100)
+        assert compound(Poisson(2), layer) is compound(Poisson(2), layer)
+    gc.collect()
+    assert [listing() is not None for listing in held] == [False, False, True]
+
+
+def test_a_total_with_thousands_of_atoms_is_not_read_at_countless_amounts():
+    loss = "Mixture([Fixed(1); Pareto(1.5; 1e6)]; [0.999; 0.001])"
+    assert_refused(CATALOGUE["RUIN_PROBABILITY"](1, 12000, "Logarithmic(0.99)", loss, 6), "too long")
 
 
 def test_a_long_workbook_of_losses_is_refused_before_it_is_read(tmp_path, monkeypatch):

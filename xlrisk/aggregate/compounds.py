@@ -15,8 +15,13 @@ from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.modified_counts import ZeroModified
 from xlrisk.distributions.numerics import SLACK, flattened
+from xlrisk.distributions.piecewise_linear import PiecewiseLinear
 from xlrisk.distributions.severity import Severity
+from xlrisk.distributions.table import Table
 from xlrisk.errors import DomainError, KindError
+
+_LONG_LISTING = 20_000
+"""A cache holds on to the losses, at about 60 bytes each."""
 
 
 @dataclass(frozen=True)
@@ -94,7 +99,14 @@ class Sum(PortfolioTotal):
         return [pair for part in self.parts for pair in part.all_portfolios]
 
 
-@lru_cache(maxsize=32)
+_recent = lru_cache(maxsize=32)(Compound)
+_latest_of_a_long_listing = lru_cache(maxsize=1)(Compound)
+
+
 def compound(frequency: Frequency, severity: Severity) -> Compound:
     """A recent equal Compound if there is one, so that neighbouring cells share its grids."""
-    return Compound(frequency, severity)
+    ground_up = severity
+    while isinstance(ground_up, PiecewiseLinear):
+        ground_up = ground_up.severity
+    is_long = isinstance(ground_up, Table) and ground_up.amounts.size > _LONG_LISTING
+    return (_latest_of_a_long_listing if is_long else _recent)(frequency, severity)

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from xlrisk import checks
+from xlrisk import checks, limits
 from xlrisk.aggregate import quantiles
 from xlrisk.aggregate.richardson import error_of
 from xlrisk.aggregate.steps import SAME_AMOUNT
@@ -35,6 +35,9 @@ _KEPT_WINDOWS = 8
 _AT_ONCE = 2**14
 _QUANTILES_AT_ONCE = 2**11
 _WIDEST = 1e140  # Its square must not overflow.
+
+_latest_large_window: "dict[tuple[GridAggregate, int], Window]" = {}
+"""One for all totals, so that a search that asks again and again builds it once, and memory stays small."""
 
 
 class GridAggregate(Aggregate):
@@ -247,6 +250,8 @@ class GridAggregate(Aggregate):
         narrowest = max(narrowest, 1 / _WIDEST)
         power = math.ceil(math.log2(max((top - floor) / self.usable_share, narrowest) / self.unit) - 1e-13)
         if power not in self._kept_windows:
+            if latest := _latest_large_window.get((self, power)):
+                return latest
             if len(self._kept_windows) >= _KEPT_WINDOWS:
                 self._kept_windows.clear()
             width = math.ldexp(self.unit, power)
@@ -254,6 +259,8 @@ class GridAggregate(Aggregate):
                 floor, width, floor + width * self.usable_share, width < 4 * narrowest, self.content(width)
             )
             if not window.is_small:
+                _latest_large_window.clear()
+                _latest_large_window[self, power] = window
                 return window
             self._kept_windows[power] = window
         return self._kept_windows[power]
@@ -273,6 +280,8 @@ def _in_batches(answer: Callable[..., Floats], *asked: Floats, size: int = _AT_O
     if np.broadcast(*asked).size <= size:
         return answer(*asked)
     shaped = np.broadcast_arrays(*asked)
+    if shaped[0].size > limits.AGGREGATE_VALUES:
+        raise DomainError(f"one call takes up to {limits.AGGREGATE_VALUES:,} values, not {shaped[0].size:,}")
     flat = [values.ravel() for values in shaped]
     order, result = np.lexsort(flat), np.empty(flat[0].size)
     for start in range(0, order.size, size):

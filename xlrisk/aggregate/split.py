@@ -19,9 +19,12 @@ from xlrisk.aggregate.steps import SAME_AMOUNT, Steps
 from xlrisk.arrays import Complexes, Floats
 from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.severity import Severity
+from xlrisk.errors import AccuracyError
 
 NEGLIGIBLE = 1e-18
 _BLOCK = 2**16
+_MANY_AMOUNTS = 2**11
+_MOST_PAIRS = 2**24
 
 
 class Part:
@@ -166,11 +169,20 @@ def _log_pgf(frequency: Frequency, gaps: Complexes) -> Complexes:
 
 def _added_by_one(part: Part, total: Steps, amount: Floats, order: int, floor: float) -> Floats:
     """What one diffuse loss adds to the integral of a total of kept ones."""
+    if amount.size > _MANY_AMOUNTS:  # Layers often share their top.
+        distinct, place = np.unique(amount, return_inverse=True)
+        if distinct.size < amount.size:
+            return _added_by_one(part, total, distinct, order, floor)[place]
     reached = total.amounts.searchsorted(amount.max() * (1 + SAME_AMOUNT), "right")
     starts, weights = total.amounts[:reached], total.probabilities[:reached]
     if reached > 64:
         likely = np.abs(weights) > NEGLIGIBLE * 1e-6
         starts, weights = starts[likely], weights[likely]
+    if amount.size > _MANY_AMOUNTS and amount.size * starts.size > _MOST_PAIRS:
+        raise AccuracyError(
+            f"the total has {starts.size:,} sums of fixed losses beside its other losses, and would take too "
+            "long to read at so many amounts. Ask for fewer values, or for ruin in one year only"
+        )
     added = np.empty(amount.size)
     rows = max(_BLOCK // max(starts.size, 1), 1)
     for first in range(0, amount.size, rows):

@@ -18,6 +18,7 @@ from xlrisk.distributions import Frequency, Layer, Lognormal, Poisson, Severity
 from xlrisk.errors import DomainError, InfiniteError
 from xlrisk.pricing import few_point_losses
 from xlrisk.pricing.few_point_losses import Points
+from xlrisk.pricing.pacing import paced
 
 MOMENT_METHODS = ("normal_power", "translated_gamma")
 POISSON_METHODS = tuple(few_point_losses.METHODS)
@@ -100,6 +101,11 @@ class RetainedLosses:
             return float(self.reduction(floats(limit))) - reduction
 
         low, high = 0.0, self.mean
+        if self.method == "exact":
+            # A limit takes away at least what it is short of the mean, and no more if the total always passes it.
+            low = (1 - reduction) * self.mean
+            if gap(low) <= 1e-10 * reduction:
+                return low
         while gap(high) > 0:
             low, high = high, high + max(high - self.mean, self._first_step)
         return brentq(gap, low, high, xtol=1e-12 * self.mean, rtol=1e-9)
@@ -220,7 +226,7 @@ def _rating_table(
     distinct = set(deductibles[limited].tolist())
     if len(distinct) > limits.RATED_DEDUCTIBLES:
         raise DomainError(f"one call rates at most {limits.RATED_DEDUCTIBLES:,} different ones", "deductible")
-    for amount in sorted(distinct):
+    for amount in paced(sorted(distinct), "deductible"):
         cells = limited & (deductibles == amount)
         table[cells] = rate(RetainedLosses(amount, severity, frequency, method, intervals), annual[cells])
     return table

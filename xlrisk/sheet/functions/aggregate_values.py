@@ -9,7 +9,7 @@ from xlrisk import checks
 from xlrisk.aggregate import Aggregate
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions import Frequency, Severity
-from xlrisk.errors import InfiniteError
+from xlrisk.errors import AccuracyError, InfiniteError
 from xlrisk.sheet import readers
 from xlrisk.sheet.aggregate_arguments import FREQUENCY_OR_AGGREGATE, SEVERITY, total
 from xlrisk.sheet.declaration import Argument, worksheet_function
@@ -92,8 +92,8 @@ def agg_summary(
     """A report on the year's total: its moments, VaR and TVaR, and the grid and error estimate at that VaR.
 
     The grid is the finest that the tail probability there needed; each question chooses its own. The error
-    estimate is of that probability. The resolution is 0 but for observed losses with no common span, whose
-    probabilities are those of an amount within that fraction of the one asked for.
+    estimate is of that probability. The resolution is 0 unless the total has countless small steps, as from observed
+    losses or terms with no common span. A probability is then that of an amount within that fraction of the one asked for.
     """
     checks.require("probability", probability, lambda p: (p > 0) & (p < 1), "it must be above 0 and below 1")
     year = total(frequency, severity)
@@ -103,7 +103,7 @@ def agg_summary(
         {
             "mean": or_word(year.mean, "infinite"),
             "sd": or_word(year.sd, "infinite"),
-            "skewness": or_word(year.skewness, "infinite"),
+            "skewness": _skewness(year),
             "probability of 0": year.cdf(0.0),
             "probability": probability,
             "VaR": quantile,
@@ -116,3 +116,10 @@ def agg_summary(
             "resolution": accuracy.resolution,
         }
     )
+
+
+def _skewness(year: Aggregate) -> float | str:
+    try:
+        return or_word(year.skewness, "infinite")
+    except AccuracyError:
+        return "out of reach"

@@ -1,0 +1,67 @@
+"""Totals that are valid but awkward: they get their value, or a reason that is true, and soon."""
+
+import itertools
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+import udfs
+from tests.pricing.programme import by_hand
+from tests.tables import assert_refused, labelled
+from tests.trust.calls import is_presentable
+from xlrisk.aggregate import portfolios
+
+
+def test_many_single_risks_with_no_common_measure_match_every_likely_year():
+    chances = np.array([0.01 + i / 1e4 for i in range(25)])
+    amounts = np.array([round(100000 + i * i * 137.3, 1) for i in range(25)])
+    rows = [[f"r{i}", 1, *risk] for i, risk in enumerate(zip(chances, amounts, strict=True))]
+    text = udfs.PORTFOLIO_COMPOUND(rows, None, None, "exact")
+    # Five claims are above all the amounts asked for.
+    years = [list(hit) for claims in range(5) for hit in itertools.combinations(range(25), claims)]
+    totals = np.array([amounts[hit].sum() for hit in years])
+    odds = chances / (1 - chances)
+    probabilities = np.array([odds[hit].prod() for hit in years]) * (1 - chances).prod()
+    for level in (0.9, 0.99, 0.995):
+        assert udfs.AGG_QUANTILE(level, text) == approx(
+            by_hand.quantile(totals, probabilities, level), rel=1e-12
+        )
+    assert udfs.AGG_CDF(200137.3, text) == approx(probabilities @ (totals < 200137.31), rel=1e-12)
+
+
+def test_questions_in_a_row_build_a_large_lattice_once(monkeypatch):
+    built, build = [], portfolios.lattice_total
+    monkeypatch.setattr(portfolios, "lattice_total", lambda *given: built.append(1) or build(*given))
+    losses = [[1000 + i * i] for i in range(200)]
+    first, second = (udfs.AGG_CDF(amount, 4, losses) for amount in (100_000, 100_500))
+    assert first < second
+    assert len(built) == 1
+
+
+def test_a_skewness_out_of_reach_leaves_the_rest_of_the_summary():
+    summary = labelled(udfs.AGG_SUMMARY("StopLossCeded(Compound(10; Gamma(2; 500)); 30000)"))
+    counts = np.arange(1, 120)
+    above = 1000 * counts * stats.gamma.sf(60, 2 * counts + 1) - 30000 * stats.gamma.sf(60, 2 * counts)
+    assert summary["mean"] == approx(stats.poisson.pmf(counts, 10) @ above, rel=1e-6)
+    assert summary["skewness"] == "out of reach"
+
+
+def test_a_limit_that_the_total_always_passes_needs_no_search():
+    kept = 10 * stats.gamma.cdf(0.44, 1.01, scale=1000) + 0.44 * stats.gamma.sf(0.44, 0.01, scale=1000)
+    assert udfs.DEDUCTIBLE_LIMIT(0.44, "Gamma(0.01; 1000)", 0.1, 1e6) == approx(0.9e6 * kept, rel=1e-9)
+
+
+def test_a_constant_at_the_edge_of_floats_has_no_negative_variance():
+    assert udfs.PREMIUM_PRINCIPLE("Layer(Pareto(1.2; 1e308); 100; 1e308)", "sd", 1) == approx(100)
+
+
+def test_a_scale_at_the_edge_of_floats_gives_a_value_or_its_reason():
+    assert is_presentable(udfs.AGG_TAIL(5, 2, "GPD(0.5; 1e308; 10)"))
+
+
+@pytest.mark.parametrize("form", ["CededTotal", "NetTotal"])
+def test_a_deductible_that_swallows_the_cover_in_rounding_is_refused(form):
+    text = f"{form}(2; Pareto(1.8; 50); 100; 100; 1; 1e308; 200)"
+    assert_refused(udfs.AGG_CDF(100, text), "aggregate_deductibles", "lost in rounding")
