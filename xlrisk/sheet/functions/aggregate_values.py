@@ -93,7 +93,8 @@ def agg_summary(
 
     The grid is the finest that the tail probability there needed; each question chooses its own. The error
     estimate is of that probability. The resolution is 0 unless the total has countless small steps, as from observed
-    losses or terms with no common span. A probability is then that of an amount within that fraction of the one asked for.
+    losses or terms with no common span. A probability is then that of an amount within that fraction of the
+    one asked for.
     """
     checks.require("probability", probability, lambda p: (p > 0) & (p < 1), "it must be above 0 and below 1")
     year = total(frequency, severity)
