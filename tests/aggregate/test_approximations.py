@@ -1,5 +1,6 @@
 import math
 
+import mpmath
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -115,3 +116,12 @@ def test_a_column_of_priorities_and_a_row_of_limits_make_a_table():
 )
 def test_refusals(name, cells, reason):
     assert_refused(getattr(udfs, name)(*cells), reason)
+
+
+def test_translated_gamma_far_below_the_mean_of_a_nearly_normal_total():
+    shape, z = 4 / 0.002**2, -4.6
+    with mpmath.workdps(40):
+        expected = float(1 - mpmath.gammainc(shape, shape + z * math.sqrt(shape), regularized=True))
+    assert udfs.AGG_APPROX_CDF(100 + z, 100, 1, 0.002, "translated_gamma") == pytest.approx(
+        expected, rel=1e-8, abs=0
+    )

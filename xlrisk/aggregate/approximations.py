@@ -14,6 +14,7 @@ from scipy import special
 
 from xlrisk import checks
 from xlrisk.arrays import Floats, floats
+from xlrisk.distributions.incomplete_gamma import share_above, share_below
 from xlrisk.distributions.loss import LossDistribution
 from xlrisk.errors import DomainError, InfiniteError
 
@@ -88,7 +89,7 @@ class _TranslatedGamma:
         return np.maximum(self._shape + 2 * z / self.skewness, 0)
 
     def cdf(self, z: Floats) -> Floats:
-        side = special.gammainc if self.skewness > 0 else special.gammaincc
+        side = share_below if self.skewness > 0 else share_above
         return side(self._shape, self._gamma_amount(z))
 
     def quantile(self, probability: Floats) -> Floats:
@@ -97,7 +98,7 @@ class _TranslatedGamma:
 
     def outer_premium(self, z: Floats) -> Floats:
         shape, x = self._shape, self._gamma_amount(z)
-        tail = np.where(x >= shape, special.gammaincc(shape, x), special.gammainc(shape, x))
+        tail = np.where(x >= shape, share_above(shape, x), share_below(shape, x))
         weighted_density = np.exp(special.xlogy(shape, x) - x - special.gammaln(shape))
         return np.maximum(weighted_density / math.sqrt(shape) - abs(z) * tail, 0)
 

@@ -9,6 +9,7 @@ from scipy import special
 
 from xlrisk import distributions
 from xlrisk.arrays import Floats
+from xlrisk.distributions.incomplete_gamma import share_above, share_below
 from xlrisk.fitting.likelihood import Likelihood
 from xlrisk.fitting.observations import Points
 
@@ -104,7 +105,7 @@ class GammaLikelihood(Likelihood):
     def log_sf(self, theta: Floats, points: Points) -> Floats:
         shape = np.exp(theta[0])
         reduced = points.amounts * (1 + shape) * np.exp(-theta[1])
-        return log_of_tail(special.gammainc(shape, reduced), special.gammaincc(shape, reduced))
+        return log_of_tail(share_below(shape, reduced), share_above(shape, reduced))
 
     def parameters(self, theta: Floats) -> Sequence[Any]:
         shape = np.exp(theta[0])
