@@ -6,7 +6,6 @@ transform of a loss and f_h the part of its distribution that belongs to h. E[X_
 """
 
 import numpy as np
-import scipy.fft
 
 from xlrisk.arrays import Complexes, Floats
 from xlrisk.distributions import Frequency
@@ -34,7 +33,7 @@ def integrals(first: Complexes, second: Complexes, values: Floats, totals: Float
     weights = values / totals
     weights[-1] /= totals
     # Parseval's identity takes the sums over x, with one transform for each function and none back.
-    against = scipy.fft.rfft(weights).conj() * (2 / size)
+    against = np.fft.rfft(weights).conj() * (2 / size)
     against[:, 0] /= 2
     against[:, -1] /= 2 - size % 2
     linear, square = against[:-1] @ first.swapaxes(-1, -2), against[-1:] @ second.swapaxes(-1, -2)

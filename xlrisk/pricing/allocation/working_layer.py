@@ -47,7 +47,7 @@ def first_grids(
         return None
     size = 2 * scipy.fft.next_fast_len(math.ceil(max(top, _CELLS) / 2) + 1, real=True)
     sized = masses * (_POINTS * span)
-    transforms = scipy.fft.rfft(np.concatenate([whole, sized, sized * (_POINTS * span)], axis=1), size)
+    transforms = np.fft.rfft(np.concatenate([whole, sized, sized * (_POINTS * span)], axis=1), size)
     gap, first, second = -transforms[:, :1], transforms[:, 1 : parts + 1], transforms[:, parts + 1 :]
     totals = np.maximum(np.arange(size), 1e-9) * span
     return integrals(*by_total(frequency, gap, first, second), functions(totals), totals)
