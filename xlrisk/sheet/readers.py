@@ -122,12 +122,16 @@ def numbers(given: Any, name: str) -> Floats:
     The header of a row or column and blanks at the end are dropped. Any other blank is an error,
     since dropping it would put the results beside the wrong amounts.
     """
-    return np.array(number(given, name)) if type(given) is float else _block(given, name, number)
+    if type(given) is float and given - given == 0:
+        return np.array(given)
+    return _block(given, name, number)
 
 
 def limits(given: Any, name: str) -> Floats:
     """As `numbers`, with infinity for the word unlimited."""
-    return np.array(limit(given, name)) if type(given) is float else _block(given, name, limit)
+    if type(given) is float and given > -math.inf:
+        return np.array(given)
+    return _block(given, name, limit)
 
 
 def series(given: Any, name: str) -> Floats:

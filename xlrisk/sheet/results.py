@@ -25,8 +25,8 @@ def to_cells(value: Any) -> Result:
         return _from_float(float(value))
     if isinstance(value, np.ndarray):
         if value.ndim == 0:
-            value = value.item()
-            return _from_float(value) if type(value) is float else _to_cell(value)
+            cell = value.item()
+            return cell + 0.0 if type(cell) is float and cell - cell == 0 else _to_cell(cell)
         block = value[:, None] if value.ndim == 1 else value
         if block.dtype.kind == "f" and np.isfinite(block).all():
             return (block + 0.0).tolist()
