@@ -1,6 +1,7 @@
 """Totals that are valid but awkward: they get their value, or a reason that is true, and soon."""
 
 import itertools
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from scipy import stats
 
 import udfs
 from tests.pricing.programme import by_hand
-from tests.tables import assert_refused, labelled
+from tests.tables import assert_refused, columns, labelled
 from tests.trust.calls import is_presentable
 from xlrisk.aggregate import portfolios
 
@@ -65,3 +66,15 @@ def test_a_scale_at_the_edge_of_floats_gives_a_value_or_its_reason():
 def test_a_deductible_that_swallows_the_cover_in_rounding_is_refused(form):
     text = f"{form}(2; Pareto(1.8; 50); 100; 100; 1; 1e308; 200)"
     assert_refused(udfs.AGG_CDF(100, text), "aggregate_deductibles", "lost in rounding")
+
+
+def test_hundreds_of_sub_portfolios_share_as_their_two_kinds_do_and_in_little_memory():
+    kinds = ["Lognormal(mean=50; cv=2)", "Lognormal(mean=200; cv=2)"]
+    treaty = (1000, 10, 20, 1, 5000, "C", "expected", 13.7)
+    merged = columns(udfs.XL_ALLOC([["a", 20, kinds[0]], ["b", 80, kinds[1]]], *treaty))["share"]
+    tracemalloc.start()
+    apart = udfs.XL_ALLOC([[f"p{i}", 0.2, kinds[i >= 100]] for i in range(500)], *treaty)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert columns(apart)["share"] == approx(np.repeat(merged / [100, 400], [100, 400]), rel=1e-6)
+    assert peak < 100e6

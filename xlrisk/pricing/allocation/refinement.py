@@ -10,12 +10,14 @@ from xlrisk import limits
 from xlrisk.aggregate.bounds import bulk
 from xlrisk.aggregate.grid import Grid
 from xlrisk.aggregate.steps import common_span
-from xlrisk.arrays import Floats
+from xlrisk.arrays import Complexes, Floats
 from xlrisk.distributions.frequency import Frequency
 from xlrisk.pricing.allocation.shared_loss import SharedLoss
 from xlrisk.pricing.allocation.transforms import by_total, integrals
 
-_MOST_VALUES = 2**22
+_MOST_WORK = 2**25
+_MOST_HELD = 2**22
+_VALUES_AT_ONCE = 2**19
 _FIRST_CELLS = 8
 _FINEST_PIECE = 64
 
@@ -36,7 +38,11 @@ def share_integrals(
         size = scipy.fft.next_fast_len(
             math.ceil(max(top - bottom, largest) / span) + 4 * grid.margin + 2, real=True
         )
-        if size > 2 * limits.GRID_CELLS or size * mean.size > _MOST_VALUES * 2:
+        if (
+            size > 2 * limits.GRID_CELLS
+            or size * mean.size > _MOST_WORK
+            or grid.cells * mean.size > _MOST_HELD
+        ):
             return
         first = math.floor(bottom / span) - 2 * grid.margin
         # Nothing lies outside the bulk, so the transform's circle is read as the stretch that covers it.
@@ -58,19 +64,19 @@ def _on_grid(
 ) -> Floats:
     by_share, by_square = loss.tails(grid)
     size, points = amounts.size, np.arange(-grid.margin, grid.cells + grid.margin + 1)
-    parts = len(by_share)
-    masses = np.zeros((2 * parts + 1, points.size))
-    for rows, tails in (
-        (masses[:1], by_share.sum(axis=0)),
-        (masses[1 : parts + 1], by_share),
-        (masses[-parts:], by_square),
-    ):
-        rows[:, 1:] = tails
-        rows[:, :-1] -= tails
-    masses[1:] *= points * grid.span
-    masses[-parts:] *= points * grid.span
-    circle = np.zeros((len(masses), size))
-    circle[:, points] = masses
-    transforms = scipy.fft.rfft(circle, overwrite_x=True)
-    gap, first, second = -transforms[0], transforms[1 : parts + 1], transforms[-parts:]
-    return integrals(*by_total(frequency, gap, first, second), functions(amounts), amounts)
+    losses = points * grid.span
+
+    def transform(tails: Floats, power: int) -> Complexes:
+        circle = np.zeros((*tails.shape[:-1], size))
+        circle[..., points] = -np.diff(tails, prepend=0, append=0) * losses**power
+        return scipy.fft.rfft(circle, overwrite_x=True)
+
+    gap, values = -transform(by_share.sum(axis=0), 0), functions(amounts)
+    batches, step = [], max(_VALUES_AT_ONCE // size, 1)
+    for start in range(0, len(by_share), step):
+        first, second = (
+            transform(by_share[start : start + step], 1),
+            transform(by_square[start : start + step], 2),
+        )
+        batches.append(integrals(*by_total(frequency, gap, first, second), values, amounts))
+    return np.hstack(batches)
