@@ -14,7 +14,7 @@ from xlrisk.sheet.cells import CellError, PassedOn
 Array: TypeAlias = NDArray[Any]
 """Two dimensions of Python objects: float, str, bool, CellError, or None for a blank."""
 
-_TALL = 100_000
+_TALL = 200
 _differ = np.frompyfunc(operator.is_not, 2, 1)
 
 
@@ -62,7 +62,7 @@ def fitted(array: Array, shape: tuple[int, int], padding: CellError = GAP) -> Ar
 
 
 def varying_height(arrays: Sequence[Array]) -> int:
-    """How many rows matter: the rest repeat the last of them, as the empty end of a whole column does."""
+    """How many rows matter: the rest repeat the last of them, as the empty end of a range does."""
     if len(arrays[0]) < _TALL:
         return len(arrays[0])
     changes = [np.flatnonzero(np.asarray(_differ(a, a[-1:]), bool).any(axis=1)) for a in arrays]

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from xlrisk.hosts.recalc.areas import Area
+from xlrisk.hosts.recalc.arrays import Array
 from xlrisk.hosts.recalc.builtins.matching import Keys
 from xlrisk.hosts.recalc.builtins.references import as_block, part_of
 from xlrisk.hosts.recalc.builtins.signature import built_in
@@ -18,11 +20,14 @@ def _keys(scope: Scope, block: Any) -> Keys:
 @built_in("MATCH", "vr/n")
 def _match(scope: Scope, key: Any, among: Any, order: float = 1.0) -> Any:
     block = as_block(among)
+    return _place(key, _keys(scope, block) if min(block.shape) == 1 else None, order)
+
+
+def _place(key: Any, keys: Keys | None, order: float) -> Any:
     if key is None and order:
         raise Untrusted("spreadsheet programs differ on an approximate lookup of a blank")
-    if key is None or min(block.shape) > 1:
+    if key is None or keys is None:
         return NA
-    keys = _keys(scope, block)
     place = keys.in_order(key, rising=order > 0) if order else keys.exact(key, wildcards=True)
     return NA if place is None else place + 1.0
 
@@ -33,12 +38,19 @@ def _line(block: Any, place: int, is_row: bool) -> Any:
 
 
 def _declare_table_lookup(name: str, keys_in_row: bool) -> None:
+    def keys_of(table: Array) -> Keys:
+        return Keys(_line(table, 0, keys_in_row))
+
     @built_in(name, "vrn/b")
     def look_up(scope: Scope, key: Any, table: Any, index: float, approximate: bool = True) -> Any:
         block = as_block(table)
         if index < 1:
             return VALUE
-        place = int(to_value(_match(scope, key, _line(block, 0, keys_in_row), float(approximate))))
+        if isinstance(block, Area):
+            keys = _keys(scope, _line(block, 0, keys_in_row))
+        else:  # The store knows an array by its identity, which a slice of it lacks.
+            keys = scope.context.store.prepared(block, keys_of)
+        place = int(to_value(_place(key, keys, float(approximate))))
         if int(index) > block.shape[not keys_in_row]:
             return REF
         return scope.first(_line(_line(block, int(index) - 1, keys_in_row), place - 1, not keys_in_row))
