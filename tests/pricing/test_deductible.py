@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import udfs
+from tests import figures
 from tests.tables import assert_refused
 from xlrisk.distributions import Layer, Lognormal, Poisson
 from xlrisk.pricing import few_point_losses
@@ -82,7 +83,7 @@ def test_section_5(reduction):
 @pytest.mark.parametrize("method", METHODS)
 def test_rebate_is_the_plain_one_less_its_reduction_in_any_unit(method, unit):
     plain = udfs.DEDUCTIBLE_REBATE(unit, lognormal(mean=unit))
-    check(plain, mack.REBATE)
+    check(plain, figures.REBATE)
     reduction = udfs.DEDUCTIBLE_REDUCTION(1, lognormal(), 2, 3, method)
     rebate = udfs.DEDUCTIBLE_REBATE(unit, lognormal(mean=unit), 2 * unit, 3, method)
     assert rebate == pytest.approx(plain * (1 - reduction), rel=1e-6)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from tests import figures
 from tests.templates.workbooks import ALL_PASS, beside, calculate, filled
 from xlrisk.templates.figures import deductible as mack
 
@@ -18,14 +19,14 @@ def test_a_tariff_gives_the_quote_and_the_table_of_macks_example_at_another_coun
         full_premium=count * mean,
         mean_loss=mean,
         tariff_deductible=mean,
-        tariff_rebate=mack.REBATE.recomputed,
+        tariff_rebate=figures.REBATE.recomputed,
         deductible=mean,
         aggregate_limit=2 * mean,
         table_deductibles=[mean, None, *range(500, 1500, 100)],
         table_multiples=[1, 1.5, 2, 2.5, 3, 50],
     )
     reductions = [figure.recomputed / 100 for figure in mack.TABLE_4[1, count]]
-    rebates = [mack.REBATE.recomputed * (1 - reduction) for reduction in [*reductions, 0]]
+    rebates = [figures.REBATE.recomputed * (1 - reduction) for reduction in [*reductions, 0]]
     assert results["master_check"] == ALL_PASS
     assert results["reduction"] == pytest.approx(reductions[2], abs=1e-6)
     assert results["quoted_premium"] == pytest.approx(count * mean * (1 - rebates[2]), rel=1e-6)

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from tests import figures
 from tests.pricing.retention import brute_force
 from tests.pricing.years import variance
 from tests.templates.workbooks import ALL_PASS, beside, calculate, filled
-from xlrisk.templates.figures import retention as paper
 
 
 def test_other_losses_and_margins():
@@ -31,7 +31,7 @@ def test_other_losses_and_margins():
         results[f"best_{item}"] for item in ("retention", "priority", "cost")
     ]
     assert set(filled(results, "by_edgeworth")) == {"not valid here"}
-    optima = [figure.recomputed for figure in paper.OPTIMA if figure.row == "cost"]
+    optima = [figure.recomputed for figure in figures.OPTIMA if figure.row == "cost"]
     assert filled(results, "verbeek_costs") == pytest.approx(optima, abs=0.005)
 
 

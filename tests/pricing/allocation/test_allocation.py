@@ -5,6 +5,7 @@ import pytest
 from scipy import special, stats
 
 import udfs
+from tests import figures
 from tests.pricing.allocation import by_definition
 from tests.pricing.years import all_years
 from tests.tables import assert_refused, assert_reproduces, columns, pasted
@@ -43,7 +44,7 @@ def test_the_papers_table(figure):
 
 
 def test_the_papers_pure_premium_and_loading():
-    assert_reproduces(paper.PURE_PREMIUM, columns(udfs.XL_ALLOC(SUNDT, *TREATY))["initial premium"].sum())
+    assert_reproduces(figures.PURE_PREMIUM, columns(udfs.XL_ALLOC(SUNDT, *TREATY))["initial premium"].sum())
     terms = LayerTerms(*TREATY[:3], (paper.RATE,))
     rule = Rule(paper.PREMIUM, "C", "sd")
     year = of_portfolios(np.array([0.02, 0.3]), [Pareto(1.3, 100), Pareto(1.2, 100)], terms)
@@ -55,7 +56,7 @@ def test_the_papers_pure_premium_and_loading():
         + initial**2 * moments.reinstatement_variance
     )
     for loading in (initial * (1 + moments.reinstatement.sum()) - moments.basis) / np.sqrt(risks):
-        assert_reproduces(paper.LOADING, loading)
+        assert_reproduces(figures.LOADING, loading)
 
 
 @pytest.mark.parametrize(("scheme", "principle"), RULES)

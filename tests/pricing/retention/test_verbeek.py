@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import udfs
+from tests import figures
 from tests.tables import assert_refused, assert_reproduces, columns, labelled
 from xlrisk.templates.figures import retention as paper
 
@@ -52,7 +53,7 @@ def test_the_last_printed_row_is_a_stop_loss_at_the_mean(figure):
 @pytest.mark.parametrize("count", paper.COUNTS)
 def test_the_optima(count):
     best = labelled(udfs.RETENTION_OPT(*problem(count)))
-    for figure in paper.OPTIMA:
+    for figure in figures.OPTIMA:
         if figure.column == count:
             assert_reproduces(figure, best[figure.row])
 
@@ -68,7 +69,7 @@ def test_the_curve_ends_where_a_stop_loss_at_the_mean_is_needed():
     curve = columns(udfs.RETENTION_CURVE(*arguments))
     assert curve["retention"][0] == pytest.approx(20_000)
     assert (curve["priority"][0], curve["priority over mean"][-1]) == ("unlimited", 1)
-    assert_reproduces(paper.LEAST_VARIANCE, target**2 / cumulant(400, curve["retention"][-1], 2))
+    assert_reproduces(figures.LEAST_VARIANCE, target**2 / cumulant(400, curve["retention"][-1], 2))
 
 
 def psi(t):
@@ -81,7 +82,7 @@ def psi(t):
 
 
 def test_the_optimum_solves_the_papers_equation():
-    assert_reproduces(paper.LEAST_PSI, psi(0))
+    assert_reproduces(figures.LEAST_PSI, psi(0))
     best = labelled(udfs.RETENTION_OPT(*problem(400)))
     mean, variance = (cumulant(400, best["retention"], order) for order in (1, 2))
     left = (

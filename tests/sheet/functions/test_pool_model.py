@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import udfs
+from tests import figures
 from tests.tables import assert_refused, assert_reproduces, columns, pasted
 from xlrisk.distributions import Exponential, Mixture
 from xlrisk.templates.figures import pool as paper
@@ -51,7 +52,7 @@ def test_table_2_2_1_and_the_moments_at_its_limits():
         udfs.POOL_MOMENTS(MEMBERS, pasted(["member", "frequency", "severity", "growth"], business()))
     )
     table["variance"] = table["sd"] ** 2
-    for figure in paper.POOL_MOMENTS:
+    for figure in figures.POOL_MOMENTS:
         assert_reproduces(figure, table[figure.column][figure.row - 1])
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import udfs
+from tests import figures
 from tests.tables import assert_refused, assert_reproduces, columns, pasted
 from xlrisk.pricing.tariff.capping import SPREADS, Agencies, reference_ratios
-from xlrisk.templates.figures import tariff as paper
 
 AGENCIES = [["Arles", 1000, 10], ["Brest", 600, 25], ["Caen", 400, 15]]
 CLAIMS = [
@@ -85,10 +85,10 @@ def test_a_middling_threshold_is_fairest_on_an_invented_motor_book():
 
 def test_the_mean_bodily_claim():
     """One agency has a single small bodily claim, and another all the rest."""
-    owners = np.minimum(np.arange(paper.BODILY_COUNT), 1)
-    amounts = np.where(owners, (paper.BODILY_TOTAL - 1) / (paper.BODILY_COUNT - 1), 1)
+    owners = np.minimum(np.arange(figures.BODILY_COUNT), 1)
+    amounts = np.where(owners, (figures.BODILY_TOTAL - 1) / (figures.BODILY_COUNT - 1), 1)
     ratios = reference_ratios(Agencies(np.ones(2), amounts, owners), owners >= 0)
-    assert_reproduces(paper.MEAN_BODILY_CLAIM, ratios[0])
+    assert_reproduces(figures.MEAN_BODILY_CLAIM, ratios[0])
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,3 @@ SHARES = tuple(
     for scheme in schemes
 )
 """In percent, by scheme and principle."""
-
-PURE_PREMIUM = Figure(_SOURCE, "pure initial premium", "", None, 17.305164, 0, 5e-7)
-LOADING = Figure("Sundt (1992), eq. 6", "C", "sd", None, 0.1551143, 0, 5e-8)

@@ -19,8 +19,6 @@ def _half_unit(printed: str) -> float:
     return 0.5 * 10.0 ** -len(printed.partition(".")[2])
 
 
-REBATE = Figure(f"{_PAPER}, section 2", "rebate", RATIO, None, 0.31731051, 0, 5e-9)
-
 # The method and its intervals, then the printed and the recomputed reductions.
 _METHODS = (
     ("exact", None, "", (32.572956, 16.375265, 7.467589, 3.226665)),

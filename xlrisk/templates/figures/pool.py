@@ -64,28 +64,13 @@ TABLE_2_1_2_MOMENTS = tuple(
 )
 """A claim's moment of order `row`."""
 
-# Company, lower limit for expected claims of 500, and the mean and variance at the printed limits.
-_POOLED = (
-    (1, 69.3147, 501.5761, 98_882.1),
-    (2, 230.2585, 501.2942, 100_258.8),
-    (3, 230.2585, 501.2942, 100_258.8),
-    (4, 391.2023, 501.0125, 100_202.5),
-    (5, 299.5732, 497.8707, 99_574.1),
-    (6, 460.5170, 502.5918, 100_518.4),
-    (7, 460.5170, 502.5918, 100_518.4),
-    (8, 621.4608, 507.3577, 101_471.5),
-)
+_LIMITS_FOR_500 = (69.3147, 230.2585, 230.2585, 391.2023, 299.5732, 460.5170, 460.5170, 621.4608)
 _LIMIT_NOTE = "The paper gives no rule. Its limits are those for expected claims of 500, rounded."
 TABLE_2_2_1 = tuple(
     Figure(
         f"{_PAPER}, Table 2.2.1", company, "lower", LOWER_LIMITS[company - 1], lower, 1.5, 1e-3, _LIMIT_NOTE
     )
-    for company, lower, _, _ in _POOLED
-)
-POOL_MOMENTS = tuple(
-    Figure(f"{_PAPER}, Tables 2.1.1 and 2.2.1", company, column, None, value, 0, precision)
-    for company, _, mean, variance in _POOLED
-    for column, value, precision in (("expected claims", mean, 5e-5), ("variance", variance, 0.05))
+    for company, lower in enumerate(_LIMITS_FOR_500, 1)
 )
 
 # The amount in the heading, then printed and recomputed values for standard deviations of 1 to 7.

@@ -58,19 +58,6 @@ PURE_STOP_LOSS = tuple(
     )
 )
 
-OPTIMA = tuple(
-    Figure(_TABLE, item, count, None, value, 0, precision)
-    for count, values in zip(
-        COUNTS,
-        ((89_424.1, 1.00880, 326_365.27), (119_879.9, 1.00251, 415_221.34), (137_244.3, 1.00137, 469_954.02)),
-        strict=True,
-    )
-    for item, value, precision in zip(
-        ("retention", "priority over mean", "cost"), values, (0.05, 5e-6, 0.005), strict=True
-    )
-)
-"""By row of the report and count. The paper prints none."""
-
 CORNER = Figure(
     "Verbeek (1966), section 5",
     "cost",
@@ -81,8 +68,3 @@ CORNER = Figure(
     0.005,
     "The paper says that a mix is always cheapest. With u₀ taken as printed, no stop loss at all is.",
 )
-
-LEAST_VARIANCE = Figure("Verbeek (1966), eq. 20", "δ²", 0, 0.34, 0.340845, 0.005, 5e-7)
-"""The part of the variance that a stop loss at the mean leaves."""
-
-LEAST_PSI = Figure("Verbeek (1966), eq. 28", "Ψ", 0, 0.68, 0.681690, 0.005, 5e-7)

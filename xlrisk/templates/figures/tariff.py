@@ -102,8 +102,3 @@ GENERAL_TAX = Figure(
     "The four taxes add up only with 0.1772.",
     misprint=True,
 )
-
-BODILY_TOTAL, BODILY_COUNT = 363.9e6, 18_532
-MEAN_BODILY_CLAIM = Figure(
-    "Moreau (1984), section III C", "bodily claims", "mean", 19_636, 19_636.30, 0.5, 0.005
-)
