@@ -6,6 +6,7 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from xlrisk.cli.console import say
 from xlrisk.errors import KindError
 
 if TYPE_CHECKING:
@@ -45,11 +46,11 @@ def run(options: argparse.Namespace) -> int:
     target = _target(options.output, options.name.lower())
     book = template.book(_listing(options))
     if template.example_listing:
-        _say("\n".join((book.listing.source, *book.listing.notes, "")))
+        say("\n".join((book.listing.source, *book.listing.notes, "")))
     built = build(book)
     _write_new(target, built.content)
     _print_columns(built.headlines, ">")
-    _say(f"\nWrote {target}")
+    say(f"\nWrote {target}")
     for problem in built.problems[:_MOST_PROBLEMS]:
         print(f"xlrisk: {problem}", file=sys.stderr)
     return 1 if built.problems else 0
@@ -61,8 +62,7 @@ def _list_templates() -> None:
     rows = []
     for name in template_names():
         template = find_template(name)
-        summary = template.purpose.split(". ")[0].rstrip(".")
-        rows.append((name, f"{summary}." + " Takes --losses." * bool(template.example_listing)))
+        rows.append((name, template.summary + " Takes --losses." * bool(template.example_listing)))
     _print_columns(rows, "")
 
 
@@ -108,10 +108,4 @@ def _write_new(target: Path, content: bytes) -> None:
 def _print_columns(rows: list[tuple[str, str]], align: str) -> None:
     left, right = (max((len(row[side]) for row in rows), default=0) for side in (0, 1))
     for label, value in rows:
-        _say(f"{label:{left}}  {value:{align}{right}}".rstrip())
-
-
-def _say(text: str) -> None:
-    """A header or file name may have letters that the console lacks."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding))
+        say(f"{label:{left}}  {value:{align}{right}}".rstrip())

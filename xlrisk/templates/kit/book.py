@@ -32,13 +32,17 @@ _MESSAGES_IN_A_CHECK = 25  # Excel nests 64 functions at most.
 class Template:
     title: str
     purpose: str
-    """Its first sentence is what `xlrisk new` lists."""
     source: str
     limits: tuple[str, ...]
     """What the workbook assumes and leaves out, a paragraph each."""
     lay_out: Callable[["Book"], None]
     example_listing: Callable[[], Listing] | None = None
     """Set if the template takes `--losses`: it makes the invented listing that stands in without."""
+
+    @property
+    def summary(self) -> str:
+        """The first sentence of the purpose, which `xlrisk new` and the ribbon list."""
+        return self.purpose.split(". ")[0].rstrip(".") + "."
 
     def book(self, listing: Listing | None = None) -> "Book":
         book = Book(self, listing or (self.example_listing() if self.example_listing else None))
@@ -120,6 +124,7 @@ def _first_problem(group: list[Watched]) -> Formula:
     found = '""'
     for watched in reversed(group):
         address = watched.area.address
-        place = f"{quoted(watched.area.sheet + ', ')}&{expression(watched.label)}"
+        sheet, label = watched.area.sheet, expression(watched.label)
+        place = label if watched.label == sheet else f"{quoted(sheet + ', ')}&{label}"
         found = f'IF({has_problem(address)},{place}&": "&MID({address},{len(PROBLEM) + 1},999),{found})'
     return Formula(f"={found}")
