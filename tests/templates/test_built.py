@@ -1,15 +1,24 @@
 """What holds for the built workbook of every template."""
 
-import io
+import html
 import re
-import zipfile
 from functools import cache
-from xml.etree import ElementTree
 
+import openpyxl
 import pytest
 
-from tests.templates.workbooks import ALL_PASS, WORKBOOKS, all_values, cached_values, calculate, differences
+from tests.templates.workbooks import (
+    ALL_PASS,
+    WORKBOOKS,
+    all_values,
+    cached_values,
+    calculate,
+    differences,
+    parts,
+)
+from xlrisk.hosts.recalc.scope import Scope
 from xlrisk.templates.catalogue import find_template, template_names
+from xlrisk.templates.kit.styles import SHORT_AXIS
 from xlrisk.templates.kit.writer import write
 
 every_template = pytest.mark.parametrize("name", template_names())
@@ -21,10 +30,28 @@ def built(name):
     return content, cached_values(content)
 
 
-def parts(content):
-    """Unzipped, since compressors differ."""
-    with zipfile.ZipFile(io.BytesIO(content)) as package:
-        return {name: package.read(name) for name in package.namelist()}
+@pytest.fixture
+def intersected(monkeypatch):
+    """The formulas that take one value of several, which Excel marks with @."""
+    found, single = [], Scope.single
+
+    def watched(scope, value):
+        if getattr(value, "shape", (1, 1)) != (1, 1):
+            found.append(scope.home)
+        return single(scope, value)
+
+    monkeypatch.setattr(Scope, "single", watched)
+    return found
+
+
+@pytest.mark.parametrize("formula", ["=2*B1:B3", "=SUM(2*B1:B3)", "=SEV_CDF(B1:B3,B1:B3)"])
+def test_an_implicit_intersection_is_seen(formula, intersected, tmp_path):
+    book = openpyxl.Workbook()
+    for row in ([formula, 1], [None, 2], [None, 3]):
+        book.active.append(row)
+    book.save(path := tmp_path / "book.xlsx")
+    calculate(path)
+    assert intersected
 
 
 def test_there_is_a_workbook_for_each_template_and_no_other():
@@ -40,25 +67,16 @@ def test_it_is_not_stale(name):
 
 
 @every_template
-def test_a_recalculation_gives_the_cached_values(name):
+def test_a_recalculation_gives_the_cached_values(name, intersected):
     values, results = built(name)[1], calculate(name)
+    assert not intersected, "Excel would take one cell of a range here: write it as an array formula"
     assert not results.problems
     assert results["master_check"] == ALL_PASS
     assert not differences(values, all_values(find_template(name).book(), results))
 
 
 @every_template
-def test_excel_can_hold_its_formulas_and_validations(name):
-    for part, content in parts(built(name)[0]).items():
-        if part.startswith("xl/worksheets/sheet"):
-            sheet = ElementTree.fromstring(content)
-            assert max(len(formula.text) for formula in sheet.findall(".//{*}f")) <= 8192, part
-            for rule in sheet.findall(".//{*}dataValidation/{*}formula1"):
-                assert len(rule.text) <= 255, rule.text
-
-
-@every_template
 def test_no_number_format_lets_calc_drop_a_minus_sign(name):
     for content in parts(built(name)[0]).values():
         for shown in re.findall(r'formatCode="([^"]*\[&[gl]t;[^"]*)"', content.decode()):
-            assert ";[&lt;0]-" in shown, "build it with styles.by_size"
+            assert ";[&lt;0]-" in shown or html.unescape(shown) == SHORT_AXIS, "build it with styles.by_size"

@@ -143,13 +143,13 @@ def test_a_wrong_input_is_explained_beside_it_and_on_the_first_sheet(sample, nam
 @pytest.mark.parametrize(
     ("inputs", "words"),
     [
-        ({"means": [5, "seven", -9]}, "are red: 2"),
+        ({"means": [5, "seven", -9]}, "marked red: 2"),
         ({"means": [5, None, 9]}, 'nothing under "Mean"'),
         ({"names": list("abcdef"), "means": [1] * 6}, "outgrown its 5 rows"),
         ({"names": list("abcde"), "means": [1] * 5}, "5 rows and has outgrown its room"),
         ({"years": [2020, 2020.5]}, "must be a whole number"),
         ({"sd": 1000}, "the premium is too large"),
-        ({"rates": [0.1, 2]}, "at most 1"),
+        ({"rates": [0.1, 2]}, "at most 100%"),
         ({"rates": [0.1, 0.3]}, "figures that differ: 1"),
     ],
 )
@@ -157,7 +157,7 @@ def test_the_master_check_fails(sample, inputs, words):
     assert words in calculate(sample, **inputs)["master_check"]
 
 
-@pytest.mark.parametrize("name", ["xl1", "rc", "Premium", "sd"])
+@pytest.mark.parametrize("name", ["xl1", "rc", "Premium", "sd", "xl_premium"])
 def test_a_name_that_a_spreadsheet_would_misread_is_refused(name):
     with pytest.raises(ValueError, match=name):
         TEMPLATE.book().results.value(name, "Label", "=1")

@@ -64,7 +64,7 @@ def test_the_rebates(case):
     results, simulation = case
     deductible, losses = results["deductible"], simulation.losses
     assert results["rebate"] == pytest.approx(np.minimum(losses, deductible).sum() / losses.sum())
-    borne = np.minimum(simulation.totals(deductible), results["deductible_limit"])
+    borne = np.minimum(simulation.totals(deductible), results["aggregate_limit"])
     assert results["rebate_limited"] * results["total_mean"] == about(borne)
 
 

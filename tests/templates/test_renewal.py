@@ -240,3 +240,15 @@ def test_any_listing_starts_with_layers_above_the_threshold(losses):
     terms = starting_terms(Listing(losses, (2020,) * len(losses), ""))
     assert 0 < terms.threshold <= terms.edges[0] < terms.edges[-1] < terms.largest_loss
     assert len(terms.layers) > 1 and all(limit > 0 for limit, _ in terms.layers)
+
+
+def test_the_quote_gives_the_most_that_each_layer_pays_in_a_year():
+    layers = [
+        ["Reinstated", 2e6, 1e6, 1, None, None, 2, 1],
+        ["Capped", 2e6, 3e6, 1, None, 5e6, 2, 1],
+        ["Capped alone", 2e6, 5e6, 1, None, 7e6, "unlimited", 1],
+        ["Open", 2e6, 7e6, 1, None, None, "unlimited", 1],
+        ["Once", 2e6, 9e6, 1, None, "unlimited", 0, 1],
+    ]
+    results = calculate("renewal", layer_table=layers, simulated_years=1000)
+    assert filled(results, "annual_limits") == [6e6, 5e6, 7e6, "unlimited", 2e6]

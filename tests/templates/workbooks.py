@@ -5,14 +5,18 @@ assert results["master_check"] == ALL_PASS
 results["rebate"], filled(results, "allocation_shares"), beside(results, "priority")
 """
 
+import hashlib
 import io
 import tempfile
+import zipfile
+from functools import lru_cache
 from pathlib import Path
 
 import openpyxl
 import pytest
 
 from xlrisk.hosts.recalc import recalculate
+from xlrisk.sheet.catalogue import CATALOGUE
 from xlrisk.templates.kit.book import ALL_PASS
 from xlrisk.templates.kit.canvas import Area
 
@@ -25,9 +29,31 @@ __all__ = [
     "calculate",
     "differences",
     "filled",
+    "parts",
 ]
 
 WORKBOOKS = Path(__file__).resolve().parents[2] / "workbooks"
+
+
+class _Remembered:
+    """Each test changes a few inputs, so most of its calls were made by the one before."""
+
+    def __init__(self, function):
+        self.name, self.arguments, self._function, self._results = (
+            function.name,
+            function.arguments,
+            function,
+            {},
+        )
+
+    def __call__(self, *values):
+        key = hashlib.sha256(repr(values).encode()).digest()
+        if key not in self._results:
+            self._results[key] = self._function(*values)
+        return self._results[key]
+
+
+_FUNCTIONS = {name: _Remembered(function) for name, function in CATALOGUE.items()}
 
 
 def calculate(workbook, emptied=(), /, **inputs):
@@ -37,20 +63,38 @@ def calculate(workbook, emptied=(), /, **inputs):
     """
     path = WORKBOOKS / f"{workbook}.xlsx" if isinstance(workbook, str) else workbook
     if not (inputs or emptied):
-        return recalculate(path)
+        return recalculate(path, functions=_FUNCTIONS)
+    book, before = _opened(path, path.stat().st_mtime_ns, tuple(emptied)), {}
+    try:
+        for name, value in inputs.items():
+            for cell, typed in _typing(book, name, value):
+                before.setdefault(cell, cell.value)
+                cell.value = typed
+        with tempfile.TemporaryDirectory() as folder:
+            book.save(changed := Path(folder, path.name))
+            return recalculate(changed, functions=_FUNCTIONS)
+    finally:
+        for cell, value in before.items():
+            cell.value = value
+
+
+@lru_cache(2)
+def _opened(path, _modified, emptied):
     book = openpyxl.load_workbook(path)
     for title in emptied:
         book[title].delete_rows(1, book[title].max_row)
-    for name, value in inputs.items():
-        _set(book, name, value)
-    with tempfile.TemporaryDirectory() as folder:
-        book.save(changed := Path(folder, path.name))
-        return recalculate(changed)
+    return book
 
 
 def filled(results, name):
     """A named column as a flat list, without its blanks."""
     return [cell for row in results.rows(name) for cell in row if cell not in (None, "")]
+
+
+def parts(content):
+    """Unzipped, since compressors differ."""
+    with zipfile.ZipFile(io.BytesIO(content)) as package:
+        return {name: package.read(name) for name in package.namelist()}
 
 
 def beside(results, name):
@@ -96,8 +140,8 @@ def differences(given, expected):
     return dict(list(found.items())[:5])
 
 
-def _set(book, name, value):
-    """As a paste does, a list that is too long runs past the end of the name."""
+def _typing(book, name, value):
+    """Each cell and its new value. As a paste does, a list that is too long runs past the end of the name."""
     ((title, address),) = book.defined_names[name].destinations
     sheet = book[title]
     left, top, right, bottom = openpyxl.utils.range_boundaries(address)
@@ -108,7 +152,7 @@ def _set(book, name, value):
         rows = [[cell for (cell,) in rows]]
     for cells in sheet.iter_rows(top, min(bottom, sheet.max_row), left, right):
         for cell in cells:
-            cell.value = None
+            yield cell, None
     for row, cells in enumerate(rows, top):
         for column, cell in enumerate(cells, left):
-            sheet.cell(row, column, cell)
+            yield sheet.cell(row, column), cell

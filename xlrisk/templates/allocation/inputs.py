@@ -4,6 +4,7 @@ from xlrisk.pricing.allocation.schemes import PRINCIPLES, SCHEMES
 from xlrisk.templates.kit import (
     ANY_TEXT,
     COUNT,
+    LOADING,
     MONEY,
     NON_NEGATIVE,
     PERCENT,
@@ -81,7 +82,7 @@ def _treaty(inputs: Page) -> None:
             "Cost of a reinstatement",
             PERCENT,
             values=(0, 1),
-            rule=number(at_least=0, at_most=10).optional,
+            rule=LOADING.optional,
         ),
         room=5,
         note="As a part of the initial premium: one cost for all, or one for each in order. 0% is free.",

@@ -81,7 +81,7 @@ def add_shares(book: Book) -> None:
 
 def add_workings(book: Book) -> None:
     workings = book.workings
-    workings.heading("The pure premium, and agreement")
+    workings.heading("The pure premium, found in two ways")
     workings.check(
         "The premiums add up",
         "ABS(SUM(initial_premiums)/premium_shared-1)<1E-9",

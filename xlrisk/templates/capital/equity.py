@@ -2,9 +2,10 @@
 
 from xlrisk.templates.capital.portfolio import copy_classes
 from xlrisk.templates.kit import (
+    FRACTION,
     HELD_TEXT,
+    LOADING,
     MONEY,
-    NON_NEGATIVE,
     PERCENT,
     POSITIVE,
     PROBABILITY,
@@ -39,7 +40,7 @@ def add_equity(book: Book) -> None:
     )
     results.value(
         "enough",
-        "Is the equity held enough?",
+        "Enough held, with the retention?",
         f'=IF({pick("security", "enough")[1:]},"yes","no")',
         MONEY,
         headline=True,
@@ -71,12 +72,12 @@ def _inputs(book: Book) -> None:
         "Loading on expected claims",
         0.15,
         PERCENT,
-        POSITIVE,
+        number(above=0, at_most=10),
         note="What the premium leaves after expenses.",
     )
     inputs.input("equity", "Equity held", 2_000_000, MONEY, POSITIVE)
     inputs.input(
-        "ruin_probability",
+        "tolerated_ruin",
         "Tolerated chance of ruin",
         0.01,
         percent(2),
@@ -104,7 +105,7 @@ def _inputs(book: Book) -> None:
         "Reinsurer's margin",
         0.3,
         PERCENT,
-        NON_NEGATIVE,
+        LOADING,
         note="On its expected claims.",
     )
     inputs.input(
@@ -112,7 +113,7 @@ def _inputs(book: Book) -> None:
         "Growth of the business",
         0.04,
         PERCENT,
-        NON_NEGATIVE,
+        FRACTION,
         unit="a year",
         note="Inflation included.",
     )
@@ -122,7 +123,7 @@ def _inputs(book: Book) -> None:
         "Dividend",
         0.03,
         PERCENT,
-        NON_NEGATIVE,
+        FRACTION,
         unit="a year",
         note="As a part of the equity needed.",
     )
@@ -138,7 +139,7 @@ def _workings(book: Book) -> None:
     workings.report(
         "security",
         "Security",
-        "=CAPITAL_SECURITY(total,net_total,loading,reinsurance_loading,equity,ruin_probability,"
+        "=CAPITAL_SECURITY(total,net_total,loading,reinsurance_loading,equity,tolerated_ruin,"
         'IF(equity_method="Straub","variance","cramer"))',
         7,
     )

@@ -6,6 +6,10 @@ from xlrisk.templates.figures import deductible as mack
 from xlrisk.templates.figures.figure import Figure
 from xlrisk.templates.kit import TEXT, Book, Field, Page, Printed, decimals
 
+_MATCHING_MOMENTS = 4
+"""Its row in the comparison of the methods."""
+_LINE_TOLERANCE = 0.01
+
 
 def _loss(sdlog: float = mack.SDLOG) -> str:
     """With a mean of 1, so that the deductible is the paper's t."""
@@ -47,9 +51,24 @@ def add_paper(book: Book) -> None:
         if figure.printed is not None
     ]
     page.published("Mack (1984), Table 1", figures, decimals(4))
+    methods = f"DEDUCTIBLE_COMPARE({mack.RATIO:g},{_loss()},2,{mack.COUNT:g},100,FALSE)"
+    page.check(
+        f"Gerber's bound is below {mack.ERROR_BOUND}",
+        f"100*INDEX({methods},{_MATCHING_MOMENTS},4)<{mack.ERROR_BOUND}",
+        "it is above the paper's.",
+        note="For matching moments with n = 100, as the paper says.",
+    )
     _ranks(page)
     _same_curves(page)
+    _set_reductions(page)
+
+
+def _set_reductions(page: Page) -> None:
     page.heading("Section 5: the limit for a set reduction")
+    page.text(
+        "The paper gives no rule for its straight lines of k against λ, so a slope or intercept within "
+        f"{_LINE_TOLERANCE} counts as agreeing."
+    )
     figures = [
         _printed(
             figure,
@@ -58,6 +77,19 @@ def add_paper(book: Book) -> None:
         )
         for reduction, row in mack.SECTION_5.items()
         for figure in row
+    ]
+    counts = ",".join(map(str, mack.LINE_COUNTS))
+    figures += [
+        Printed(
+            f"Line for {reduction:.0%}: {part}",
+            printed,
+            f"=INDEX(DEDUCTIBLE_CURVES({reduction},{{{counts}}},,,FALSE),1,{column})",
+            _LINE_TOLERANCE,
+        )
+        for reduction, (slope, intercept) in mack.LINES.items()
+        for column, (part, printed) in enumerate(
+            (("slope", slope), ("intercept", intercept)), len(mack.LINE_COUNTS) + 2
+        )
     ]
     page.published("Mack (1984), section 5", figures)
 

@@ -163,10 +163,10 @@ def add_quote(book: Book) -> None:
     )
     results.value(
         "limit_bought",
-        "Another aggregate limit",
+        "Alternative limit",
         "=DEDUCTIBLE_LIMIT(deductible,severity,wanted_reduction,count_model)",
         MONEY,
-        note="The one that costs the part of the rebate given on Inputs.",
+        note="The aggregate limit that the part of the rebate to give up, on Inputs, would pay for.",
     )
     book.workings.check(
         "A second way to the price of the limit",
@@ -185,7 +185,7 @@ def add_methods(book: Book) -> None:
         "Aggregate limit compared",
         "=IF(ISNUMBER(aggregate_limit),aggregate_limit,limit_bought)",
         MONEY,
-        note="The one quoted or, if there is none, the other one on Results.",
+        note="The one quoted or, if there is none, the alternative on Results.",
     )
     page.value(
         "intervals",

@@ -132,7 +132,7 @@ def add_curves(book: Book) -> None:
             ],
         ),
     )
-    book.results.text("The limit marked is the one quoted or, if there is none, the other one above.")
+    book.results.text("The limit marked is the one quoted or, if there is none, the alternative above.")
 
 
 def _standard(row: int) -> str:

@@ -1,11 +1,14 @@
 """What has been placed on a sheet, before any of it is written."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any
 
 from xlsxwriter.utility import quote_sheetname, xl_range, xl_range_abs
 
+from xlrisk.sheet.catalogue import CATALOGUE
 from xlrisk.templates.kit.styles import TEXT, Style
 
 COLUMNS = 8
@@ -37,6 +40,9 @@ class Area:
     @property
     def corners(self) -> tuple[int, int, int, int]:
         return self.row, self.column, self.row + self.rows - 1, self.column + self.columns - 1
+
+    def cells(self) -> Iterator[tuple[int, int]]:
+        return product(range(self.row, self.row + self.rows), range(self.column, self.column + self.columns))
 
     @property
     def first(self) -> "Area":
@@ -116,6 +122,8 @@ class Canvas:
             return
         if name in self.names or not re.fullmatch(r"[a-z][a-z0-9_]*", name) or _LIKE_A_CELL.fullmatch(name):
             raise ValueError(f"{name!r} is taken, is not in lower case, or could be read as a cell")
+        if name.upper() in CATALOGUE:  # Excel looks among the workbook's names before the add-in's functions.
+            raise ValueError(f"{name!r} would hide the function of that name")
         self.names[name] = Named(area, style, has_spare_room)
 
     def stretch(self) -> None:

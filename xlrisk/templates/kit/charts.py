@@ -5,7 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from xlrisk.templates.kit.canvas import Area, Named
-from xlrisk.templates.kit.styles import FONT, GREY, MILLIONS_AXIS, MONEY, NAVY, RULE_GREY, SERIES_COLOURS
+from xlrisk.templates.kit.styles import (
+    FONT,
+    GREY,
+    MILLIONS_AXIS,
+    MONEY,
+    NAVY,
+    RULE_GREY,
+    SERIES_COLOURS,
+    SHORT_AXIS,
+)
 
 CHART_ROWS = 18
 _MILLIONS_FROM = 1e6
@@ -70,9 +79,13 @@ def draw(workbook: Any, chart: Chart, names: Mapping[str, Named], largest: Calla
         drawn.add_series({"name": label, **data, **_paint(chart, series, colour)})
     first = chart.series[0]
     drawn.set_title({"name": chart.title, "name_font": _font(11, NAVY, bold=True)})
-    drawn.set_x_axis(_axis(chart.x_title, names[first.x], chart.log_x, largest, gridlines=False))
+    x, y = names[first.x], names[first.y]
+    x_format = SHORT_AXIS if x.style == MONEY else x.style.axis_format
+    drawn.set_x_axis(_axis(chart.x_title, x_format, chart.log_x, gridlines=False))
+    in_millions = y.style == MONEY and not chart.log_y and largest(y.area) >= _MILLIONS_FROM
+    y_format = MILLIONS_AXIS if in_millions else y.style.axis_format
     ends = {"min": chart.y_range[0], "max": chart.y_range[1]} if chart.y_range else {}
-    drawn.set_y_axis(_axis(chart.y_title, names[first.y], chart.log_y, largest, gridlines=True) | ends)
+    drawn.set_y_axis(_axis(chart.y_title, y_format, chart.log_y, gridlines=True) | ends)
     drawn.set_legend({"position": "bottom", "font": _font(9)} if len(chart.series) > 1 else {"none": True})
     drawn.set_chartarea({"border": {"color": RULE_GREY}})
     return drawn
@@ -93,15 +106,12 @@ def _paint(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
     return {"line": {"color": colour, "width": 2, "dash_type": dashes}, "marker": {"type": "none"}}
 
 
-def _axis(
-    title: str, data: Named, log: bool, largest: Callable[[Area], float], gridlines: bool
-) -> dict[str, Any]:
-    in_millions = data.style == MONEY and not log and largest(data.area) >= _MILLIONS_FROM
+def _axis(title: str, number_format: str, log: bool, gridlines: bool) -> dict[str, Any]:
     return {
         "name": title,
         "name_font": _font(9),
         "num_font": _font(9),
-        "num_format": MILLIONS_AXIS if in_millions else data.style.axis_format,
+        "num_format": number_format,
         "label_position": "low",
         "line": {"color": GREY},
         "major_gridlines": {"visible": gridlines, "line": {"color": RULE_GREY}},

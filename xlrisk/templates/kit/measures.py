@@ -43,23 +43,28 @@ def row_heights(canvas: Canvas, widths: list[float], shown: Callable[[int, int],
         if wraps(cell) and isinstance(text := shown(row, column), str):
             size = look["font_size"] * (1.1 if look.get("bold") else 1)
             letters = math.floor((sum(widths[column : column + cell.span]) - 2) * 10.5 / size)
-            lines = max(lines, sum(len(textwrap.wrap(line, letters)) for line in text.splitlines()))
+            lines = max(lines, sum(len(textwrap.wrap(line, letters)) or 1 for line in text.splitlines()))
         height = min(lines * look["font_size"] * 1.25 + 4, _TALLEST_ROW)
         if height > heights.get(row, ROW_POINTS):
             heights[row] = height
     return heights
 
 
-def page_breaks(canvas: Canvas, widths: list[float], heights: dict[int, float]) -> list[int]:
-    """Before each section that would otherwise be cut."""
+def page_breaks(
+    canvas: Canvas, widths: list[float], heights: dict[int, float], shown: Callable[[int, int], object]
+) -> list[int]:
+    """Before each section that would otherwise be cut. The spare rows at its end may be."""
     page = pixels(widths) / PIXELS_A_POINT * (_LANDSCAPE_SHAPE if is_landscape(widths) else _PAGE_SHAPE)
-    end = max([row + 1 for row, _ in canvas.cells] + [row + CHART_ROWS for row, _ in canvas.charts])
+    filled = {row for row, column in canvas.cells if shown(row, column) not in (None, "")}
+    filled |= {row + CHART_ROWS - 1 for row, _ in canvas.charts}
+    end = max(*filled, *(row for row, _ in canvas.cells), 0) + 1
     starts = [0, *list(canvas.sections)[1:]]
     breaks, used = [], 0.0
     for start, stop in zip(starts, [*starts[1:], end], strict=True):
-        height = sum(heights.get(row, ROW_POINTS) for row in range(start, stop))
-        if used and used + height > page:
+        rows = [heights.get(row, ROW_POINTS) for row in range(start, stop)]
+        last = max(filled.intersection(range(start, stop)), default=start)
+        if used and used + sum(rows[: last - start + 1]) > page:
             breaks.append(start)
             used = 0.0
-        used = (used + height) % page
+        used = (used + sum(rows)) % page
     return breaks

@@ -56,6 +56,7 @@ class Page:
     ) -> None:
         """`also` ties it to other inputs, as a condition and words: ("top>base", "it must be ...")."""
         area = self._labelled(name, label, Cell(value, "input", style, style.columns), unit or style.unit)
+        rule = rule.worded_for(style)
         faults = [(rule.broken(area.local), quoted(f"it must be {rule.words}."))]
         if also:
             faults.append((_fails(also[0]), expression(also[1])))
@@ -78,6 +79,8 @@ class Page:
 
         For rows of a report, put it once in a `report` and `pick` from that, so that it is calculated once.
         """
+        if formula.startswith("{") and style.columns > 1:
+            raise ValueError(f"{label!r} would be an array formula in merged cells, which Excel refuses")
         cell = Cell(Formula(formula), "headline" if headline else "result", style, style.columns)
         area = self._labelled(name, label, cell, unit or style.unit * (style.unit not in _EVIDENT_UNITS))
         self._message(label, note, [error_fault(area)], style)
@@ -142,9 +145,10 @@ class Page:
         canvas.define(across.name, heads, across.style)
         canvas.row += 1
         if across.rule:
-            canvas.validations.append((heads, across.rule.validation(heads.first.local)))
-            wrong = f"{across.rule.passing.format(heads.local)}<{count}"
-            words = quoted(f"each must be {across.rule.words}.")
+            rule = across.rule.worded_for(across.style)
+            canvas.validations.append((heads, rule.validation(heads.first.local)))
+            wrong = f"{rule.passing.format(heads.local)}<{count}"
+            words = quoted(f"each must be {rule.words}.")
             canvas.watch(across.label, 0, Cell("", "caption", span=COLUMNS), [(wrong, words)])
             canvas.row += 1
         columns = []

@@ -1,10 +1,12 @@
 """What an input may be. One rule makes the data validation, the red mark and the message in words."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 from xlrisk.sheet.results import UNLIMITED
 from xlrisk.templates.kit.canvas import quoted
+from xlrisk.templates.kit.styles import Style
 
 
 @dataclass(frozen=True)
@@ -19,10 +21,16 @@ class Rule:
     probe: str = ""
     """A call on `{0}` that must not fail. It is tried on single inputs, not in tables."""
     may_be_blank: bool = False
+    in_percent: str = ""
+    """The words for a cell that shows a percentage, if they differ."""
 
     @property
     def optional(self) -> "Rule":
-        return replace(self, words=f"{self.words}, or blank", may_be_blank=True)
+        words, in_percent = (text and f"{text}, or blank" for text in (self.words, self.in_percent))
+        return replace(self, words=words, in_percent=in_percent, may_be_blank=True)
+
+    def worded_for(self, style: Style) -> "Rule":
+        return replace(self, words=self.in_percent) if self.in_percent and style.unit == "%" else self
 
     def broken(self, cell: str) -> str:
         holds = f"IF(ISERROR({self.probe}),FALSE,{self.holds})" if self.probe else self.holds
@@ -55,18 +63,26 @@ def number(
     conditions = [f"{{0}}{sign}{bound!r}" for sign, _, bound in bounds] + ["{0}=INT({0})"] * whole
     # Joined to the sign as a number, a bound is read rightly where the decimal mark is a comma.
     criteria = ",".join(f'{{0}},"{sign}"&{bound!r}' for sign, _, bound in bounds)
-    words = "a whole number" if whole else "a number"
-    if bounds:
-        words += ", " + " and ".join(f"{text} {bound:,}" for _, text, bound in bounds)
+
+    def in_words(kind: str, show: Callable[[float], str]) -> str:
+        within = " and ".join(f"{text} {show(bound)}" for _, text, bound in bounds)
+        return kind + f", {within}" * bool(bounds) + f", or the word {UNLIMITED}" * unlimited
+
     otherwise = f'{{0}}="{UNLIMITED}"' if unlimited else "FALSE"
     passing = f"COUNTIFS({criteria})" if bounds else "COUNT({0})"
     if whole:
         passing += "-SUMPRODUCT(ISNUMBER({0})*ISERROR(1/({0}=INT({0}))))"
     return Rule(
-        words + f", or the word {UNLIMITED}" * unlimited,
+        in_words("a whole number" if whole else "a number", _plainly),
         f"IF(ISNUMBER({{0}}),AND({','.join(conditions) or 'TRUE'}),{otherwise})",
         passing + f'+COUNTIF({{0}},"{UNLIMITED}")' * unlimited,
+        in_percent=in_words("a percentage", lambda bound: f"{100 * bound:,g}%"),
     )
+
+
+def _plainly(bound: float) -> str:
+    """Four digits may be a year, and take no comma."""
+    return f"{bound:,}" if abs(bound) >= 10_000 else f"{bound}"
 
 
 def one_of(*choices: str) -> Rule:
@@ -85,6 +101,9 @@ NON_NEGATIVE = number(at_least=0)
 LIMIT = number(at_least=0, unlimited=True)
 FRACTION = number(at_least=0, at_most=1)
 PROBABILITY = number(above=0, below=1)
+LOADING = number(at_least=0, at_most=10)
+YEARLY_CHANGE = number(above=-0.5, below=1)
+"""Both are bounded to catch a percentage that is pasted without its sign."""
 ANY_TEXT = Rule("some text", "LEN({0})>0")
 SEVERITY = Rule("a severity, such as Lognormal(mean=1000; cv=2)", "ISTEXT({0})", probe="SEV_CDF(1,{0})")
 FREQUENCY = Rule(

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+_FORMAT_SECTIONS = 4  # The last is for text.
+
 
 @dataclass(frozen=True)
 class Style:
@@ -27,8 +29,18 @@ def by_size(large: str, small: str, least: int = 1000) -> str:
     return f"[>={least}]{large};[<0]-{small};{small}"
 
 
+def padded(number_format: str) -> str:
+    """Keeps a number off the cell's edge. Calc draws an indent unevenly along a row of numbers."""
+    sections = number_format.split(";")
+    if len(sections) < _FORMAT_SECTIONS and "@" not in number_format:
+        sections.append("@")
+    return ";".join(f"{section}_)_)" for section in sections)
+
+
 _AXIS = by_size("#,##0", "General")
 MILLIONS_AXIS = by_size('#,##0.0##,,"m"', "General", 100_000)
+SHORT_AXIS = '[>=1000000]#,##0.0##,,"m";[>=100000]0,"k";General'
+"""For amounts side by side, where labels of six digits would touch. Not for negative ones."""
 
 
 def decimals(places: int, unit: str = "") -> Style:

@@ -69,7 +69,7 @@ def place_table(
     canvas.row += 1
     for field, column in zip(fields, columns, strict=True):
         if field.rule:
-            _place_inputs(canvas, field, field.rule, column)
+            _place_inputs(canvas, field, field.rule.worded_for(field.style), column)
         else:
             _place_results(canvas, field, column, fields, spare)
     if formula:
@@ -130,14 +130,16 @@ def _in_row(formula: str, fields: Sequence[Field], canvas: Canvas, index: int) -
 
 
 def _input_faults(fields: Sequence[Field], columns: list[Area], spare: bool) -> list[tuple[str, str]]:
-    inputs = [(f.label, f.rule, area) for f, area in zip(fields, columns, strict=True) if f.rule]
+    inputs = [
+        (f.label, f.rule.worded_for(f.style), area) for f, area in zip(fields, columns, strict=True) if f.rule
+    ]
     if not inputs:
         return []
     faults = []
     in_use = "+".join(f'({area.local}<>"")' for _, _, area in inputs) if spare else "1"
     for label, rule, area in inputs:
         wrong = f"COUNTA({area.local})-({rule.passing.format(area.local)})"
-        words = quoted(f'each cell under "{label}" must be {rule.words}. Those that are not are red: ')
+        words = quoted(f'each cell under "{label}" must be {rule.words}. Wrong cells, marked red: ')
         faults.append((f"{wrong}>0", f"{words}&{wrong}"))
         if not rule.may_be_blank:
             blank = f'IFERROR(SUMPRODUCT(({area.local}="")*((0+{in_use})>0)),0)>0'

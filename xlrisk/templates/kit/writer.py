@@ -3,7 +3,6 @@
 import datetime
 import io
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -13,15 +12,14 @@ from xlrisk.templates.kit import measures
 from xlrisk.templates.kit.book import Book
 from xlrisk.templates.kit.canvas import Area, Canvas, Cell, Formula, Link
 from xlrisk.templates.kit.charts import CHART_ROWS, draw
-from xlrisk.templates.kit.styles import BAD, FONT, INPUT_TAB, LOOKS, MONEY, RULED, Style
+from xlrisk.templates.kit.conditional import add_conditional_formats
+from xlrisk.templates.kit.styles import FONT, INPUT_TAB, LOOKS, Style, padded
 
 Values = Mapping[tuple[str, int, int], object]
 """What a calculation left in each cell, by sheet, row and column from 0."""
 
 _CREATED = datetime.datetime(2026, 1, 1)
 _A4 = 9
-_OTHER_AMOUNTS = (("-5E-09", "5E-09", "0"), ("-0.1", "0.1", "0.0000"), ("-1E+99", "-1000", "#,##0"))
-_FORMAT_SECTIONS = 4  # The last is for text.
 
 
 class _EmptyText(str):
@@ -52,12 +50,7 @@ class _SheetWriter:
         self._sheet = workbook.add_worksheet(canvas.name)
         self._widths = measures.column_widths(canvas)
         self._format = cache(self._new_format)
-        self._in_arrays = {
-            (area.row + row, area.column + column)
-            for area, _ in canvas.arrays
-            for row in range(area.rows)
-            for column in range(area.columns)
-        }
+        self._in_arrays = {at for area, _ in canvas.arrays for at in area.cells()}
 
     def write(self) -> None:
         canvas, sheet = self._canvas, self._sheet
@@ -74,36 +67,8 @@ class _SheetWriter:
                 self._write_cell(row, column, cell)
         for area, validation in canvas.validations:
             sheet.data_validation(*area.corners, validation)
-        red = self._workbook.add_format(BAD)
-        for area, condition in canvas.red_when:
-            sheet.conditional_format(*area.corners, {"type": "formula", "criteria": condition, "format": red})
-        ruled = self._workbook.add_format(RULED)
-        for area in canvas.ruled_when_filled:
-            filled = f"LEN(${area.first.local})>0"
-            sheet.conditional_format(*area.corners, {"type": "formula", "criteria": filled, "format": ruled})
-        self._show_other_amounts()
+        add_conditional_formats(self._workbook, sheet, canvas)
         self._draw_charts()
-
-    def _show_other_amounts(self) -> None:
-        """A number format has room for two conditions, and money needs more: see `_OTHER_AMOUNTS`."""
-        runs: list[Area] = []
-        for column, row in sorted(at[::-1] for at, cell in self._canvas.cells.items() if cell.style == MONEY):
-            if runs and (runs[-1].column, runs[-1].row + runs[-1].rows) == (column, row):
-                runs[-1] = replace(runs[-1], rows=runs[-1].rows + 1)
-            else:
-                runs.append(Area(self._canvas.name, row, column))
-        for least, most, shown in _OTHER_AMOUNTS if runs else ():
-            self._sheet.conditional_format(
-                *runs[0].corners,
-                {
-                    "type": "cell",
-                    "criteria": "between",
-                    "minimum": least,
-                    "maximum": most,
-                    "format": self._workbook.add_format({"num_format": _padded(shown)}),
-                    "multi_range": " ".join(run.local for run in runs),
-                },
-            )
 
     def _set_up_page(self) -> None:
         canvas, sheet = self._canvas, self._sheet
@@ -128,7 +93,7 @@ class _SheetWriter:
             sheet.set_landscape()
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
         sheet.fit_to_pages(1, 0)
-        sheet.set_h_pagebreaks(measures.page_breaks(canvas, self._widths, heights))
+        sheet.set_h_pagebreaks(measures.page_breaks(canvas, self._widths, heights, self._shown))
         sheet.set_footer("&L&8&F: &A&R&8Page &P of &N")
 
     def _write_cell(self, row: int, column: int, cell: Cell) -> None:
@@ -183,15 +148,7 @@ class _SheetWriter:
             "indent": int(not is_first and not is_padded),
             "shrink": not wraps,  # A number too long for its column gets smaller, and never shows as ####.
         }
-        shown = _padded(style.cell_format) if is_padded else style.cell_format
+        shown = padded(style.cell_format) if is_padded else style.cell_format
         return self._workbook.add_format(
             FONT | LOOKS[look] | align | {"num_format": shown, "text_wrap": wraps}
         )
-
-
-def _padded(number_format: str) -> str:
-    """Keeps a number off the cell's edge. Calc draws an indent unevenly along a row of numbers."""
-    sections = number_format.split(";")
-    if len(sections) < _FORMAT_SECTIONS and "@" not in number_format:
-        sections.append("@")
-    return ";".join(f"{section}_)_)" for section in sections)

@@ -12,6 +12,7 @@ from xlrisk.templates.kit import (
     POSITIVE,
     TEXT,
     YEAR,
+    YEARLY_CHANGE,
     Book,
     Chart,
     Field,
@@ -60,7 +61,7 @@ def add_members(book: Book) -> None:
         "Inflation of claims",
         0.03,
         PERCENT,
-        number(above=-1),
+        YEARLY_CHANGE,
         unit="a year",
         note="It brings earlier claims to the money of that year, which is that of the limits.",
     )

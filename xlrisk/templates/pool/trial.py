@@ -8,6 +8,7 @@ from xlrisk.templates.kit import (
     PERCENT,
     POSITIVE,
     TEXT,
+    YEARLY_CHANGE,
     Book,
     Chart,
     Field,
@@ -86,7 +87,7 @@ def add_trial(book: Book) -> None:
             first_rows=DRAWN,
         ),
         Chart(
-            "Premium over expected claims, less 1",
+            "Bias of the premium",
             MEMBER_AXIS,
             "Bias",
             [Series("", "trial_names", "trial_bias")],
@@ -117,7 +118,7 @@ def _inputs(book: Book) -> None:
     page.text("Nothing on this sheet affects the settlement.")
     page.input(
         "wanted_claims",
-        "Expected claims of each member",
+        "Each one's expected claims on the pool",
         500,
         MONEY,
         POSITIVE.optional,
@@ -131,9 +132,7 @@ def _inputs(book: Book) -> None:
         number(above=1, unlimited=True),
         unit="ratio",
     )
-    page.input(
-        "trial_inflation", "Inflation of claims and limits", 0, PERCENT, number(above=-1), unit="a year"
-    )
+    page.input("trial_inflation", "Inflation of claims and limits", 0, PERCENT, YEARLY_CHANGE, unit="a year")
     page.input(
         "trial_method",
         "Members' risks are",
@@ -169,7 +168,7 @@ def _inputs(book: Book) -> None:
         Field("class_members", "Member", TEXT, values=names, rule=ANY_TEXT),
         Field("class_counts", "Claims a year", decimals(1), values=counts, rule=POSITIVE),
         Field("class_severities", "Size of a claim", TEXT, values=severities, rule=ANY_TEXT, width=36),
-        Field("class_growth", "Yearly growth of the count", PERCENT, rule=number(above=-1).optional),
+        Field("class_growth", "Yearly growth of the count", PERCENT, rule=YEARLY_CHANGE.optional),
         room=_CLASSES_ROOM,
         name="business",
         note="A row for each class of claims; a member may have several. The size is text, such as "

@@ -3,7 +3,8 @@
 from xlrisk.templates.kit import (
     ANY_TEXT,
     COUNT,
-    DISTRIBUTION,
+    HELD_TEXT,
+    LOADING,
     MONEY,
     NON_NEGATIVE,
     PERCENT,
@@ -43,7 +44,7 @@ def add_layer(book: Book) -> None:
         "Cost of a reinstatement",
         1,
         PERCENT,
-        NON_NEGATIVE,
+        LOADING,
         note="As a part of the initial premium, pro rata to amount.",
     )
     book.results.heading("Excess of loss layer")
@@ -90,7 +91,7 @@ def add_partners(book: Book) -> None:
         "own_severity",
         "Our losses above the attachment",
         '{=FIT_SEVERITY(IF(losses>attachment,losses,""),"Pareto",attachment)}',
-        DISTRIBUTION,
+        HELD_TEXT,
         note="A Pareto, by maximum likelihood.",
     )
     workings.table(
@@ -107,7 +108,7 @@ def add_partners(book: Book) -> None:
             "Severity",
             TEXT,
             _ours_or_theirs("own_severity", "partner_severities"),
-            width=30,
+            width=48,
         ),
         room=_PARTNERS_ROOM + 1,
         name="companies",

@@ -1,8 +1,8 @@
 """What is kept of each loss: the insured's deductible and the insurer's retention."""
 
 from xlrisk.templates.kit import (
+    LOADING,
     MONEY,
-    NON_NEGATIVE,
     PERCENT,
     POSITIVE,
     Book,
@@ -25,7 +25,7 @@ def add_deductible(book: Book) -> None:
         note="The insured bears this much of each loss.",
     )
     book.inputs.input(
-        "deductible_limit",
+        "aggregate_limit",
         "Aggregate limit",
         round_amount(yearly_moments(book.listing, deductible)[0]),
         MONEY,
@@ -44,7 +44,7 @@ def add_deductible(book: Book) -> None:
     book.results.value(
         "rebate_limited",
         "Rebate with the aggregate limit",
-        "=DEDUCTIBLE_REBATE(deductible,losses,deductible_limit,yearly_count)",
+        "=DEDUCTIBLE_REBATE(deductible,losses,aggregate_limit,yearly_count)",
         PERCENT,
         headline=True,
     )
@@ -62,14 +62,14 @@ def add_retention(book: Book) -> None:
         note="Of the year's total, net of reinsurance.",
     )
     inputs.input(
-        "xl_loading", "Excess of loss margin", 0.3, PERCENT, NON_NEGATIVE, note="On the expected recoveries."
+        "xl_loading", "Excess of loss margin", 0.3, PERCENT, LOADING, note="On the expected recoveries."
     )
     inputs.input(
         "stoploss_loading",
         "Stop loss margin",
         0.3,
         PERCENT,
-        NON_NEGATIVE,
+        LOADING,
         note="On the stop loss's standard deviation.",
     )
     book.workings.heading("Choice of retention")

@@ -35,8 +35,8 @@ def add_year(book: Book) -> None:
         unit="years",
         note="Leave it blank to count from the first year on the Losses sheet to the last.",
         also=(
-            "OR(ISNUMBER(years_given),COUNT(loss_years)=COUNT(losses))",
-            "it is needed, since not every loss has a year.",
+            "OR(ISNUMBER(years_given),COUNTA(loss_years)>=COUNTA(losses))",
+            "it is needed, since not every loss has a year. If the last row on Losses is a total, delete it.",
         ),
     )
     inputs.input("confidence", "Confidence", 0.995, PERCENT, PROBABILITY, note="99.5% is one year in 200.")
@@ -127,7 +127,7 @@ def _curves(book: Book) -> None:
         Series("Normal power", "curve_total", "curve_np", "points"),
     ]
     book.results.charts(
-        Chart("Chance of a worse year", "Total for the year", "Chance of more", chances),
+        Chart("Chance of a worse year", "Total for the year", "Chance of more", chances, y_range=(0, 1)),
         Chart("Stop loss premium", "Priority", "Net premium", premiums),
     )
 

@@ -6,6 +6,7 @@ from xlrisk.templates.kit import (
     PERCENT,
     POSITIVE,
     YEAR,
+    YEARLY_CHANGE,
     Field,
     Page,
     decimals,
@@ -91,7 +92,7 @@ def _premiums(page: Page, terms: StartingTerms) -> None:
         "Change in rates and values",
         terms.premium_trend,
         PERCENT,
-        number(above=-0.5, below=1),
+        YEARLY_CHANGE,
         unit="a year",
         note="It brings each premium to the treaty year. Growth beyond it means more losses.",
     )

@@ -5,12 +5,14 @@ from xlrisk.templates.kit import (
     COUNT,
     DISTRIBUTION,
     LIMIT,
+    LOADING,
     MONEY,
     NON_NEGATIVE,
     PERCENT,
     POSITIVE,
     TEXT,
     YEAR,
+    YEARLY_CHANGE,
     Field,
     Page,
     number,
@@ -86,7 +88,7 @@ def _listing(page: Page, terms: StartingTerms) -> None:
         "Loss inflation",
         terms.inflation,
         PERCENT,
-        number(above=-0.5, below=1),
+        YEARLY_CHANGE,
         unit="a year",
         note="It brings each loss to the treaty year. 0% if the listing is indexed already.",
     )
@@ -106,7 +108,7 @@ def _model(page: Page, terms: StartingTerms) -> None:
             "it is below the indexed reporting threshold, so the early years lack losses. See Fit for the least.",
         ),
     )
-    best = "best takes the one with the lowest AIC."
+    best = "With best, it is the one with the lowest AIC: see Fit."
     page.input("size_choice", "Family of the sizes", "best", TEXT, one_of("best", *FAMILIES), note=best)
     page.input(
         "count_choice", "Family of the count", "best", TEXT, one_of("best", "Poisson", "NegBin"), note=best
@@ -138,7 +140,7 @@ def _layers(page: Page, terms: StartingTerms) -> None:
     )
     page.span("layer_bounds", "layer_limits", "layer_attachments")
     page.check(
-        "The layers start at the top",
+        "No empty row above a layer",
         "COUNT(INDEX(layer_limits,1):INDEX(layer_limits,MAX(COUNT(layer_limits),1)))=COUNT(layer_limits)",
         "there is an empty row above a layer. Close the gap.",
     )
@@ -162,7 +164,7 @@ def _price(page: Page, _: StartingTerms) -> None:
         one_of("sd", "expected"),
         note="The standard deviation of a layer's recoveries, or their expected value.",
     )
-    page.input("loading", "Loading", 0.15, PERCENT, number(at_least=0, at_most=10))
+    page.input("loading", "Loading", 0.15, PERCENT, LOADING)
     page.input(
         "expenses",
         "Brokerage and expenses",

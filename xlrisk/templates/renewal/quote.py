@@ -60,6 +60,12 @@ def _terms(page: Page) -> None:
     def term(name: str) -> str:
         return f'=IF(INDEX({name},[#])="","none",INDEX({name},[#]))'
 
+    count, stated = "INDEX(layer_reinstatements,[#])", "INDEX(layer_aggregate_limits,[#])"
+    # MIN passes over a cell that is blank or holds text.
+    most = (
+        f"=IF(ISNUMBER({count}),MIN(({count}+1)*INDEX(layer_limits,[#]),{stated}),"
+        f'IF(ISNUMBER({stated}),{stated},"unlimited"))'
+    )
     page.heading("Terms")
     page.table(
         "Terms",
@@ -68,7 +74,7 @@ def _terms(page: Page) -> None:
         Field(None, "Attachment", MONEY, term("layer_attachments")),
         Field(None, "Share", PERCENT, term("layer_shares")),
         Field(None, "Aggregate deductible", MONEY, term("layer_deductibles")),
-        Field(None, "Aggregate limit", MONEY, term("layer_aggregate_limits")),
+        Field("annual_limits", "Most paid in a year", MONEY, most),
         Field(None, "Reinstatements", COUNT, term("layer_reinstatements"), width=17),
         Field(None, "Cost of a reinstatement", percent(0), term("layer_rates")),
         room=LAYERS_ROOM,
@@ -135,7 +141,7 @@ def _basis(page: Page) -> None:
         Chart(
             "Loss a year to 100% of each layer",
             "Layer",
-            "Before aggregate terms",
+            "Loss before aggregate terms",
             [Series("", "layer_names", column) for column in columns],
             "column",
         ),

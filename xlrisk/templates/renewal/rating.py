@@ -126,7 +126,7 @@ def _premiums(page: Page) -> None:
         "so that it gives the selected loss.",
     )
     page.check(
-        "The premiums cover their parts",
+        "The premiums add up",
         "ABS(SUM(premiums,reinstatement_premiums)/SUM(expected_recoveries,loadings,costs)-1)<0.00001",
         "the two premiums do not add up to the recoveries, the loading and the expenses.",
     )

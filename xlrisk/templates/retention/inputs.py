@@ -4,8 +4,8 @@ from xlrisk.pricing.retention.problem import METHODS
 from xlrisk.templates.kit import (
     DISTRIBUTION,
     FREQUENCY,
+    LOADING,
     MONEY,
-    NON_NEGATIVE,
     PERCENT,
     POSITIVE,
     SEVERITY,
@@ -59,7 +59,7 @@ def add_inputs(book: Book) -> None:
         "Excess of loss margin",
         0.3,
         PERCENT,
-        NON_NEGATIVE,
+        LOADING,
         note="On the expected recoveries: 30% means a premium of 130 for recoveries of 100.",
     )
     inputs.input(
@@ -67,7 +67,7 @@ def add_inputs(book: Book) -> None:
         "Stop loss margin",
         0.3,
         PERCENT,
-        NON_NEGATIVE,
+        LOADING,
         note="As a part of the standard deviation of what the stop loss pays.",
     )
     inputs.heading("Calculation")

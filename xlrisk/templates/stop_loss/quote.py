@@ -1,8 +1,8 @@
 """The terms, the quote, and the methods side by side."""
 
 from xlrisk.templates.kit import (
+    LOADING,
     MONEY,
-    NON_NEGATIVE,
     PERCENT,
     POSITIVE,
     TEXT,
@@ -58,7 +58,7 @@ def add_terms(book: Book) -> None:
         note="The cover pays what the year's total exceeds this by.",
     )
     inputs.input(
-        "loading", "Loading", 0.4, PERCENT, NON_NEGATIVE, note="On the net premium, for expenses and profit."
+        "loading", "Loading", 0.4, PERCENT, LOADING, note="On the net premium, for expenses and profit."
     )
     inputs.heading("How to rate it")
     inputs.input(
@@ -150,7 +150,7 @@ def add_methods(book: Book) -> None:
         ),
         Field(
             "method_gaps",
-            "Against the first",
+            "Against the first row",
             PERCENT,
             f'=IF(AND([#]>1,ISNUMBER([method_premiums]),{first}>0),[method_premiums]/{first}-1,"")',
         ),

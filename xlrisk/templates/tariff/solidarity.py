@@ -9,6 +9,7 @@ from xlrisk.templates.kit import (
     PERCENT,
     POSITIVE,
     TEXT,
+    YEARLY_CHANGE,
     Book,
     Field,
     Formula,
@@ -156,7 +157,7 @@ def add_ages(book: Book) -> None:
         Field(None, "Company", TEXT),
         Field(None, "Insured", COUNT),
         Field(None, "Cost", MONEY),
-        Field("transfers", "Receives, or pays", MONEY),
+        Field("transfers", "Receives (+) or pays (−)", MONEY),
         Field("premiums_before", "Level premium before", MONEY),
         Field("premiums_after", "Level premium after", MONEY),
         formula="=TARIFF_TRANSFERS(market,costs,pivot_age,transfer_rate,,FALSE)",
@@ -196,7 +197,7 @@ def _age_inputs(book: Book) -> None:
         FRACTION,
         note="Of what an insured costs above one at the pivot age.",
     )
-    inputs.input("interest", "Real rate of interest", 0.02, PERCENT, number(above=-1), unit="a year")
+    inputs.input("interest", "Real rate of interest", 0.02, PERCENT, YEARLY_CHANGE, unit="a year")
     ages, costs, staying = zip(*_COSTS, strict=True)
     inputs.table(
         "Cost by age",

@@ -28,8 +28,9 @@ TEMPLATE = Template(
     limits=(
         "A printed figure is held to its rounding, a simulated one to its sampling error, and a misprint to a "
         "value recomputed without xlrisk.",
-        "Philipson, Jewell, Reich, Moreau, and De Wit and Van Eeghen print no figures that can be recomputed. "
-        "The project's tests check their methods by other routes.",
+        "Philipson, Jewell, Reich, Moreau, and De Wit and Van Eeghen print no tables that can be recomputed. "
+        "The project's tests check their methods by other routes, and also Moreau's mean bodily claim and "
+        "Verbeek's two constants, which no function returns.",
         "An example shows that a function calculates in your installation, not that its value is right.",
     ),
     lay_out=_lay_out,
