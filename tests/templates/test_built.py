@@ -16,6 +16,7 @@ from tests.templates.workbooks import (
     differences,
     parts,
 )
+from xlrisk.hosts.excel.wire import LONGEST_TEXT_BESIDE_NUMBERS
 from xlrisk.hosts.recalc.scope import Scope
 from xlrisk.templates.catalogue import find_template, template_names
 from xlrisk.templates.kit.styles import SHORT_AXIS
@@ -80,3 +81,12 @@ def test_no_number_format_lets_calc_drop_a_minus_sign(name):
     for content in parts(built(name)[0]).values():
         for shown in re.findall(r'formatCode="([^"]*\[&[gl]t;[^"]*)"', content.decode()):
             assert ";[&lt;0]-" in shown or html.unescape(shown) == SHORT_AXIS, "build it with styles.by_size"
+
+
+@every_template
+def test_no_table_has_text_too_long_for_the_add_in(name):
+    values = built(name)[1]
+    for canvas in find_template(name).book().canvases:
+        for area, formula in canvas.arrays:
+            texts = [str(values.get((canvas.name, *at))) for at in area.cells()]
+            assert len(texts) == 1 or max(map(len, texts)) <= LONGEST_TEXT_BESIDE_NUMBERS, formula

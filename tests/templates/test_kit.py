@@ -5,7 +5,7 @@ import pytest
 
 from tests.templates.workbooks import ALL_PASS, beside, cached_values, calculate, filled
 from xlrisk.templates import kit
-from xlrisk.templates.kit import Chart, Field, Printed, Series
+from xlrisk.templates.kit import Chart, Field, Printed, Series, measures
 from xlrisk.templates.kit.building import build
 
 NAMES = ("=1+1", "+A1", "@SUM(A1)")
@@ -34,9 +34,13 @@ def lay_out(book):
     results.table(
         "Pool", Field("dues", "Due", kit.MONEY), formula="=POOL_PREMIUM(means,means,doubles)", room=4
     )
-    down = Field("bases", "Base", kit.COUNT, "=10*[#]", values=range(3))
-    across = Field("rates", "Rate", kit.PERCENT, values=(0.1, 0.2), rule=kit.FRACTION)
-    results.grid("products", "Products", "=[down]*[across]", kit.NUMBER, down, across)
+    results.table(
+        "Products",
+        Field("bases", "Base", kit.COUNT, "=10*[#]"),
+        *(Field(f"products_{k}", "Product", formula=f"=[bases]*INDEX(rates,{k})") for k in (1, 2)),
+        rows=3,
+    )
+    inputs.table("Rates", Field("rates", "Rate", kit.PERCENT, values=(0.1, 0.2), rule=kit.FRACTION))
     inputs.table(
         "Years", Field("years", "Year", kit.YEAR, values=(2020,), rule=kit.number(whole=True)), room=3
     )
@@ -49,7 +53,6 @@ def lay_out(book):
             "Base",
             "Product",
             [Series("a", "bases", "products_1"), Series("b", "bases", "products_2")],
-            "line",
         ),
         Chart("Dues", "Member", "Due", [Series("Due", "names", "doubles")], "column"),
     )
@@ -110,7 +113,7 @@ def test_the_blocks_give_their_values(sample):
     assert filled(results, "names") == list(NAMES)
     assert results["dues"] == [[10], [14], [18], [""]]
     assert filled(results, "points") == [10, 14, 18, 18]
-    assert results["products"] == [[1, 2], [2, 4], [3, 6]]
+    assert filled(results, "products_2") == [2, 4, 6]
     assert results["size_cv"] == pytest.approx(1)
     assert beside(results, "sd") == 'A "note".'
 
@@ -161,3 +164,19 @@ def test_the_master_check_fails(sample, inputs, words):
 def test_a_name_that_a_spreadsheet_would_misread_is_refused(name):
     with pytest.raises(ValueError, match=name):
         TEMPLATE.book().results.value(name, "Label", "=1")
+
+
+def test_an_array_formula_in_merged_cells_is_refused():
+    with pytest.raises(ValueError, match="merged"):
+        TEMPLATE.book().results.value(None, "Label", "{=SEV_FIXED(1)}", kit.DISTRIBUTION)
+
+
+@pytest.mark.parametrize(("filled_rows", "breaks"), [(3, 0), (100, 1)])
+def test_a_section_starts_a_page_only_if_its_filled_rows_would_be_cut(filled_rows, breaks):
+    page = TEMPLATE.book().sheet("Long")
+    page.heading("First")
+    page.heading("Second")
+    page.table("Rows", Field(None, "Row", values=range(filled_rows), rule=kit.ANY_NUMBER), room=100)
+    canvas = page.canvas
+    widths = measures.column_widths(canvas)
+    assert len(measures.page_breaks(canvas, widths, {}, lambda *at: canvas.cells[at].content)) == breaks

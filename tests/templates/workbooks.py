@@ -148,8 +148,6 @@ def _typing(book, name, value):
     rows = (
         [row if isinstance(row, list) else [row] for row in value] if isinstance(value, list) else [[value]]
     )
-    if top == bottom and left < right and len(rows[0]) == 1:
-        rows = [[cell for (cell,) in rows]]
     for cells in sheet.iter_rows(top, min(bottom, sheet.max_row), left, right):
         for cell in cells:
             yield cell, None

@@ -66,9 +66,8 @@ def scratch_path(file_name: str) -> str:
 
 @_service
 def values_copy(scratch: str, path: str) -> str:
-    from xlrisk.hosts.excel.values_copy import (
-        write_values_copy,
-    )  # XLRISK_WHY should not wait for this import.
+    # XLRISK_WHY should not wait for this import.
+    from xlrisk.hosts.excel.values_copy import write_values_copy
 
     try:
         write_values_copy(Path(scratch), Path(path))

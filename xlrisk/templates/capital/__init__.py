@@ -1,6 +1,7 @@
 """A portfolio of individual risks, its premium, and the equity and planning of the company that holds it."""
 
 from xlrisk.templates.capital.centres import add_planning
+from xlrisk.templates.capital.earnings import add_earnings
 from xlrisk.templates.capital.equity import add_equity
 from xlrisk.templates.capital.paper import add_paper
 from xlrisk.templates.capital.portfolio import add_portfolio
@@ -9,7 +10,7 @@ from xlrisk.templates.kit import Book, Template
 
 
 def _lay_out(book: Book) -> None:
-    for add in (add_portfolio, add_equity, add_principles, add_planning, add_paper):
+    for add in (add_portfolio, add_equity, add_principles, add_planning, add_earnings, add_paper):
         add(book)
 
 

@@ -1,7 +1,6 @@
-"""Straub's planning for a company of profit centres: their equity, internal covers and earnings."""
+"""Straub's planning for a company of profit centres: their equity and internal covers."""
 
 from xlrisk.templates.kit import (
-    ANY_NUMBER,
     ANY_TEXT,
     COUNT,
     MONEY,
@@ -13,13 +12,13 @@ from xlrisk.templates.kit import (
     Book,
     Field,
     Page,
-    copy_of,
     number,
     one_of,
     percent,
 )
 
-_CENTRES_ROOM, _SCENARIOS_ROOM, _OBSERVED_ROOM, _EVENTS_ROOM = 12, 8, 15, 20
+CENTRES_ROOM = 12
+_SCENARIOS_ROOM, _OBSERVED_ROOM, _EVENTS_ROOM = 8, 15, 20
 _CENTRES = (
     ("Property", 60_000_000, 9_000_000, 0.08),
     ("Marine", 15_000_000, 4_000_000, 0.1),
@@ -37,27 +36,6 @@ _EVENTS = (
     ("Mill fire", "Property", 1_500_000),
     ("Recall", "Casualty", 450_000),
 )
-_LINES = (
-    "Premiums",
-    "Gross result",
-    "Retrocessions",
-    "Change in IBNR",
-    "Paid to the cat cover",
-    "Cat recovery",
-    "Paid to the compensator",
-    "Compensator recovery",
-    "Expenses",
-    "Investment income",
-)
-_RECOVERIES = {"Cat recovery": "cat_recoveries", "Compensator recovery": "compensator_recoveries"}
-# Centre, parent, and the lines that are not recoveries, in thousands.
-_STATEMENTS = (
-    ("Company", None, None, None, None, None, None, None, -1_500, None),
-    ("Short tail", "Company", None, None, None, None, None, None, None, None),
-    ("Property", "Short tail", 65_000, 2_100, -900, -200, -1_300, -1_100, -1_900, 1_300),
-    ("Marine", "Short tail", 16_500, 1_200, -300, -100, -400, -250, -600, 400),
-    ("Casualty", "Company", 42_000, 1_800, -400, -1_500, -200, -300, -1_300, 3_600),
-)
 
 
 def add_planning(book: Book) -> None:
@@ -66,7 +44,6 @@ def add_planning(book: Book) -> None:
     _equity(inputs, results)
     _cover(inputs, results)
     _recoveries(inputs, results)
-    _earnings(book, book.sheet("Earnings", before=book.workings))
 
 
 def _equity(inputs: Page, results: Page) -> None:
@@ -94,7 +71,7 @@ def _equity(inputs: Page, results: Page) -> None:
         Field(None, "Expected claims", MONEY, values=means, rule=POSITIVE),
         Field(None, "Standard deviation", MONEY, values=deviations, rule=POSITIVE),
         Field(None, "Loading", PERCENT, values=loadings, rule=POSITIVE),
-        room=_CENTRES_ROOM,
+        room=CENTRES_ROOM,
         name="centres",
         note="Invented. The loading is the expected result over the expected claims.",
     )
@@ -108,7 +85,7 @@ def _equity(inputs: Page, results: Page) -> None:
         Field(None, "Equity needed alone", MONEY),
         Field(None, "Chance of ruin on its share", PERCENT),
         formula="=CAPITAL_ALLOC(centres,company_ruin,company_sd,FALSE)",
-        room=_CENTRES_ROOM,
+        room=CENTRES_ROOM,
         note="The split gives every centre the same chance of ruin.",
     )
 
@@ -213,66 +190,4 @@ def _recoveries(inputs: Page, results: Page) -> None:
         Field("net_claims", "Net", MONEY),
         formula="=CAPITAL_RECOVERIES(events,cat_limit,cat_attachment,centre_priority,FALSE)",
         room=_EVENTS_ROOM,
-    )
-
-
-def _earnings(book: Book, page: Page) -> None:
-    names, parents, *columns = zip(*_STATEMENTS, strict=True)
-    typed = [line for line in _LINES if line not in _RECOVERIES]
-    page.heading("Each centre's own figures")
-    page.table(
-        "Statements",
-        Field("statement_names", "Centre", TEXT, values=names, rule=ANY_TEXT),
-        Field("statement_parents", "Part of", TEXT, values=parents, rule=ANY_TEXT.optional),
-        *(
-            Field(
-                f"line_{index}",
-                line,
-                MONEY,
-                values=[1_000 * value if isinstance(value, int) else None for value in column],
-                rule=ANY_NUMBER.optional,
-            )
-            for index, (line, column) in enumerate(zip(typed, columns, strict=True), 1)
-        ),
-        room=_CENTRES_ROOM,
-        name="own_figures",
-        note="Invented. Costs are negative. A centre with others below it needs no figures. "
-        "The recoveries come from Planning.",
-    )
-    page.heading("Earnings, added up")
-    page.table(
-        "Earnings",
-        Field("earnings_names", "Centre", TEXT),
-        Field(None, "Level", COUNT),
-        *(Field(None, line, MONEY) for line in _LINES),
-        Field("operating_results", "Operating result", MONEY),
-        formula="=CAPITAL_EARNINGS(statements,FALSE)",
-        room=_CENTRES_ROOM,
-        note="The operating result is the sum of all the lines but the premiums, which the gross result holds.",
-    )
-    workings = book.sheet("Earnings workings", after=book.workings)
-    workings.heading("The statements with their recoveries")
-    workings.table(
-        "Statements",
-        Field("centre", "Centre", TEXT, copy_of("statement_names")),
-        Field(None, "Part of", TEXT, copy_of("statement_parents")),
-        *(
-            Field(
-                f"own_{_RECOVERIES[line]}",
-                line,
-                MONEY,
-                f'=SUMPRODUCT(--(recovery_centres&""=[centre]&""),{_RECOVERIES[line]})',
-            )
-            if line in _RECOVERIES
-            else Field(None, line, MONEY, copy_of(f"line_{typed.index(line) + 1}"))
-            for line in _LINES
-        ),
-        room=_CENTRES_ROOM,
-        name="statements",
-    )
-    paid = "SUM(cat_recoveries,compensator_recoveries)"
-    workings.check(
-        "Every recovery is in a statement",
-        f"ABS(SUM(own_cat_recoveries,own_compensator_recoveries)-{paid})<={paid}/10^9",
-        "a centre with a large claim on Planning inputs has no row on Earnings. Check its spelling.",
     )

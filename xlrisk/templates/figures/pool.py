@@ -2,7 +2,7 @@
 
 from xlrisk.templates.figures.figure import Figure
 
-_PAPER = "Bohman and Grenander"
+AUTHORS = "Bohman and Grenander"
 
 CLASS_MEANS = (1, 10, 100)
 """Of the small, medium and large claims, which are exponential."""
@@ -24,7 +24,7 @@ TREND = 0.05
 YEARS = 25
 
 TABLE_2_1_1 = tuple(
-    Figure(f"{_PAPER}, Table 2.1.1", company, "count", printed, recomputed, 0, 0, note, misprint=bool(note))
+    Figure(f"{AUTHORS}, Table 2.1.1", company, "count", printed, recomputed, 0, 0, note, misprint=bool(note))
     for company, printed, recomputed, note in (
         (1, 1_100, 1_110, "The three classes add up to 1,110."),
         (2, 1_150, 1_150, ""),
@@ -52,13 +52,13 @@ _MOMENTS = (
     (3, 1_000, (55_000, 261_000, 196_000, 859_000), (54_600.0, 261_396.5217, 195_487.7419, 858_860.5714)),
 )
 TABLE_2_1_2_TAILS = tuple(
-    Figure(f"{_PAPER}, Table 2.1.2", multiple, company, printed[company - 1], right[company - 1], 1e-4, 5e-7)
+    Figure(f"{AUTHORS}, Table 2.1.2", multiple, company, printed[company - 1], right[company - 1], 1e-4, 5e-7)
     for multiple, printed, right in _TAILS
     for company in range(1, 5)
 )
 """The probability that a claim exceeds `row` times the mean; `column` is the company."""
 TABLE_2_1_2_MOMENTS = tuple(
-    Figure(f"{_PAPER}, Table 2.1.2", order, company, printed[company - 1], right[company - 1], digit, 5e-5)
+    Figure(f"{AUTHORS}, Table 2.1.2", order, company, printed[company - 1], right[company - 1], digit, 5e-5)
     for order, digit, printed, right in _MOMENTS
     for company in range(1, 5)
 )
@@ -68,7 +68,7 @@ _LIMITS_FOR_500 = (69.3147, 230.2585, 230.2585, 391.2023, 299.5732, 460.5170, 46
 _LIMIT_NOTE = "The paper gives no rule. Its limits are those for expected claims of 500, rounded."
 TABLE_2_2_1 = tuple(
     Figure(
-        f"{_PAPER}, Table 2.2.1", company, "lower", LOWER_LIMITS[company - 1], lower, 1.5, 1e-3, _LIMIT_NOTE
+        f"{AUTHORS}, Table 2.2.1", company, "lower", LOWER_LIMITS[company - 1], lower, 1.5, 1e-3, _LIMIT_NOTE
     )
     for company, lower in enumerate(_LIMITS_FOR_500, 1)
 )
@@ -100,13 +100,15 @@ _PARETO_TAILS = (
 )
 _SHIFT_NOTE = "The column is headed 10 or 5, but comes back at 11 or 6."
 TABLE_2_3_1_EXPONENTIALS = tuple(
-    Figure(f"{_PAPER}, Table 2.3.1", sd, amount + 1, printed[sd - 1], right[sd - 1], 0.002, 5e-6, _SHIFT_NOTE)
+    Figure(
+        f"{AUTHORS}, Table 2.3.1", sd, amount + 1, printed[sd - 1], right[sd - 1], 0.002, 5e-6, _SHIFT_NOTE
+    )
     for amount, printed, right in _EXPONENTIAL_TAILS
     for sd in range(1, 8)
 )
 """The probability that a claim of mean 1 and standard deviation `row` exceeds `column`."""
 TABLE_2_3_1_PARETO = tuple(
-    Figure(f"{_PAPER}, Table 2.3.1", sd, amount, printed[sd - 1], right[sd - 1], 5e-4, 5e-6)
+    Figure(f"{AUTHORS}, Table 2.3.1", sd, amount, printed[sd - 1], right[sd - 1], 5e-4, 5e-6)
     for amount, printed, right in _PARETO_TAILS
     for sd in range(1, 8)
 )
@@ -135,7 +137,7 @@ _RUN_NOTE = "One simulated run of 25 years, which comes back only statistically.
 TABLE_5_1_STATIONARY, TABLE_5_1_TREND = (
     tuple(
         Figure(
-            f"{_PAPER}, Table 5.1",
+            f"{AUTHORS}, Table 5.1",
             row,
             company,
             printed,

@@ -33,6 +33,7 @@ from xlrisk.templates.kit.published import Printed
 from xlrisk.templates.kit.rules import (
     ANY_NUMBER,
     ANY_TEXT,
+    ANY_YEAR,
     FRACTION,
     FREQUENCY,
     LIMIT,
@@ -66,6 +67,7 @@ from xlrisk.templates.kit.tables import Field, copy_of
 __all__ = [
     "ANY_NUMBER",
     "ANY_TEXT",
+    "ANY_YEAR",
     "COUNT",
     "DISTRIBUTION",
     "FRACTION",

@@ -18,7 +18,6 @@ from xlrisk.templates.kit.styles import (
 
 CHART_ROWS = 18
 _MILLIONS_FROM = 1e6
-_COLUMNS = ("column", "stacked")
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """A scatter chart has numbers along x; line, column and stacked column charts have categories.
+    """A scatter chart has numbers along x; column and stacked column charts have categories.
 
     Spreadsheets draw blank text as zero, so only a column chart may have spare room: see `repeat_last`.
     """
@@ -45,7 +44,7 @@ class Chart:
     x_title: str
     y_title: str
     series: Sequence[Series]
-    kind: Literal["scatter", "line", "column", "stacked"] = "scatter"
+    kind: Literal["scatter", "column", "stacked"] = "scatter"
     log_x: bool = False
     log_y: bool = False
     y_range: tuple[float, float] | None = None
@@ -71,7 +70,7 @@ def draw(workbook: Any, chart: Chart, names: Mapping[str, Named], largest: Calla
     )
     for index, series in enumerate(chart.series):
         x, y = names[series.x], names[series.y]
-        if chart.kind not in _COLUMNS and (x.has_spare_room or y.has_spare_room):
+        if chart.kind == "scatter" and (x.has_spare_room or y.has_spare_room):
             raise ValueError(f"{chart.title!r} would draw spare room as zeros: copy it with repeat_last")
         data = {"categories": _cells(x.area, chart.first_rows), "values": _cells(y.area, chart.first_rows)}
         colour = SERIES_COLOURS[index % len(SERIES_COLOURS)]
@@ -96,7 +95,7 @@ def _cells(area: Area, most_rows: int | None) -> list[object]:
 
 
 def _paint(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
-    if chart.kind in _COLUMNS:
+    if chart.kind != "scatter":
         return {"fill": {"color": colour}, "gap": 60 if chart.kind == "column" else 15}
     if series.mark in ("points", "spot"):
         size = 10 if series.mark == "spot" else 4

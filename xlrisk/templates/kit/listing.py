@@ -4,7 +4,7 @@ import numpy as np
 
 from xlrisk.sheet.listing import Listing
 from xlrisk.templates.kit.book import Book
-from xlrisk.templates.kit.rules import NON_NEGATIVE, number
+from xlrisk.templates.kit.rules import ANY_YEAR, NON_NEGATIVE
 from xlrisk.templates.kit.styles import MONEY, YEAR
 from xlrisk.templates.kit.tables import Field
 
@@ -14,7 +14,6 @@ _LEAST_ROOM = 20_000
 def add_listing(book: Book, needs_years: bool = False) -> None:
     """Adds the sheet Losses after Inputs, with the columns `loss_years` and `losses`."""
     listing, page = book.listing, book.sheet("Losses", after=book.inputs)
-    year_rule = number(at_least=0, at_most=2200, whole=True)
     page.heading("Listing of losses")
     page.text(" ".join(("As first written:", listing.source, *listing.notes)))
     room = max(_LEAST_ROOM, 2 * len(listing.losses))
@@ -25,7 +24,7 @@ def add_listing(book: Book, needs_years: bool = False) -> None:
             "Year",
             YEAR,
             values=listing.years or (),
-            rule=year_rule if needs_years else year_rule.optional,
+            rule=ANY_YEAR if needs_years else ANY_YEAR.optional,
         ),
         Field("losses", "Loss", MONEY, values=listing.losses, rule=NON_NEGATIVE),
         room=room,

@@ -128,40 +128,6 @@ class Page:
         fields = Field(None, label, TEXT), Field(None, "Value", MIXED)
         self.table(label, *fields, formula=formula, rows=rows, name=name, note=note)
 
-    def grid(
-        self, name: str, label: str, formula: str, style: Style, down: Field, across: Field, *, note: str = ""
-    ) -> None:
-        """A two-way table. `formula` is each cell's, with `[down]` and `[across]` for its row and column.
-
-        `down` and `across` hold inputs (`values` with a `rule`); or else a `formula` with `[#]`, and as many
-        `values` (such as `range(10)`) as there are to be cells. Column k from 1 is named `{name}_{k}`.
-        """
-        canvas, count = self.canvas, len(across.values)
-        heads = canvas.area(1, columns=count)
-        canvas.put(0, Cell(across.label, "label"))
-        for index, value in enumerate(across.values, 1):
-            content = Formula(across.formula.replace("[#]", str(index))) if across.formula else value
-            canvas.put(index, Cell(content, "input" if across.rule else "result", across.style))
-        canvas.define(across.name, heads, across.style)
-        canvas.row += 1
-        if across.rule:
-            rule = across.rule.worded_for(across.style)
-            canvas.validations.append((heads, rule.validation(heads.first.local)))
-            wrong = f"{rule.passing.format(heads.local)}<{count}"
-            words = quoted(f"each must be {rule.words}.")
-            canvas.watch(across.label, 0, Cell("", "caption", span=COLUMNS), [(wrong, words)])
-            canvas.row += 1
-        columns = []
-        for index in range(1, count + 1):
-            head = Area(canvas.name, heads.row, index).local
-            cell = formula.replace("[across]", head).replace("[down]", f"[{down.name}]")
-            header = Formula(f"={head}")
-            columns.append(Field(f"{name}_{index}", header, style, cell, header_style=across.style))
-        self.table(label, down, *columns, note=note)
-        canvas.define(
-            name, Area(canvas.name, canvas.row - len(down.values) - 1, 1, len(down.values), count), style
-        )
-
     def published(self, source: str, figures: Sequence[Printed], style: Style = NUMBER) -> None:
         """A paper's figures beside ours. `source` names the paper and its table."""
         place_published(self.canvas, source, figures, style)

@@ -101,6 +101,7 @@ NON_NEGATIVE = number(at_least=0)
 LIMIT = number(at_least=0, unlimited=True)
 FRACTION = number(at_least=0, at_most=1)
 PROBABILITY = number(above=0, below=1)
+ANY_YEAR = number(at_least=0, at_most=2200, whole=True)
 LOADING = number(at_least=0, at_most=10)
 YEARLY_CHANGE = number(above=-0.5, below=1)
 """Both are bounded to catch a percentage that is pasted without its sign."""

@@ -6,7 +6,6 @@ from xlrisk.templates.figures import pool as paper
 from xlrisk.templates.kit import COUNT, HELD_TEXT, MONEY, PERCENT, TEXT, Book, Field, Page, Printed, decimals
 from xlrisk.templates.pool.trial import paper_classes, summary_fields
 
-_PAPER = "Bohman and Grenander"
 _RUNS = 25
 _CLASSES = len(paper.CLASS_MEANS)
 _SIMULATED = {
@@ -28,7 +27,7 @@ def add_paper(book: Book) -> None:
         Printed.of(figure, f"Company {figure.row}", f"=INDEX(company_counts,{figure.row})")
         for figure in paper.TABLE_2_1_1
     ]
-    page.published(f"{_PAPER}, Table 2.1.1", counts, COUNT)
+    page.published(f"{paper.AUTHORS}, Table 2.1.1", counts, COUNT)
     _claim_sizes(page)
     page.heading("Table 2.2.1: the lower limits")
     page.text(f"{paper.TABLE_2_2_1[0].note} A limit within 1.5 counts as agreeing.")
@@ -36,7 +35,7 @@ def add_paper(book: Book) -> None:
         Printed.of(figure, f"Company {figure.row}", f"=INDEX(company_limits,{figure.row})")
         for figure in paper.TABLE_2_2_1
     ]
-    page.published(f"{_PAPER}, Table 2.2.1", limits, decimals(1))
+    page.published(f"{paper.AUTHORS}, Table 2.2.1", limits, decimals(1))
     _tails(page)
     _simulation(page, workings)
 
@@ -106,7 +105,7 @@ def _claim_sizes(page: Page) -> None:
         figures.append(
             Printed.of(figure, f"Company {figure.column}: moment {figure.row}", formula, decimals(2))
         )
-    page.published(f"{_PAPER}, Table 2.1.2", figures, decimals(5))
+    page.published(f"{paper.AUTHORS}, Table 2.1.2", figures, decimals(5))
 
 
 def _tails(page: Page) -> None:
@@ -128,7 +127,7 @@ def _tails(page: Page) -> None:
         for figure in table
         if figure.printed is not None
     ]
-    page.published(f"{_PAPER}, Table 2.3.1", figures, decimals(4))
+    page.published(f"{paper.AUTHORS}, Table 2.3.1", figures, decimals(4))
 
 
 def _simulation(page: Page, workings: Page) -> None:
@@ -161,4 +160,4 @@ def _simulation(page: Page, workings: Page) -> None:
             figures.append(
                 replace(shown, least=shown.printed / paper.VARIANCE_FACTOR) if is_variance else shown
             )
-        page.published(f"{_PAPER}, Table 5.1, by company", figures, COUNT)
+        page.published(f"{paper.AUTHORS}, Table 5.1, by company", figures, COUNT)

@@ -4,6 +4,7 @@ import random
 
 from xlrisk.templates.kit import (
     ANY_TEXT,
+    ANY_YEAR,
     COUNT,
     LIMIT,
     MONEY,
@@ -26,7 +27,6 @@ MEMBERS_ROOM = 30
 DRAWN = 10
 MEMBER_AXIS = f"Member (the first {DRAWN})"
 _CLAIMS_ROOM = 20_000
-_YEAR = number(at_least=0, at_most=2200, whole=True)
 _CENTS = decimals(2)
 # Name, claims a year and lower limit.
 _MEMBERS = (
@@ -54,7 +54,7 @@ def add_members(book: Book) -> None:
     inputs = book.inputs
     inputs.heading("The settlement")
     inputs.input(
-        "year_given", "Year to settle", None, YEAR, _YEAR.optional, note="If blank, the latest on Claims."
+        "year_given", "Year to settle", None, YEAR, ANY_YEAR.optional, note="If blank, the latest on Claims."
     )
     inputs.input(
         "inflation",
@@ -101,7 +101,7 @@ def add_members(book: Book) -> None:
         Field(
             "upper_limits", "Upper limit", MONEY, values=[10 * lower for _, _, lower in _MEMBERS], rule=LIMIT
         ),
-        Field("years_joined", "Year joined", YEAR, rule=_YEAR.optional),
+        Field("years_joined", "Year joined", YEAR, rule=ANY_YEAR.optional),
         room=MEMBERS_ROOM,
         name="members",
         note="Invented. The pool pays the part of each claim between the two limits. The year joined is needed "
@@ -116,7 +116,7 @@ def add_members(book: Book) -> None:
     page.table(
         "Claims",
         Field("claim_members", "Member", TEXT, values=members, rule=ANY_TEXT),
-        Field("claim_years", "Year", YEAR, values=years, rule=_YEAR),
+        Field("claim_years", "Year", YEAR, values=years, rule=ANY_YEAR),
         Field("claim_amounts", "Claim from the ground up", MONEY, values=amounts, rule=NON_NEGATIVE),
         room=_CLAIMS_ROOM,
         name="claims",

@@ -1,6 +1,7 @@
 """The two things that a stop loss can be rated from, and the moments of the one chosen."""
 
 from xlrisk.templates.kit import (
+    ANY_YEAR,
     DISTRIBUTION,
     HELD_TEXT,
     MIXED,
@@ -27,7 +28,6 @@ HISTORY = "totals,{}exposures,next_exposure,trend_kind,years,year_rated"
 _FAMILIES = ("Lognormal", "Gamma", "Weibull", "Lomax", "Pareto")
 _YEARS_ROOM = 40
 _TOTALS = (3_310, 4_120, 3_050, 5_480, 3_720, 4_390, 3_940, 6_650, 4_310, 4_870, 4_050, 5_720)
-_YEAR = number(at_least=0, at_most=2200, whole=True)
 
 
 def by_basis(model: str, totals: str) -> str:
@@ -118,7 +118,7 @@ def add_totals(book: Book) -> None:
     inputs.heading("If rated from annual totals")
     inputs.text("Paste the totals on the next sheet. If you rate from a model, leave the example there.")
     inputs.input(
-        "year_rated", "Year rated", None, YEAR, _YEAR.optional, note="If blank, the one after the latest."
+        "year_rated", "Year rated", None, YEAR, ANY_YEAR.optional, note="If blank, the one after the latest."
     )
     inputs.input(
         "next_exposure",
@@ -143,7 +143,7 @@ def add_totals(book: Book) -> None:
     page.heading("The claims of past years")
     page.table(
         "Annual totals",
-        Field("years", "Year", YEAR, values=range(2014, 2014 + len(_TOTALS)), rule=_YEAR),
+        Field("years", "Year", YEAR, values=range(2014, 2014 + len(_TOTALS)), rule=ANY_YEAR),
         Field(
             "totals", "Total claims", MONEY, values=[1_000 * total for total in _TOTALS], rule=NON_NEGATIVE
         ),

@@ -1,10 +1,11 @@
-"""Three questions of fairness in a tariff: expenses, solidarity and large claims."""
+"""Four questions of fairness in a tariff: expenses, solidarity, ages and large claims."""
 
 from xlrisk.templates.kit import Book, Template
+from xlrisk.templates.tariff.ages import add_ages
 from xlrisk.templates.tariff.capping import add_capping
 from xlrisk.templates.tariff.expenses import add_expenses
 from xlrisk.templates.tariff.paper import add_paper
-from xlrisk.templates.tariff.solidarity import add_ages, add_solidarity
+from xlrisk.templates.tariff.solidarity import add_solidarity
 
 
 def _lay_out(book: Book) -> None:
