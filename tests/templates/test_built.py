@@ -84,9 +84,10 @@ def test_no_number_format_lets_calc_drop_a_minus_sign(name):
 
 
 @every_template
-def test_no_table_has_text_too_long_for_the_add_in(name):
+def test_no_table_of_numbers_has_text_too_long_for_the_add_in(name):
     values = built(name)[1]
     for canvas in find_template(name).book().canvases:
         for area, formula in canvas.arrays:
-            texts = [str(values.get((canvas.name, *at))) for at in area.cells()]
-            assert len(texts) == 1 or max(map(len, texts)) <= LONGEST_TEXT_BESIDE_NUMBERS, formula
+            cells = [values.get((canvas.name, *at), "") for at in area.cells()]
+            if not all(isinstance(cell, str) for cell in cells):
+                assert max(len(str(cell)) for cell in cells) <= LONGEST_TEXT_BESIDE_NUMBERS, formula

@@ -166,7 +166,7 @@ def add_quote(book: Book) -> None:
         "Alternative limit",
         "=DEDUCTIBLE_LIMIT(deductible,severity,wanted_reduction,count_model)",
         MONEY,
-        note="The aggregate limit that the part of the rebate to give up, on Inputs, would pay for.",
+        note="The aggregate limit that takes away the part of the rebate given on Inputs.",
     )
     book.workings.check(
         "A second way to the price of the limit",

@@ -66,5 +66,11 @@ def page_breaks(
         if used and used + sum(rows[: last - start + 1]) > page:
             breaks.append(start)
             used = 0.0
-        used = (used + sum(rows)) % page
+        used = (used + sum(rows[: last - start + 1])) % page
+        for row, height in enumerate(rows[last - start + 1 :], last + 1):
+            # Where the printer would break among spare rows is not known, so the next section could be cut.
+            if used + height > page and row + 1 < stop < end:
+                breaks.append(row)
+                used = 0.0
+            used += height
     return breaks

@@ -1,16 +1,20 @@
 """Every worksheet function, with the manual's example as a live formula."""
 
+import re
+
 from xlrisk.sheet import manual
 from xlrisk.sheet.catalogue import CATALOGUE
 from xlrisk.sheet.declaration import WorksheetFunction
 from xlrisk.sheet.ranges import as_rows
-from xlrisk.templates.kit import COUNT, TEXT, Book, Style
+from xlrisk.templates.kit import COUNT, HELD_TEXT, MIXED, TEXT, YEAR, Book, Style
 from xlrisk.templates.kit.canvas import COLUMNS, PROBLEM, Area, Canvas, Cell, Formula, error_fault
-from xlrisk.templates.kit.styles import MIXED, SCIENTIFIC
 
 _NAME_WIDTH, _LABEL_WIDTH = 30, 30
 _SMALLEST_IN_DECIMALS = 1e-3
 _ROUNDING = 1e-7
+_SMALL = Style("0.0E+00;-0.0E+00;0", ".1e")
+_YEARS = range(2001, 2100)
+_DISTRIBUTION = re.compile(r"\w+\(.*=.*\)")
 
 
 def add_examples(book: Book) -> None:
@@ -57,9 +61,11 @@ def _place_example(canvas: Canvas, function: WorksheetFunction) -> None:
 
 
 def _style(value: object) -> Style:
+    """Last digits differ between machines, and the layout must not."""
     if not isinstance(value, (int, float)):
-        return TEXT
-    # Last digits differ between machines, and the layout must not.
+        return HELD_TEXT if _DISTRIBUTION.fullmatch(str(value)) else TEXT
+    if abs(value) < _SMALLEST_IN_DECIMALS:
+        return _SMALL
     if abs(value - round(value)) < _ROUNDING:
-        return COUNT
-    return SCIENTIFIC if abs(value) < _SMALLEST_IN_DECIMALS else MIXED
+        return YEAR if round(value) in _YEARS else COUNT
+    return COUNT if value <= -1000 else MIXED
