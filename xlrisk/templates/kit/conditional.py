@@ -1,7 +1,7 @@
 """A sheet's conditional formats. Calc applies only one to a cell, where Excel merges all that hold."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 from xlrisk.templates.kit.canvas import Area, Canvas
@@ -33,9 +33,10 @@ def add_conditional_formats(workbook: Any, sheet: Any, canvas: Canvas) -> None:
         for areas in (money, others):
             add(areas, _when(f"LEN(${table.first.local})>0"), RULED)
         amounts -= cells
+    money = _runs(canvas.name, amounts)
     for least, most, shown in _OTHER_AMOUNTS:
         between = {"type": "cell", "criteria": "between", "minimum": least, "maximum": most}
-        add(_runs(canvas.name, amounts), between, {"num_format": padded(shown)})
+        add(money, between, {"num_format": padded(shown)})
 
 
 def _when(condition: str) -> dict[str, Any]:
@@ -44,10 +45,9 @@ def _when(condition: str) -> dict[str, Any]:
 
 def _runs(sheet: str, cells: Iterable[tuple[int, int]]) -> list[Area]:
     """The cells, by row and column, joined down each column."""
-    runs: list[Area] = []
-    for column, row in sorted(at[::-1] for at in cells):
-        if runs and (runs[-1].column, runs[-1].row + runs[-1].rows) == (column, row):
-            runs[-1] = replace(runs[-1], rows=runs[-1].rows + 1)
-        else:
-            runs.append(Area(sheet, row, column))
+    runs = []
+    in_order = enumerate(sorted(at[::-1] for at in cells))
+    for (column, _), run in groupby(in_order, lambda placed: (placed[1][0], placed[1][1] - placed[0])):
+        rows = [row for _, (_, row) in run]
+        runs.append(Area(sheet, rows[0], column, len(rows)))
     return runs

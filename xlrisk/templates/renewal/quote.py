@@ -78,7 +78,7 @@ def _terms(page: Page) -> None:
         Field(None, "Reinstatements", COUNT, term("layer_reinstatements"), width=17),
         Field(None, "Cost of a reinstatement", percent(0), term("layer_rates")),
         room=LAYERS_ROOM,
-        note="For 100% of the layer. The limit and attachment apply to each loss. Reinstatements are pro rata to amount.",
+        note="For 100% of the layer. Limits are for each loss. Reinstatements are pro rata to amount.",
     )
 
 

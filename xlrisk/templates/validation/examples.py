@@ -54,7 +54,7 @@ def _place_example(canvas: Canvas, function: WorksheetFunction) -> None:
         canvas.arrays.append((result, formula.removeprefix("=")))
         for below, row in enumerate(rows, 2):
             for column, (value, last) in enumerate(zip(row, rows[-1], strict=True), 1):
-                is_over_numbers = below == 2 and isinstance(value, str) and not isinstance(last, str)
+                is_over_numbers = below == 2 and _style(value) == TEXT and not isinstance(last, str)
                 cell = Cell(None, "label", COUNT) if is_over_numbers else Cell(None, "result", _style(value))
                 canvas.put(column, cell, below)
     canvas.row += len(rows) + 3
