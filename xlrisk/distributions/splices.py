@@ -58,6 +58,12 @@ class Splice(Equivalent):
             rule = "the body has no loss above it to give the tail its probability: give tail_prob"
             raise DomainError(rule, "threshold", self.threshold)
         _ = self.equivalent  # Refuses a part with no loss on its side.
+        # Nearly always a threshold that was changed in one place and not the other.
+        if not self.tail.atoms[0].size and (start := float(self.tail.quantile(0.0))) > self.threshold * (
+            1 + 1e-9
+        ):
+            rule = f"the tail starts only at {start:.12g}, which leaves a gap: splice there, or fit the tail from here"
+            raise DomainError(rule, "threshold", self.threshold)
 
     @cached_property
     def equivalent(self) -> Severity:

@@ -132,6 +132,10 @@ def test_a_total_is_not_a_loss_in_a_table():
     assert udfs.SEV_TABLE([[1], [2], [3], [6]], [[4], [3], [2], [1]]).startswith("Table(")
 
 
+def test_a_tail_that_starts_above_the_splice_is_refused():
+    assert "leaves a gap" in reason(udfs.SEV_SPLICE("Exponential(mean=3)", "Pareto(1.4; 6)", 5))
+
+
 def test_a_splice_of_real_losses():
     losses = np.array(data_column("danish_fire.csv", "total"))
     splice = udfs.SEV_SPLICE(
