@@ -22,7 +22,7 @@ from benchmarks.races import lognormal
 from benchmarks.timing import best_time
 from xlrisk.distributions import Lognormal
 from xlrisk.hosts.excel.functions import _exported
-from xlrisk.sheet import distribution_readers, readers
+from xlrisk.sheet import distribution_readers, range_readers
 from xlrisk.sheet.catalogue import CATALOGUE
 
 Arguments = Callable[[float], tuple[Any, ...]]
@@ -114,8 +114,8 @@ def _ranges() -> list[list[str]]:
 
     untidy = [["Loss"], *([None] if index % 50 == 0 else row for index, row in enumerate(column))]
     cases = {
-        "as numbers": timed(readers.series, column),
-        "with a header and gaps": timed(readers.series, untidy),
+        "as numbers": timed(range_readers.series, column),
+        "with a header and gaps": timed(range_readers.series, untidy),
         "sorted into a severity": timed(distribution_readers.severity, column),
     }
     return [

@@ -9,3 +9,6 @@ Complexes = NDArray[np.complex128]
 
 def floats(values: ArrayLike) -> Floats:
     return np.asarray(values, dtype=np.float64)
+
+
+NO_LIMIT = floats(np.inf)

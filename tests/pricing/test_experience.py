@@ -44,7 +44,7 @@ def test_refused_indexing(arguments, message):
 def test_loss_free_years_count():
     listing = column([10, 20, 30]), column([2021, 2021, 2023])
     burn = columns(udfs.EXPERIENCE_BURN(*listing, EVERYTHING, [[2021, 2024]]))
-    assert (burn["burning cost"], burn["standard deviation"]) == ([15], [pytest.approx(17.320508)])
+    assert (burn["burning cost"], burn["sd"]) == ([15], [pytest.approx(17.320508)])
     assert burn["standard error"] == [pytest.approx(17.320508 / 2)]
     assert udfs.EXPERIENCE_YEARS(*listing, OMITTED, OMITTED, False) == [
         [2021, 2, 30, 20],
@@ -71,7 +71,7 @@ def test_reinstatement_premiums():
     burn = columns(udfs.EXPERIENCE_BURN(column([35, 40, 25, 15]), column([1, 1, 1, 2]), TWO_LAYERS))
     # The lower layer recovers 20 and 5, and reinstates 100% and 50% of its limit.
     assert (burn["burning cost"], burn["losses in layer"]) == ([12.5, 20], [4, 3])
-    assert burn["initial premium"] == pytest.approx([12.5 / 1.75, 20 / 1.5])
+    assert burn["pure premium"] == pytest.approx([12.5 / 1.75, 20 / 1.5])
     assert burn["reinstatement premium"] == pytest.approx([12.5 * 0.75 / 1.75, 20 * 0.5 / 1.5])
 
 
@@ -79,7 +79,7 @@ def test_exposure():
     listing, volume = (column([30, 15]), column([2022, 2023])), (column([2022, 2023]), column([50, 150]), 200)
     burn = columns(udfs.EXPERIENCE_BURN(*listing, [[10, 10]], *volume))
     assert burn["burning cost"] == pytest.approx([200 * 15 / 200])
-    assert burn["standard deviation"] == pytest.approx([math.sqrt(25**2 / 4 + (15 - 20 / 3) ** 2 * 3 / 4)])
+    assert burn["sd"] == pytest.approx([math.sqrt(25**2 / 4 + (15 - 20 / 3) ** 2 * 3 / 4)])
     assert columns(udfs.EXPERIENCE_ASIF(*listing, TWO_LAYERS, *volume))["10 xs 10"] == pytest.approx(
         [20, 20 / 3]
     )

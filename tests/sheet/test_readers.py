@@ -7,7 +7,7 @@ import pytest
 
 from xlrisk import limits
 from xlrisk.errors import DomainError, KindError
-from xlrisk.sheet import readers
+from xlrisk.sheet import range_readers, readers
 from xlrisk.sheet.cells import CellError, PassedOn
 
 
@@ -65,8 +65,8 @@ def test_text_with_two_readings_gives_both(cell):
     ],
 )
 def test_a_series_as_a_row_or_a_column(cells, values):
-    assert readers.series(column(*cells), "x").tolist() == values
-    assert readers.series([list(cells)], "x").tolist() == values
+    assert range_readers.series(column(*cells), "x").tolist() == values
+    assert range_readers.series([list(cells)], "x").tolist() == values
 
 
 @pytest.mark.parametrize(
@@ -90,7 +90,7 @@ def test_a_series_as_a_row_or_a_column(cells, values):
 )
 def test_a_series_that_is_refused(given, message):
     with pytest.raises(KindError, match=message):
-        readers.series(given, "x")
+        range_readers.series(given, "x")
 
 
 @pytest.mark.parametrize(
@@ -105,27 +105,30 @@ def test_a_series_that_is_refused(given, message):
 )
 def test_a_total_never_passes_as_a_loss(cells, row):
     with pytest.raises(DomainError, match=rf"row {row}\).*looks like a total.*move it"):
-        readers.series(column(*cells), "x")
-    assert len(readers.sequence(column(*cells), "x")) == sum(isinstance(c, (int, float)) for c in cells)
+        range_readers.series(column(*cells), "x")
+    assert len(range_readers.sequence(column(*cells), "x")) == sum(isinstance(c, (int, float)) for c in cells)
 
 
 def test_ordinary_listings_are_seldom_taken_for_totals():
     random = np.random.default_rng(1)
     for count in random.integers(5, 200, 1000):
-        assert len(readers.series(np.round(500 * (1 + random.pareto(1.2, count))), "x")) == count
+        assert len(range_readers.series(np.round(500 * (1 + random.pareto(1.2, count))), "x")) == count
 
 
-@pytest.mark.parametrize("read", [readers.series, readers.numbers, readers.limits])
+@pytest.mark.parametrize("read", [range_readers.series, range_readers.numbers, range_readers.limits])
 def test_an_error_cell_is_passed_on_before_any_other_fault(read):
     with pytest.raises(PassedOn, match="#N/A"):
         read(column(10, "open", CellError("#N/A"), 30), "x")
 
 
 def test_numbers_keep_the_shape_of_their_range():
-    assert readers.numbers(2.0, "x").shape == readers.numbers([[2]], "x").shape == ()
-    assert readers.numbers([[1, "2"], [3, 4], [None, None]], "x").tolist() == [[1, 2], [3, 4]]
-    assert readers.numbers([["limit", 1, 2, None]], "x").tolist() == [[1, 2]]
-    assert readers.limits(column("limit", 1, "Unlimited", *[None] * 5000), "x").tolist() == [[1], [math.inf]]
+    assert range_readers.numbers(2.0, "x").shape == range_readers.numbers([[2]], "x").shape == ()
+    assert range_readers.numbers([[1, "2"], [3, 4], [None, None]], "x").tolist() == [[1, 2], [3, 4]]
+    assert range_readers.numbers([["limit", 1, 2, None]], "x").tolist() == [[1, 2]]
+    assert range_readers.limits(column("limit", 1, "Unlimited", *[None] * 5000), "x").tolist() == [
+        [1],
+        [math.inf],
+    ]
 
 
 @pytest.mark.parametrize(
@@ -139,14 +142,14 @@ def test_numbers_keep_the_shape_of_their_range():
 )
 def test_a_blank_among_amounts_is_never_zero(given, place):
     with pytest.raises(KindError, match=rf"\({place}\) is blank"):
-        readers.numbers(given, "x")
+        range_readers.numbers(given, "x")
 
 
 def test_only_the_filled_part_of_a_range_counts_towards_its_limit(monkeypatch):
     monkeypatch.setattr(limits, "RANGE_CELLS", 4)
-    assert readers.series(column(1, 5, *[None] * 9), "x").tolist() == [1, 5]
+    assert range_readers.series(column(1, 5, *[None] * 9), "x").tolist() == [1, 5]
     with pytest.raises(DomainError, match="more than 4 cells"):
-        readers.series(column(*[1] * 5), "x")
+        range_readers.series(column(*[1] * 5), "x")
 
 
 @pytest.mark.parametrize(
@@ -170,9 +173,9 @@ def test_what_is_not_a_year(cell):
 @pytest.mark.parametrize("read", [readers.year, readers.number, readers.limit])
 def test_true_does_not_pass_for_a_1_above_it(read):
     with pytest.raises(KindError, match=r"row 3\) is TRUE"):
-        readers.read_line([[1.0], ["2"], [True], [1.0]], "x", read)
+        range_readers.read_line([[1.0], ["2"], [True], [1.0]], "x", read)
 
 
 def test_a_cell_that_is_repeated_is_blamed_where_it_first_stands():
     with pytest.raises(KindError, match=r"row 4\) is 2.5"):
-        readers.read_line([["year"], [2020.0], [2020.0], [2.5], [3.5], [2.5]], "x", readers.year)
+        range_readers.read_line([["year"], [2020.0], [2020.0], [2.5], [3.5], [2.5]], "x", readers.year)

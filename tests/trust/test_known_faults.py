@@ -111,7 +111,7 @@ def test_a_layer_of_no_width_pays_nothing(cost):
 def test_loss_free_years_count():
     cells = ([[10], [20], [30]], [[1], [1], [3]], [["unlimited", 0]], [[1, 4]])
     cost = columns(call("EXPERIENCE_BURN", *cells))
-    assert [*cost["burning cost"], *cost["standard deviation"]] == printed([15, 17.320508], 6)
+    assert [*cost["burning cost"], *cost["sd"]] == printed([15, 17.320508], 6)
 
 
 @pytest.mark.parametrize(("c", "share"), [(3, 0.7768809054), (4, 0.8614162429), (5, 0.9270620591)])

@@ -2,21 +2,17 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
-from scipy import fft
 
 from xlrisk import limits
 from xlrisk.aggregate import Aggregate, Compound, Sum
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions import Fixed, Frequency, Mixture, Poisson, Severity, Table, Truncated
 from xlrisk.errors import DomainError, InfiniteError
+from xlrisk.pricing.signed_lattice import LATTICE_ONLY, SignedLattice
 
 Outcome = float | Severity
-_LOG_NEGLIGIBLE = math.log(1e16)
-_LATTICE_ONLY = f"with a negative amount, or over {limits.SUMMED_PORTFOLIOS} classes, each amount must be"
 
 
 class ClaimMix:
@@ -69,7 +65,7 @@ class ClaimMix:
         amounts, masses = [], []
         for one, weight in self._weights.items():
             if isinstance(one, Severity) and one.continuous_mass > 0:
-                raise DomainError(f"{_LATTICE_ONLY} a number or a table, not continuous", "classes")
+                raise DomainError(f"{LATTICE_ONLY} a number or a table, not continuous", "classes")
             values, chances = one.atoms if isinstance(one, Severity) else (floats([one]), floats([1]))
             amounts.append(values[values != 0])
             masses.append(weight / self.weight * chances[values != 0] / chances[values != 0].sum())
@@ -100,59 +96,5 @@ def cdf_and_stop_loss(parts: Sequence[Part], amounts: Floats) -> Floats:
         return np.stack(
             [np.where(amounts < 0, 0, total.cdf(above)), total.stop_loss(above) + above - amounts]
         )
-    lattice = _SignedLattice.of(parts)
+    lattice = SignedLattice.of([(count, *claim.atoms()) for count, claim in parts])
     return np.stack([lattice.cdf(amounts), lattice.stop_loss(amounts)])
-
-
-@dataclass(frozen=True, eq=False)
-class _SignedLattice:
-    """A total of whole multiples of a span, by a Fourier transform: a recursion has no place to start."""
-
-    span: float
-    first: int
-    probabilities: Floats
-
-    @classmethod
-    def of(cls, parts: Sequence[Part]) -> "_SignedLattice":
-        atoms = [claim.atoms() for _, claim in parts]
-        span = _common_span(np.concatenate([amounts for amounts, _ in atoms]))
-        terms = [(count, np.rint(x / span), p) for (count, _), (x, p) in zip(parts, atoms, strict=True)]
-        first, last = -_farthest(terms, -1), _farthest(terms, 1)
-        points = last - first + 1
-        if points > limits.PORTFOLIO_LATTICE or points * len(parts) > limits.PORTFOLIO_WORK:
-            rule = f"their total takes {points:,} values in steps of {span:.6g}, too many; round the amounts"
-            raise DomainError(rule, "classes")
-        size = fft.next_fast_len(points, real=True)
-        transform = np.ones(size // 2 + 1, dtype=np.complex128)
-        for count, steps, masses in terms:
-            gap = 1 - fft.rfft(np.bincount(steps.astype(np.int64) % size, masses, size))
-            gap[0] = 0
-            transform *= np.exp(count.log_pgf(gap))
-        return cls(span, first, np.roll(fft.irfft(transform, size), -first)[:points])
-
-    def cdf(self, amounts: Floats) -> Floats:
-        reached = np.clip(np.floor(amounts / self.span + 1e-9) - self.first + 1, 0, len(self.probabilities))
-        return np.clip(np.append(0, np.cumsum(self.probabilities))[reached.astype(np.int64)], 0, 1)
-
-    def stop_loss(self, priority: Floats) -> Floats:
-        tails = np.append(np.cumsum(self.probabilities[:0:-1])[::-1], 0)
-        premiums = np.maximum(np.cumsum(tails[::-1])[::-1], 0)
-        steps = priority / self.span - self.first
-        return self.span * (np.interp(steps, np.arange(len(premiums)), premiums) + np.maximum(-steps, 0))
-
-
-def _common_span(amounts: Floats) -> float:
-    largest, parts = float(abs(amounts).max()), 1
-    for ratio in np.unique(abs(amounts) / largest).tolist():
-        fraction = Fraction(ratio).limit_denominator(limits.PORTFOLIO_LATTICE)
-        parts = math.lcm(parts, fraction.denominator)
-        if abs(fraction - ratio) > 1e-14 * ratio or parts > limits.PORTFOLIO_LATTICE:
-            raise DomainError(f"{_LATTICE_ONLY} a whole multiple of one step; round them", "classes")
-    return largest / parts
-
-
-def _farthest(terms: Sequence[tuple[Frequency, Floats, Floats]], side: int) -> int:
-    """Chernoff's bound: a number of steps that `side` times the total exceeds with negligible probability."""
-    rates = np.geomspace(1e-7, 20, 60) / max(abs(steps).max() for _, steps, _ in terms)
-    log_mgf = sum(count.log_pgf(-np.expm1(side * np.outer(rates, x)) @ p) for count, x, p in terms)
-    return math.ceil(min(float(np.min((log_mgf + _LOG_NEGLIGIBLE) / rates)), 1e18))

@@ -5,7 +5,7 @@ from typing import Any
 from xlrisk.aggregate import Aggregate, compound
 from xlrisk.distributions import Frequency, LossDistribution, Severity
 from xlrisk.errors import KindError
-from xlrisk.sheet import distribution_readers
+from xlrisk.sheet import distribution_readers, range_readers
 from xlrisk.sheet.declaration import Argument
 from xlrisk.sheet.ranges import as_rows
 from xlrisk.sheet.text import parse
@@ -58,4 +58,7 @@ FREQUENCY_OR_AGGREGATE = Argument(
     "frequency",
     frequency_or_aggregate,
     f"{distribution_readers.FREQUENCY_HELP} Or the text of a year's total, and then no severity.",
+)
+PROBABILITY = Argument(
+    "probability", range_readers.numbers, "A probability such as 0.995, or a range of them."
 )

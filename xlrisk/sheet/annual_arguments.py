@@ -8,7 +8,7 @@ import numpy as np
 from xlrisk.arrays import Floats
 from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing.annual_totals import TRENDS
-from xlrisk.sheet import labels, readers, totals
+from xlrisk.sheet import labels, range_readers, readers, totals
 from xlrisk.sheet.cells import is_blank
 from xlrisk.sheet.declaration import Argument
 from xlrisk.sheet.period_argument import read_years
@@ -22,7 +22,7 @@ def _by_year(given: Any, name: str) -> Floats:
     rows = trimmed(given, name)
     while len(rows) > 1 and all(is_blank(cell) or labels.is_heading(cell) for cell in rows[0]):
         rows = rows[1:]
-    block = np.atleast_2d(readers.numbers(rows, name))
+    block = np.atleast_2d(range_readers.numbers(rows, name))
     return block.T if len(block) == 1 else block
 
 
@@ -76,7 +76,9 @@ RESTATEMENT = (
         "exposures", _by_year, "Sums insured, policies or premium, laid out as totals. Equal if omitted."
     ),
     Argument(
-        "next_exposure", readers.sequence, "Each group's exposure in the year rated; by default its latest."
+        "next_exposure",
+        range_readers.sequence,
+        "Each group's exposure in the year rated; by default its latest.",
     ),
     Argument(
         "trend", readers.choice(*TRENDS), "In claims per exposure: none (default), linear or exponential."

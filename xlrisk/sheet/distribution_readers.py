@@ -10,7 +10,7 @@ from xlrisk import checks
 from xlrisk.distributions import Frequency, Poisson, Severity, Table
 from xlrisk.distributions.count_table import SUM_TOLERANCE
 from xlrisk.errors import KindError, XlriskError, shown
-from xlrisk.sheet import labels, lines, number_text, readers
+from xlrisk.sheet import labels, lines, number_text, range_readers, readers
 from xlrisk.sheet.cells import Rows, is_blank
 from xlrisk.sheet.ranges import as_rows, flatten, pass_on_errors, position, trimmed
 from xlrisk.sheet.text import parse
@@ -115,7 +115,7 @@ def _severity(given: Any, name: str, refuse_probabilities: bool) -> Severity:
         if rows and len(rows[0]) > 1:
             return _from_columns(rows, name)
     _refuse_text_in_range(rows, name)
-    losses = readers.series(rows, name)
+    losses = range_readers.series(rows, name)
     checks.non_negative(name, losses)
     if refuse_probabilities and abs(losses.sum() - 1) <= SUM_TOLERANCE:
         raise KindError(

@@ -7,7 +7,7 @@ from typing import Any
 from xlrisk import limits
 from xlrisk.errors import KindError
 from xlrisk.pricing.terms import LayerTerms, NamedLayer
-from xlrisk.sheet import labels, readers
+from xlrisk.sheet import labels, range_readers, readers
 from xlrisk.sheet.cells import OMITTED, Cell, is_blank
 from xlrisk.sheet.declaration import Argument
 from xlrisk.sheet.number_text import readings
@@ -35,7 +35,7 @@ def rates(given: Any, name: str) -> tuple[float, ...]:
     if isinstance(given, str):
         parts = (part.strip() for part in _BETWEEN_RATES.split(given) if part.strip())
         return tuple(0.0 if part.lower() == "free" else readers.number(part, name) for part in parts)
-    return tuple(readers.sequence(given, name).tolist())
+    return tuple(range_readers.sequence(given, name).tolist())
 
 
 _NAME = Column("name", readers.text, "", ("layer", "layer name"))

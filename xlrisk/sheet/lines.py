@@ -19,7 +19,7 @@ import numpy as np
 
 from xlrisk.arrays import Floats
 from xlrisk.errors import KindError
-from xlrisk.sheet import readers
+from xlrisk.sheet import range_readers, readers
 from xlrisk.sheet.ranges import position
 
 
@@ -38,7 +38,7 @@ class Line:
     @property
     def values(self) -> Floats:
         if not self._filled.any():
-            raise KindError(readers.NO_NUMBERS, self.name)
+            raise KindError(range_readers.NO_NUMBERS, self.name)
         return self.cells[self._filled]
 
     def beside(self, other: "Line") -> Floats:
@@ -105,19 +105,19 @@ class Line:
 def amounts(given: Any, name: str) -> Line:
     """Losses or other amounts that people total. A total among them is an error."""
     line = numbers(given, name)
-    readers.refuse_total(line.cells, name, line.height, line.width)
+    range_readers.refuse_total(line.cells, name, line.height, line.width)
     return line
 
 
 def numbers(given: Any, name: str) -> Line:
-    return Line(name, *readers.scan_line(given, name, readers.number))
+    return Line(name, *range_readers.scan_line(given, name, readers.number))
 
 
 def limits(given: Any, name: str) -> Line:
     """With infinity for the word unlimited."""
-    return Line(name, *readers.scan_line(given, name, readers.limit))
+    return Line(name, *range_readers.scan_line(given, name, readers.limit))
 
 
 def years(given: Any, name: str) -> Line:
     """Years, or the years of dates."""
-    return Line(name, *readers.scan_line(given, name, readers.year))
+    return Line(name, *range_readers.scan_line(given, name, readers.year))

@@ -10,7 +10,7 @@ from xlrisk import checks, limits
 from xlrisk.arrays import Floats
 from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing.portfolio import RiskClass, Scenario
-from xlrisk.sheet import distribution_readers, labels, readers
+from xlrisk.sheet import distribution_readers, labels, range_readers, readers
 from xlrisk.sheet.cells import is_blank
 from xlrisk.sheet.declaration import Argument, Reader
 from xlrisk.sheet.named_rows import grouped
@@ -106,7 +106,7 @@ def _matrix(given: Any, name: str) -> Floats:
         rows = rows[1:]
     if all(labels.is_heading(row[0]) for row in rows):
         rows = [row[1:] for row in rows]
-    return np.atleast_2d(readers.numbers(rows, name))
+    return np.atleast_2d(range_readers.numbers(rows, name))
 
 
 PORTFOLIO = (

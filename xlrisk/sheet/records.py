@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from xlrisk.errors import DomainError, KindError, XlriskError
-from xlrisk.sheet import labels, readers, totals
+from xlrisk.sheet import labels, range_readers, readers, totals
 from xlrisk.sheet.cells import Cell, is_blank
 from xlrisk.sheet.columns import REQUIRED, Column, NumberedRows, column_places, split_header
 from xlrisk.sheet.ranges import pass_on_errors, trimmed
@@ -78,8 +78,8 @@ def _fill(found: list[Record], column: Column, cells: list[Cell], name: str) -> 
         within = "" if error.argument in (None, column.name) else f": {error.argument}"
         error.argument = _place(name, found[index].row, column.name + within)
 
-    read = readers.in_one_style(cells, f"{name} ({column.name})", column.read)
-    values = readers.read_each(cells, partial(_value, column, read), locate)
+    read = range_readers.in_one_style(cells, f"{name} ({column.name})", column.read)
+    values = range_readers.read_each(cells, partial(_value, column, read), locate)
     for record, value in zip(found, values, strict=True):
         record[column.name] = value
 

@@ -20,7 +20,7 @@ def reason(result, code="#NUM!"):
 
 def mean_and_variance(severity, limit, attachment):
     summary = dict(udfs.SEV_SUMMARY(udfs.SEV_LAYER(severity, limit, attachment)))
-    return [summary["mean"], summary["standard deviation"] ** 2]
+    return [summary["mean"], summary["sd"] ** 2]
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,16 @@
 """Probabilities, quantiles and premiums of a year's total, with no grid to choose."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from xlrisk import checks
 from xlrisk.aggregate import Aggregate
-from xlrisk.arrays import Floats, floats
+from xlrisk.arrays import NO_LIMIT, Floats
 from xlrisk.distributions import Frequency, Severity
 from xlrisk.errors import AccuracyError, InfiniteError
-from xlrisk.sheet import readers
-from xlrisk.sheet.aggregate_arguments import FREQUENCY_OR_AGGREGATE, SEVERITY, total
+from xlrisk.sheet import range_readers, readers
+from xlrisk.sheet.aggregate_arguments import FREQUENCY_OR_AGGREGATE, PROBABILITY, SEVERITY, total
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.results import or_word, report
 from xlrisk.sheet.spills import require_table
@@ -20,9 +19,7 @@ CATEGORY = "Aggregate"
 
 _TOTAL = (FREQUENCY_OR_AGGREGATE, SEVERITY)
 _EXAMPLE = (10, "Lognormal(mean=1000; cv=2)")
-_AMOUNT = Argument("amount", readers.numbers, "A total for the year, or a range of them.")
-_PROBABILITY = Argument("probability", readers.numbers, "A probability such as 0.995, or a range of them.")
-_NO_LIMIT = floats(math.inf)
+_AMOUNT = Argument("amount", range_readers.numbers, "A total for the year, or a range of them.")
 
 
 @worksheet_function(CATEGORY, _AMOUNT, *_TOTAL, example=(20000, *_EXAMPLE))
@@ -37,7 +34,7 @@ def agg_tail(amount: Floats, frequency: Frequency | Aggregate, severity: Severit
     return total(frequency, severity).sf(amount)
 
 
-@worksheet_function(CATEGORY, _PROBABILITY, *_TOTAL, example=(0.995, *_EXAMPLE))
+@worksheet_function(CATEGORY, PROBABILITY, *_TOTAL, example=(0.995, *_EXAMPLE))
 def agg_quantile(
     probability: Floats, frequency: Frequency | Aggregate, severity: Severity | None = None
 ) -> Floats:
@@ -48,7 +45,7 @@ def agg_quantile(
     return quantile
 
 
-@worksheet_function(CATEGORY, _PROBABILITY, *_TOTAL, example=(0.99, *_EXAMPLE))
+@worksheet_function(CATEGORY, PROBABILITY, *_TOTAL, example=(0.99, *_EXAMPLE))
 def agg_tvar(
     probability: Floats, frequency: Frequency | Aggregate, severity: Severity | None = None
 ) -> Floats:
@@ -61,16 +58,18 @@ def agg_tvar(
 
 @worksheet_function(
     CATEGORY,
-    Argument("priority", readers.numbers, "The total above which the cover pays. May be a range."),
+    Argument("priority", range_readers.numbers, "The total above which the cover pays. May be a range."),
     *_TOTAL,
-    Argument("limit", readers.limits, "The most that the cover pays; unlimited if omitted. May be a range."),
+    Argument(
+        "limit", range_readers.limits, "The most that the cover pays; unlimited if omitted. May be a range."
+    ),
     example=(15000, *_EXAMPLE),
 )
 def agg_stoploss(
     priority: Floats,
     frequency: Frequency | Aggregate,
     severity: Severity | None = None,
-    limit: Floats = _NO_LIMIT,
+    limit: Floats = NO_LIMIT,
 ) -> Floats:
     """The exact net stop loss premium, E min((S − priority)⁺, limit). At priority 0 with no limit it is the mean."""
     require_table(priority=priority, limit=limit)

@@ -1,17 +1,14 @@
 """A year's total from its moments alone: stop loss premiums, probabilities and quantiles."""
 
-import math
-
 from xlrisk.aggregate.approximations import METHODS, Approximation
-from xlrisk.arrays import Floats, floats
+from xlrisk.arrays import NO_LIMIT, Floats
 from xlrisk.errors import KindError
-from xlrisk.sheet import readers
+from xlrisk.sheet import range_readers, readers
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.spills import require_table
 
 CATEGORY = "Approximations"
 
-_NO_LIMIT = floats(math.inf)
 
 _MOMENTS = (
     Argument("mean", readers.number, "The mean of the year's total."),
@@ -19,9 +16,11 @@ _MOMENTS = (
     Argument("skewness", readers.number, "Its third central moment over the cube of sd; 0 if it is normal."),
 )
 _COVER = (
-    Argument("priority", readers.numbers, "The total above which the cover pays. May be a range."),
+    Argument("priority", range_readers.numbers, "The total above which the cover pays. May be a range."),
     *_MOMENTS,
-    Argument("limit", readers.limits, "The most that the cover pays; unlimited if omitted. May be a range."),
+    Argument(
+        "limit", range_readers.limits, "The most that the cover pays; unlimited if omitted. May be a range."
+    ),
 )
 _METHOD = (
     Argument(
@@ -43,7 +42,7 @@ def _approximation(
 
 @worksheet_function(CATEGORY, *_COVER, example=(230, 200, 14, 0.5))
 def stoploss_np(
-    priority: Floats, mean: float, sd: float, skewness: float, limit: Floats = _NO_LIMIT
+    priority: Floats, mean: float, sd: float, skewness: float, limit: Floats = NO_LIMIT
 ) -> Floats:
     """The net stop loss premium by the normal power approximation; the normal one at skewness 0.
 
@@ -60,7 +59,7 @@ def stoploss_approx(
     mean: float,
     sd: float,
     skewness: float,
-    limit: Floats = _NO_LIMIT,
+    limit: Floats = NO_LIMIT,
     method: str = "normal_power",
     excess_kurtosis: float | None = None,
 ) -> Floats:
@@ -74,7 +73,7 @@ def stoploss_approx(
 
 @worksheet_function(
     CATEGORY,
-    Argument("amount", readers.numbers, "A total for the year. May be a range."),
+    Argument("amount", range_readers.numbers, "A total for the year. May be a range."),
     *_MOMENTS,
     *_METHOD,
     example=(230, 200, 14, 0.5),
@@ -93,7 +92,7 @@ def agg_approx_cdf(
 
 @worksheet_function(
     CATEGORY,
-    Argument("probability", readers.numbers, "Above 0 and below 1. May be a range."),
+    Argument("probability", range_readers.numbers, "Above 0 and below 1. May be a range."),
     *_MOMENTS,
     *_METHOD,
     example=(0.995, 200, 14, 0.5),

@@ -11,7 +11,7 @@ from xlrisk.arrays import Floats
 from xlrisk.errors import KindError
 from xlrisk.pricing.capital import covers, earnings
 from xlrisk.pricing.groups import group_totals, numbered
-from xlrisk.sheet import readers, results
+from xlrisk.sheet import range_readers, readers, results
 from xlrisk.sheet.capital_arguments import CENTRE
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.layer_arguments import ATTACHMENT, LIMIT
@@ -103,7 +103,7 @@ def capital_recoveries(
         "A row for each catastrophe that the statistics lack: scenario, amount, return period in years.",
     ),
     Argument("years", readers.number, "The number of years observed, those free of claims included."),
-    Argument("claims", readers.series, "The large claims observed in those years. None if omitted."),
+    Argument("claims", range_readers.series, "The large claims observed in those years. None if omitted."),
     LIMIT,
     ATTACHMENT,
     Argument(

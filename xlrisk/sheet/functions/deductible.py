@@ -1,15 +1,14 @@
 """Deductibles with an annual aggregate limit."""
 
-import math
 from typing import Any
 
 from xlrisk import checks
-from xlrisk.arrays import Floats, floats
+from xlrisk.arrays import NO_LIMIT, Floats, floats
 from xlrisk.distributions import Frequency, Severity
 from xlrisk.pricing import deductible as rating
 from xlrisk.pricing import deductible_curves as curves
 from xlrisk.pricing.deductible import INTERVALS, RetainedLosses
-from xlrisk.sheet import distribution_readers, readers
+from xlrisk.sheet import distribution_readers, range_readers, readers
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.named_rows import HEADERS
 from xlrisk.sheet.results import report, table
@@ -19,7 +18,6 @@ from xlrisk.sheet.text import to_text
 CATEGORY = "Deductibles"
 
 _LOSSES = "Lognormal(meanlog=-2; sdlog=2)"
-_NO_LIMIT = floats(math.inf)
 
 _DEDUCTIBLE = Argument("deductible", readers.number, "What the policyholder keeps of each loss.")
 _SEVERITY = Argument(
@@ -38,11 +36,11 @@ _INTERVALS = Argument(
     "intervals", readers.whole_number, "For matching_moments: an even number, 100 by default."
 )
 _POLICY = (
-    Argument("deductible", readers.limits, "What the policyholder keeps of each loss. May be a range."),
+    Argument("deductible", range_readers.limits, "What the policyholder keeps of each loss. May be a range."),
     _SEVERITY,
     Argument(
         "aggregate_limit",
-        readers.limits,
+        range_readers.limits,
         "The most that the policyholder keeps in a year; unlimited if omitted. May be a range: "
         "a row of limits and a column of deductibles give a rating table.",
     ),
@@ -60,7 +58,7 @@ _STANDARD = (
 def deductible_rebate(
     deductible: Floats,
     severity: Severity,
-    aggregate_limit: Floats = _NO_LIMIT,
+    aggregate_limit: Floats = NO_LIMIT,
     frequency: Frequency | None = None,
     method: str = "exact",
     intervals: int = INTERVALS,
@@ -77,7 +75,7 @@ def deductible_rebate(
 def deductible_reduction(
     deductible: Floats,
     severity: Severity,
-    aggregate_limit: Floats = _NO_LIMIT,
+    aggregate_limit: Floats = NO_LIMIT,
     frequency: Frequency | None = None,
     method: str = "exact",
     intervals: int = INTERVALS,
@@ -106,7 +104,7 @@ def deductible_severity(deductible: float, mean_loss: float, rebate: float) -> s
     CATEGORY,
     _DEDUCTIBLE,
     _SEVERITY,
-    Argument("reduction", readers.numbers, "The fraction of the rebate to give up. May be a range."),
+    Argument("reduction", range_readers.numbers, "The fraction of the rebate to give up. May be a range."),
     _FREQUENCY,
     _METHOD,
     _INTERVALS,
@@ -179,8 +177,10 @@ def deductible_ranks(
 
 @worksheet_function(
     CATEGORY,
-    Argument("reductions", readers.sequence, "Fractions of the rebate: a row of the table for each."),
-    Argument("counts", readers.sequence, "Poisson mean counts, two or more: a column of the table for each."),
+    Argument("reductions", range_readers.sequence, "Fractions of the rebate: a row of the table for each."),
+    Argument(
+        "counts", range_readers.sequence, "Poisson mean counts, two or more: a column of the table for each."
+    ),
     *_STANDARD,
     HEADERS,
     example=(0.1, [[1, 3]]),

@@ -222,10 +222,10 @@ def experience_burn(
     columns = {
         "layer": [name for name, _ in programme],
         "burning cost": [cost.mean for cost in costs],
-        "standard deviation": [cost.sd for cost in costs],
+        "sd": [cost.sd for cost in costs],
         "standard error": [cost.standard_error for cost in costs],
         "losses in layer": [cost.losses for cost in costs],
-        "initial premium": [cost.initial_premium for cost in costs],
+        "pure premium": [cost.initial_premium for cost in costs],
         "reinstatement premium": [cost.initial_premium * cost.reinstatement_fraction for cost in costs],
     }
     return table(columns, headers)

@@ -1,4 +1,4 @@
-"""EXPOSURE_*: exposure curves, the rating of a risk profile and Pareto extrapolation."""
+"""EXPOSURE_*: exposure curves, and the rating of a risk profile."""
 
 import math
 from typing import Any
@@ -9,9 +9,8 @@ from xlrisk import checks
 from xlrisk.arrays import Floats
 from xlrisk.distributions import MBBEFD, Severity
 from xlrisk.errors import KindError
-from xlrisk.pricing import exposure, pareto_layers
-from xlrisk.pricing.pareto_layers import Cover
-from xlrisk.sheet import distribution_readers, readers
+from xlrisk.pricing import exposure
+from xlrisk.sheet import distribution_readers, range_readers, readers
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.layer_arguments import ATTACHMENT, LIMIT
 from xlrisk.sheet.named_rows import HEADERS
@@ -34,10 +33,6 @@ def _read_curve(given: Any, name: str) -> Severity:
         if word in _NAMED_CURVES or readings(word):
             return MBBEFD.swiss_re(_NAMED_CURVES.get(word) or readers.number(cells[0], name))
     return distribution_readers.severity(given, name)
-
-
-def _read_limit_or_count(given: Any, name: str) -> float | None:
-    return None if readers.text(given, name).lower() == "count" else readers.limit(given, name)
 
 
 CURVE = Argument(
@@ -72,21 +67,6 @@ _FOR_THE_PROFILE = (
         "is the policy limit, as with increased limit factors.",
     ),
 )
-_KNOWN = (
-    Argument("known_limit", _read_limit_or_count, "The limit of the layer that is known, or the word count."),
-    Argument(
-        "known_attachment", readers.number, "Its attachment, or the amount that the counted losses exceed."
-    ),
-    Argument("known_loss", readers.number, "Its expected loss a year before aggregate terms, or the count."),
-)
-_WANTED = (
-    Argument(
-        "limit",
-        _read_limit_or_count,
-        "The layer's limit; or the word count, for losses above the attachment.",
-    ),
-    ATTACHMENT,
-)
 
 _INVENTED = [["Sum insured", "Premium"], [400, 900], [1500, 650], [4000, 300]]
 
@@ -108,7 +88,9 @@ def _profile(
 
 @worksheet_function(
     CATEGORY,
-    Argument("fraction", readers.numbers, "The deductible or retention as a fraction of the sum insured."),
+    Argument(
+        "fraction", range_readers.numbers, "The deductible or retention as a fraction of the sum insured."
+    ),
     CURVE,
     example=(0.5, 3),
 )
@@ -121,7 +103,7 @@ def exposure_curve(fraction: Floats, curve: Severity) -> Floats:
 
 @worksheet_function(
     CATEGORY,
-    Argument("deductible", readers.numbers, "The amount of each loss that the insured keeps."),
+    Argument("deductible", range_readers.numbers, "The amount of each loss that the insured keeps."),
     SEVERITY,
     Argument(
         "limit", readers.limit, "The most of a loss that is covered, from the ground up. None if omitted."
@@ -137,7 +119,7 @@ def exposure_ler(deductible: Floats, severity: Severity, limit: float = math.inf
 
 @worksheet_function(
     CATEGORY,
-    Argument("limit", readers.limits, "The policy limit to be priced, or unlimited."),
+    Argument("limit", range_readers.limits, "The policy limit to be priced, or unlimited."),
     Argument("basic_limit", readers.number, "The limit whose factor is 1."),
     SEVERITY,
     example=(5000, 1000, "Lomax(alpha=2.5; scale=1500)"),
@@ -153,8 +135,8 @@ def exposure_ilf(limit: Floats, basic_limit: float, severity: Severity) -> Float
 @worksheet_function(
     CATEGORY,
     PROFILE,
-    Argument("limit", readers.limits, "The layer's limit, or a range of them."),
-    Argument("attachment", readers.numbers, "The layer's attachment, or a range of them."),
+    Argument("limit", range_readers.limits, "The layer's limit, or a range of them."),
+    Argument("attachment", range_readers.numbers, "The layer's attachment, or a range of them."),
     *_FOR_THE_PROFILE,
     example=(_INVENTED, 1000, 1000, 0.65, 3),
 )
@@ -214,45 +196,3 @@ def exposure_model(
     function that prices aggregate terms or gives a distribution."""
     frequency, severity = _profile(profile, loss_ratio, curve, basis).model()
     return report({"frequency": to_text(frequency), "severity": to_text(severity)})
-
-
-@worksheet_function(
-    CATEGORY,
-    *_WANTED,
-    Argument("alpha", readers.number, "The Pareto alpha of the losses across both layers."),
-    *_KNOWN,
-    example=(4000, 4000, 1.8, 2000, 2000, 100),
-)
-def exposure_pareto_layer(
-    limit: float | None,
-    attachment: float,
-    alpha: float,
-    known_limit: float | None,
-    known_attachment: float,
-    known_loss: float,
-) -> float:
-    """A layer's expected loss, by Pareto extrapolation from that of another layer or from the count above
-    an amount."""
-    known = Cover(known_limit, known_attachment)
-    return pareto_layers.extrapolate(Cover(limit, attachment), alpha, known, known_loss)
-
-
-@worksheet_function(
-    CATEGORY,
-    *_WANTED,
-    Argument("expected_loss", readers.number, "The layer's expected loss a year before aggregate terms."),
-    *_KNOWN,
-    example=(2000, 2000, 100, "count", 1000, 1),
-)
-def exposure_pareto_alpha(
-    limit: float | None,
-    attachment: float,
-    expected_loss: float,
-    known_limit: float | None,
-    known_attachment: float,
-    known_loss: float,
-) -> float:
-    """The Pareto alpha implied by the expected losses of two layers, by a layer and the count above an amount,
-    or by two counts."""
-    known = Cover(known_limit, known_attachment)
-    return pareto_layers.implied_alpha(Cover(limit, attachment), expected_loss, known, known_loss)

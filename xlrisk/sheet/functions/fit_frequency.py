@@ -3,7 +3,7 @@
 from typing import Any
 
 from xlrisk.fitting.counts import COUNT_FAMILIES, CountHistory
-from xlrisk.sheet import lines, readers, totals
+from xlrisk.sheet import lines, range_readers, readers, totals
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.results import report
 from xlrisk.sheet.text import to_text
@@ -35,7 +35,7 @@ def _history(counts: lines.Line, exposure: lines.Line | None, target_exposure: f
     sizes = counts.beside(exposure) if exposure else None
     # Small counts add up by chance, so they are a total only if they are many or the exposures agree.
     if counts.values.max() >= _LEAST_TOTAL or (sizes is not None and totals.find_total(sizes) is not None):
-        readers.refuse_total(counts.cells, counts.name, counts.height, counts.width)
+        range_readers.refuse_total(counts.cells, counts.name, counts.height, counts.width)
     return CountHistory(counts.values, sizes, target_exposure)
 
 

@@ -10,7 +10,7 @@ from xlrisk.distributions import Severity
 from xlrisk.errors import KindError
 from xlrisk.fitting import diagnostics, observations
 from xlrisk.fitting import severity as fitting
-from xlrisk.sheet import distribution_readers, lines, readers
+from xlrisk.sheet import distribution_readers, lines, range_readers, readers
 from xlrisk.sheet.cells import OMITTED, is_blank
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.named_rows import HEADERS
@@ -68,7 +68,7 @@ LIMIT = Argument(
 )
 BREAKS = Argument(
     "breaks",
-    readers.sequence,
+    range_readers.sequence,
     "For PiecewisePareto, the amounts above the threshold at which alpha changes. "
     "For TruncatedPareto, the largest possible loss.",
 )
@@ -236,7 +236,9 @@ def fit_compare(
 @worksheet_function(
     CATEGORY,
     Argument("losses", lines.amounts, "A row or column of losses, from the ground up."),
-    Argument("amounts", readers.sequence, "The amounts to look above. If omitted, the losses themselves."),
+    Argument(
+        "amounts", range_readers.sequence, "The amounts to look above. If omitted, the losses themselves."
+    ),
     THRESHOLD,
     LIMIT,
     POINTS,

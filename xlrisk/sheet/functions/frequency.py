@@ -10,16 +10,16 @@ from xlrisk import distributions as d
 from xlrisk.arrays import Floats
 from xlrisk.errors import KindError
 from xlrisk.limits import COUNT_TABLE_ROWS
-from xlrisk.sheet import distribution_readers, lines, readers
+from xlrisk.sheet import lines, range_readers, readers
+from xlrisk.sheet.aggregate_arguments import FREQUENCY
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.results import or_word, report
 from xlrisk.sheet.text import to_text
 
 CATEGORY = "Frequency"
 
-_FREQUENCY = Argument("frequency", distribution_readers.frequency, distribution_readers.FREQUENCY_HELP)
 _MEAN = Argument("mean", readers.number, "The expected number of losses: 0 or more.")
-_COUNT = Argument("count", readers.numbers, "A number of losses, or a range of them.")
+_COUNT = Argument("count", range_readers.numbers, "A number of losses, or a range of them.")
 _EXAMPLE = "NegBin(mean=3; variance_ratio=1.5)"
 
 
@@ -59,7 +59,7 @@ def freq_logarithmic(prob: float) -> str:
 
 @worksheet_function(
     CATEGORY,
-    _FREQUENCY,
+    FREQUENCY,
     Argument("zero_prob", readers.number, "The probability of no loss. 0 gives the zero-truncated count."),
     example=("Binomial(trials=3; prob=0.3)", 0.4),
 )
@@ -89,7 +89,7 @@ def freq_table(probabilities: lines.Line, counts: lines.Line | None = None) -> s
 
 @worksheet_function(
     CATEGORY,
-    _FREQUENCY,
+    FREQUENCY,
     Argument("probability", readers.number, "The probability that a loss is kept, such as SEV_TAIL gives."),
     example=(_EXAMPLE, 0.25),
 )
@@ -99,20 +99,20 @@ def freq_thinned(frequency: d.Frequency, probability: float) -> str:
     return to_text(frequency.thinned(probability))
 
 
-@worksheet_function(CATEGORY, _COUNT, _FREQUENCY, example=(2, _EXAMPLE))
+@worksheet_function(CATEGORY, _COUNT, FREQUENCY, example=(2, _EXAMPLE))
 def freq_pmf(count: Floats, frequency: d.Frequency) -> Floats:
     """The probability of exactly this many losses."""
     checks.whole("count", count)
     return frequency.pmf(count)
 
 
-@worksheet_function(CATEGORY, _COUNT, _FREQUENCY, example=(2, _EXAMPLE))
+@worksheet_function(CATEGORY, _COUNT, FREQUENCY, example=(2, _EXAMPLE))
 def freq_cdf(count: Floats, frequency: d.Frequency) -> Floats:
     """The probability of at most this many losses."""
     return frequency.cdf(count)
 
 
-@worksheet_function(CATEGORY, _FREQUENCY, example=(_EXAMPLE,))
+@worksheet_function(CATEGORY, FREQUENCY, example=(_EXAMPLE,))
 def freq_summary(frequency: d.Frequency) -> list[list[Any]]:
     """A report on a count: mean, standard deviation, variance ratio, skewness, P(no loss) and maximum."""
     mean, variance = frequency.expected, max(frequency.variance, 0.0)
@@ -120,10 +120,10 @@ def freq_summary(frequency: d.Frequency) -> list[list[Any]]:
     return report(
         {
             "mean": mean,
-            "standard deviation": sd,
+            "sd": sd,
             "variance ratio": variance / mean if mean else "undefined",
             "skewness": frequency.cumulant(3) / variance / sd if sd else "undefined",
-            "probability of zero": frequency.pmf(0),
+            "probability of 0": frequency.pmf(0),
             "maximum": or_word(frequency.largest),
         }
     )

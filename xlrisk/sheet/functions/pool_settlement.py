@@ -8,7 +8,7 @@ from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing.groups import group_rows
 from xlrisk.pricing.pool import estimate
 from xlrisk.pricing.pool.settlement import Listing, settle
-from xlrisk.sheet import readers, results
+from xlrisk.sheet import range_readers, readers, results
 from xlrisk.sheet.cells import OMITTED
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.index_argument import looks_like_changes, read_index
@@ -114,7 +114,7 @@ def _joined(member: Record, years: Floats, first: int) -> int:
 
 @worksheet_function(
     CATEGORY,
-    Argument("claims", readers.series, "One member's claims of one year, from the ground up."),
+    Argument("claims", range_readers.series, "One member's claims of one year, from the ground up."),
     LARGEST,
     example=([[12], [15], [19], [26], [48], [310]],),
 )

@@ -9,7 +9,7 @@ from xlrisk.distributions import Frequency
 from xlrisk.errors import DomainError
 from xlrisk.pricing import claim_mix
 from xlrisk.pricing.portfolio import APPROXIMATIONS, Portfolio, Scenario
-from xlrisk.sheet import readers
+from xlrisk.sheet import range_readers, readers
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.named_rows import HEADERS
 from xlrisk.sheet.portfolio_arguments import PORTFOLIO
@@ -84,7 +84,7 @@ def portfolio_compound(
 
 @worksheet_function(
     CATEGORY,
-    Argument("amounts", readers.sequence, "Totals for the year: a row of the table for each."),
+    Argument("amounts", range_readers.sequence, "Totals for the year: a row of the table for each."),
     *PORTFOLIO,
     Argument("method", readers.choice(*APPROXIMATIONS), _METHODS),
     HEADERS,

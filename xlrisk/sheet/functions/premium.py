@@ -6,7 +6,7 @@ from xlrisk.arrays import Floats
 from xlrisk.distributions import LossDistribution
 from xlrisk.errors import KindError
 from xlrisk.pricing.premium import TEST_FACTORS, Principle
-from xlrisk.sheet import readers
+from xlrisk.sheet import range_readers, readers
 from xlrisk.sheet.aggregate_arguments import loss_distribution
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.principle_arguments import PARAMETER, PRINCIPLE, UTILITY, WEIGHT
@@ -23,7 +23,7 @@ _ROUNDING = 1e-9
     CATEGORY,
     _RISK,
     PRINCIPLE,
-    Argument("parameter", readers.numbers, f"{PARAMETER.help} May be a range."),
+    Argument("parameter", range_readers.numbers, f"{PARAMETER.help} May be a range."),
     UTILITY,
     WEIGHT,
     example=("Gamma(shape=2; scale=500)", "esscher", 0.0002),

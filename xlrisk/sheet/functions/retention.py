@@ -10,7 +10,7 @@ from xlrisk.errors import AccuracyError, DomainError, InfiniteError, XlriskError
 from xlrisk.pricing.pacing import paced
 from xlrisk.pricing.retention.problem import METHODS, Cover, RetentionProblem, retained_total
 from xlrisk.pricing.retention.search import cheapest, cost_curve, priced
-from xlrisk.sheet import readers
+from xlrisk.sheet import range_readers, readers
 from xlrisk.sheet.aggregate_arguments import FREQUENCY, SEVERITY
 from xlrisk.sheet.cells import NUMBER_ERROR, CellError
 from xlrisk.sheet.declaration import Argument, worksheet_function
@@ -77,7 +77,9 @@ def retention_opt(
     CATEGORY,
     *_PROBLEM,
     Argument(
-        "retentions", readers.limits, "Those to price. If omitted, 25 across all that can meet the target."
+        "retentions",
+        range_readers.limits,
+        "Those to price. If omitted, 25 across all that can meet the target.",
     ),
     HEADERS,
     example=(*_VERBEEK, [[50_000], [90_000], ["unlimited"]]),

@@ -12,7 +12,7 @@ from xlrisk.pricing.programme.comparison import is_simulated
 from xlrisk.pricing.ruin.adjustment import adjustment_coefficient
 from xlrisk.pricing.ruin.ultimate import ultimate_ruin
 from xlrisk.pricing.ruin.year_end import year_end_ruin
-from xlrisk.sheet import readers
+from xlrisk.sheet import range_readers, readers
 from xlrisk.sheet.aggregate_arguments import FREQUENCY_OR_AGGREGATE, SEVERITY, total
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.spills import each
@@ -27,7 +27,7 @@ _EXAMPLE = (12000, 10, "Gamma(shape=2; scale=500)")
 
 @worksheet_function(
     CATEGORY,
-    Argument("capital", readers.numbers, "The capital at the start. May be a range."),
+    Argument("capital", range_readers.numbers, "The capital at the start. May be a range."),
     _PREMIUM,
     FREQUENCY_OR_AGGREGATE,
     SEVERITY,

@@ -5,16 +5,16 @@ import math
 from xlrisk import distributions as d
 from xlrisk.arrays import Floats
 from xlrisk.errors import DomainError
-from xlrisk.sheet import distribution_readers, lines, readers, totals
+from xlrisk.sheet import distribution_readers, lines, range_readers, readers, totals
+from xlrisk.sheet.aggregate_arguments import SEVERITY
 from xlrisk.sheet.declaration import Argument, worksheet_function
-from xlrisk.sheet.distribution_readers import SEVERITY_HELP, SeverityLine
+from xlrisk.sheet.distribution_readers import SeverityLine
 from xlrisk.sheet.text import to_text
 
 CATEGORY = "Severity"
 
-_SEVERITY = Argument("severity", distribution_readers.severity, SEVERITY_HELP)
 _PROGRAMME = (
-    _SEVERITY,
+    SEVERITY,
     Argument("limits", lines.limits, "The limit of each layer, or unlimited."),
     Argument("attachments", lines.numbers, "The attachment of each layer."),
     Argument(
@@ -41,7 +41,7 @@ def sev_table(amounts: lines.Line, weights: lines.Line | None = None, points: in
     a little; the largest losses usually stay as they are.
     """
     if weights is None:
-        readers.refuse_total(amounts.cells, amounts.name, amounts.height, amounts.width)
+        range_readers.refuse_total(amounts.cells, amounts.name, amounts.height, amounts.width)
         table = d.Table(amounts.values)
     else:
         paired = amounts.beside(weights)
@@ -87,7 +87,7 @@ def sev_splice(body: d.Severity, tail: d.Severity, threshold: float, tail_prob: 
 
 @worksheet_function(
     CATEGORY,
-    _SEVERITY,
+    SEVERITY,
     Argument("lower", readers.number, "Losses up to this amount are left out. 0 if omitted."),
     Argument("upper", readers.limit, "Losses above this amount are left out. Unlimited if omitted."),
     example=(_PARETO, 100, 5000),
@@ -102,7 +102,7 @@ def sev_truncated(severity: d.Severity, lower: float = 0.0, upper: float = math.
 
 @worksheet_function(
     CATEGORY,
-    _SEVERITY,
+    SEVERITY,
     Argument("factor", readers.number, "What multiplies each loss: 1.05 for 5% inflation."),
     example=(_PARETO, 1.05),
 )
@@ -113,7 +113,7 @@ def sev_scaled(severity: d.Severity, factor: float) -> str:
 
 @worksheet_function(
     CATEGORY,
-    _SEVERITY,
+    SEVERITY,
     Argument("limit", readers.limit, "The most that is paid for one loss, or unlimited."),
     Argument("attachment", readers.number, "The amount above which a loss is paid. 0 if omitted: a cap."),
     example=(_PARETO, 100, 200),

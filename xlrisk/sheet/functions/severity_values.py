@@ -9,25 +9,24 @@ from xlrisk import checks
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Severity
 from xlrisk.errors import DomainError, InfiniteError
-from xlrisk.sheet import distribution_readers, readers
+from xlrisk.sheet import range_readers, readers
+from xlrisk.sheet.aggregate_arguments import PROBABILITY, SEVERITY
 from xlrisk.sheet.declaration import Argument, worksheet_function
 from xlrisk.sheet.results import or_word, report
 from xlrisk.sheet.spills import require_table
 
 CATEGORY = "Severity"
 
-_SEVERITY = Argument("severity", distribution_readers.severity, distribution_readers.SEVERITY_HELP)
-_AMOUNT = Argument("amount", readers.numbers, "An amount of loss, or a range of them.")
-_PROBABILITY = Argument("probability", readers.numbers, "A probability such as 0.995, or a range of them.")
+_AMOUNT = Argument("amount", range_readers.numbers, "An amount of loss, or a range of them.")
 _LIMIT = Argument(
-    "limit", readers.limits, "The most that is paid for one loss, or unlimited. May be a range."
+    "limit", range_readers.limits, "The most that is paid for one loss, or unlimited. May be a range."
 )
 _ORDER = Argument("order", readers.whole_number, "The power, from 1 to 4. 1 if omitted: the mean.")
 _EXAMPLE = "Lognormal(mean=1000; cv=2)"
 _SUMMARY_PROBABILITIES = (0.5, 0.9, 0.99, 0.999)
 
 
-@worksheet_function(CATEGORY, _LIMIT, _SEVERITY, _ORDER, example=(500, "Exponential(mean=1000)"))
+@worksheet_function(CATEGORY, _LIMIT, SEVERITY, _ORDER, example=(500, "Exponential(mean=1000)"))
 def sev_lev(limit: Floats, severity: Severity, order: int = 1) -> Floats:
     """The limited expected value E min(X, limit)^order. With the limit unlimited it is the mean or moment."""
     return _layer_moment(severity, limit, 0.0, order)
@@ -36,8 +35,8 @@ def sev_lev(limit: Floats, severity: Severity, order: int = 1) -> Floats:
 @worksheet_function(
     CATEGORY,
     _LIMIT,
-    Argument("attachment", readers.numbers, "The amount above which a loss is paid. May be a range."),
-    _SEVERITY,
+    Argument("attachment", range_readers.numbers, "The amount above which a loss is paid. May be a range."),
+    SEVERITY,
     _ORDER,
     example=(8000, 2000, "Pareto(alpha=2; threshold=1000)"),
 )
@@ -52,19 +51,19 @@ def sev_layer_moment(limit: Floats, attachment: Floats, severity: Severity, orde
     return _layer_moment(severity, limit, attachment, order)
 
 
-@worksheet_function(CATEGORY, _AMOUNT, _SEVERITY, example=(5000, _EXAMPLE))
+@worksheet_function(CATEGORY, _AMOUNT, SEVERITY, example=(5000, _EXAMPLE))
 def sev_cdf(amount: Floats, severity: Severity) -> Floats:
     """The probability that a loss is at most the amount."""
     return severity.cdf(amount)
 
 
-@worksheet_function(CATEGORY, _AMOUNT, _SEVERITY, example=(1000000, _EXAMPLE))
+@worksheet_function(CATEGORY, _AMOUNT, SEVERITY, example=(1000000, _EXAMPLE))
 def sev_tail(amount: Floats, severity: Severity) -> Floats:
     """The probability that a loss is above the amount. Far out it keeps the digits that 1 - SEV_CDF loses."""
     return severity.sf(amount)
 
 
-@worksheet_function(CATEGORY, _AMOUNT, _SEVERITY, example=(500, _EXAMPLE))
+@worksheet_function(CATEGORY, _AMOUNT, SEVERITY, example=(500, _EXAMPLE))
 def sev_pdf(amount: Floats, severity: Severity) -> Floats:
     """The density of a loss at the amount. It leaves out amounts with a probability of their own, as a cap."""
     if not severity.continuous_mass:
@@ -72,7 +71,7 @@ def sev_pdf(amount: Floats, severity: Severity) -> Floats:
     return severity.pdf(amount)
 
 
-@worksheet_function(CATEGORY, _PROBABILITY, _SEVERITY, example=(0.99, _EXAMPLE))
+@worksheet_function(CATEGORY, PROBABILITY, SEVERITY, example=(0.99, _EXAMPLE))
 def sev_quantile(probability: Floats, severity: Severity) -> Floats:
     """The least amount that a loss stays within with this probability: its value at risk."""
     checks.fraction("probability", probability)
@@ -83,7 +82,7 @@ def sev_quantile(probability: Floats, severity: Severity) -> Floats:
     return severity.quantile(probability)
 
 
-@worksheet_function(CATEGORY, _PROBABILITY, _SEVERITY, example=(0.99, _EXAMPLE))
+@worksheet_function(CATEGORY, PROBABILITY, SEVERITY, example=(0.99, _EXAMPLE))
 def sev_tvar(probability: Floats, severity: Severity) -> Floats:
     """The tail value at risk of one loss: the mean of the quantiles above the probability."""
     checks.require(
@@ -95,7 +94,7 @@ def sev_tvar(probability: Floats, severity: Severity) -> Floats:
     return quantile + severity.layer_moment(math.inf, quantile) / (1 - probability)
 
 
-@worksheet_function(CATEGORY, _SEVERITY, example=(_EXAMPLE,))
+@worksheet_function(CATEGORY, SEVERITY, example=(_EXAMPLE,))
 def sev_summary(severity: Severity) -> list[list[Any]]:
     """A report on one loss: mean, standard deviation, cv, skewness, quantiles and the ends of its range.
 
@@ -105,10 +104,10 @@ def sev_summary(severity: Severity) -> list[list[Any]]:
     quantiles = severity.quantile(_SUMMARY_PROBABILITIES).tolist()
     rows = {
         "mean": mean,
-        "standard deviation": sd,
+        "sd": sd,
         "cv": sd / mean if 0 < mean < math.inf else "undefined",
         "skewness": severity.skewness if 0 < sd < math.inf else "undefined",
-        "probability of zero": float(severity.cdf(0.0)),
+        "probability of 0": float(severity.cdf(0.0)),
         "minimum": float(severity.quantile(0.0)),
         **{
             f"{100 * p:g}% quantile": amount

@@ -22,7 +22,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SAMPLE_ROWS = 200
+SAMPLE_ROWS = 200
 _LINE_WITH_A_DIGIT = re.compile(r"[0-9][^\r\n]*")
 _SHEET_PART = re.compile(r"xl/worksheets/[^/]*\.xml")
 _VALUE_TAG = re.compile(rb"[/:]v>")
@@ -65,7 +65,7 @@ def _refuse_large(size: int, path: Path) -> None:
 
 def _refuse_many_rows(rows: Iterator[Any], path: Path) -> None:
     """Before the slow reading. The exact count comes later, so there is room for titles and totals."""
-    if next(islice(rows, limits.LISTING_LOSSES + _SAMPLE_ROWS, None), None):
+    if next(islice(rows, limits.LISTING_LOSSES + SAMPLE_ROWS, None), None):
         raise DomainError(TOO_MANY_ROWS.format(limits.LISTING_LOSSES), path.name)
 
 
@@ -119,14 +119,14 @@ def _split(text: str, delimiter: str, strict: bool = False) -> Any:
 
 def _rows_split(text: str, delimiter: str) -> float:
     """How many rows the delimiter cuts alike. A comma may be decimal, so it counts for less."""
-    widths = Counter(len(row) for row in islice(_split(text[:100_000], delimiter), _SAMPLE_ROWS))
+    widths = Counter(len(row) for row in islice(_split(text[:100_000], delimiter), SAMPLE_ROWS))
     alike = max((count for width, count in widths.items() if width > 1), default=0)
     return 0 if alike * 3 < widths[1] else alike * (0.6 if delimiter == "," else 1)
 
 
 def _commas_are_in_numbers(text: str) -> bool:
     """A single column, saved where the comma is decimal, has a header without a comma."""
-    lines = [line.strip('" ') for line in text[:100_000].splitlines()[:_SAMPLE_ROWS] if line.strip()]
+    lines = [line.strip('" ') for line in text[:100_000].splitlines()[:SAMPLE_ROWS] if line.strip()]
     start = next((index for index, line in enumerate(lines) if not labels.is_heading(line)), 0)
     body = [line for line in lines[start:-1] if not labels.is_heading(line)]
     return start > 0 and "," not in lines[start - 1] and all(map(number_text.readings, body))

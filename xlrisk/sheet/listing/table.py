@@ -10,9 +10,8 @@ from typing import Any
 from xlrisk.errors import KindError
 from xlrisk.sheet import dates, labels, number_text
 from xlrisk.sheet.cells import is_blank
-from xlrisk.sheet.listing.files import Grid, require_cells
+from xlrisk.sheet.listing.files import SAMPLE_ROWS, Grid, require_cells
 
-_SAMPLE_ROWS = 200
 _LOSS = re.compile(
     r"\b(loss(es)?|size|amounts?|amt|total|incurred|severity|ultimate|cost|gross|fgu"
     r"|schaden|\w*betrag|schadenhöhe|montant|importe|importo|bedrag|beløb|belopp)\b"
@@ -110,7 +109,7 @@ class Table:
         return 2 * sum(map(holds, cells)) >= max(len(cells), 1)
 
     def _sample(self, column: int) -> list[Any]:
-        return [row[column] for _, row in self.rows[:_SAMPLE_ROWS] if not is_blank(row[column])]
+        return [row[column] for _, row in self.rows[:SAMPLE_ROWS] if not is_blank(row[column])]
 
     def _listed(self, columns: Any) -> str:
         return ", ".join(f'"{self.name(column)}"' for column in columns)
@@ -119,12 +118,12 @@ class Table:
 def find_table(grid: Grid) -> Table | None:
     """None if the grid holds no numbers."""
     rows = [(number, row) for number, row in enumerate(grid.rows, 1) if filled(row)]
-    start = _header_index(rows[:_SAMPLE_ROWS])
+    start = _header_index(rows[:SAMPLE_ROWS])
     header = [] if start is None else rows[start][1]
     rows = rows[0 if start is None else start + 1 :]
     while rows and _is_headings(rows[0][1]):  # Titles with no header, or units under it.
         rows = rows[1:]
-    if not any(_has_digits(cell) for _, row in rows[:_SAMPLE_ROWS] for cell in row):
+    if not any(_has_digits(cell) for _, row in rows[:SAMPLE_ROWS] for cell in row):
         return None
     for number, row in rows:
         if grid.delimiter and header and filled(row[len(header) :]) and not _is_headings(row):
