@@ -4,10 +4,12 @@ import random
 import re
 from pathlib import Path
 
+import mpmath
 import pytest
 
 from tests.hosts.recalc.books import run
 from tests.hosts.recalc.uses import CALLS
+from xlrisk.hosts.recalc import evaluate
 from xlrisk.hosts.recalc.builtins import BUILT_INS
 from xlrisk.sheet.cells import CellError
 
@@ -69,3 +71,18 @@ def test_the_manual_lists_the_trusted_functions():
         r"(?<= )[A-Z][A-Z0-9.]*(?=,| \|)", page.partition("| Topic |")[2].partition("\n\n")[0]
     )
     assert set(listed) == {name for name in BUILT_INS if name[0].isalpha()} - {"SINGLE", "ANCHORARRAY"}
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        "GAMMA.DIST(995400,1E6,1,TRUE)",
+        "CHISQ.DIST(1990800,2E6,TRUE)",
+        "1-CHISQ.DIST.RT(1990800,2E6)",
+        "1-POISSON.DIST(999999,995400,TRUE)",
+    ],
+)
+def test_the_far_lower_tail_of_a_gamma_with_a_large_shape(formula):
+    with mpmath.workdps(40):
+        expected = float(1 - mpmath.gammainc(10**6, 995_400, regularized=True))
+    assert evaluate(f"={formula}") == [[pytest.approx(expected, rel=1e-8, abs=0)]]

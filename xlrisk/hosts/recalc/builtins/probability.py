@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from xlrisk.distributions.incomplete_gamma import share_above, share_below
 from xlrisk.hosts.recalc.builtins.signature import plain
 from xlrisk.hosts.recalc.values import NUM, Untrusted, finite
 
@@ -99,7 +100,7 @@ _declare("NORM.INV NORMINV", "() any >0", lambda p, m, s: m + s * special.ndtri(
 _declare("LOGNORMDIST", ">0 any >0", _lognormal)
 _declare("LOGNORM.DIST", ">0 any >0", _lognormal, lambda x, m, s: _bell((np.log(x) - m) / s) / (s * x))
 _declare("LOGNORM.INV LOGINV", "() any >0", lambda p, m, s: np.exp(m + s * special.ndtri(p)))
-_declare("GAMMA.DIST GAMMADIST", "0+ >0 >0", lambda x, a, b: special.gammainc(a, x / b), _gamma_density)
+_declare("GAMMA.DIST GAMMADIST", "0+ >0 >0", lambda x, a, b: share_below(a, x / b), _gamma_density)
 _declare("GAMMA.INV GAMMAINV", "[) >0 >0", lambda p, a, b: b * special.gammaincinv(a, p))
 _declare("WEIBULL.DIST WEIBULL", "0+ >0 >0", lambda x, a, b: -np.expm1(-((x / b) ** a)), _weibull_density)
 _declare(
@@ -111,9 +112,12 @@ _declare(
 _declare("BETA.DIST", "[] >0 >0", lambda x, a, b: special.betainc(a, b, x), _beta_density)
 _declare("BETA.INV", "() >0 >0", lambda p, a, b: special.betaincinv(a, b, p))
 _declare(
-    "CHISQ.DIST", "0+ #1+", lambda x, df: special.chdtr(df, x), lambda x, df: _gamma_density(x, df / 2, 2)
+    "CHISQ.DIST",
+    "0+ #1+",
+    lambda x, df: share_below(df / 2, x / 2),
+    lambda x, df: _gamma_density(x, df / 2, 2),
 )
-_declare("CHISQ.DIST.RT", "0+ #1+", lambda x, df: special.chdtrc(df, x))
+_declare("CHISQ.DIST.RT", "0+ #1+", lambda x, df: share_above(df / 2, x / 2))
 _declare("CHISQ.INV", "[) #1+", lambda p, df: 2 * special.gammaincinv(df / 2, p))
 _declare("CHISQ.INV.RT", "(] #1+", lambda p, df: 2 * special.gammainccinv(df / 2, p))
 _declare("T.DIST", "any #1+", lambda t, df: special.stdtr(df, t), _student_density)
@@ -122,7 +126,7 @@ _declare("T.INV.2T", "(] #1+", lambda p, df: -special.stdtrit(df, p / 2))
 _declare(
     "POISSON.DIST POISSON",
     "#0+ 0+",
-    special.pdtr,
+    lambda k, m: share_above(k + 1, m),
     lambda k, m: np.exp(special.xlogy(k, m) - m - special.gammaln(k + 1)),
 )
 _declare("BINOM.DIST BINOMDIST", "#0+ #0+ []", _binomial, _binomial_mass)
