@@ -64,7 +64,7 @@ def test_loss_free_years_count():
     ],
 )
 def test_layers_side_by_side(losses, programme, row):
-    assert udfs.EXPERIENCE_ASIF(column(losses), column([2024] * len(losses)), programme)[1] == [2024, *row]
+    assert udfs.EXPERIENCE_AS_IF(column(losses), column([2024] * len(losses)), programme)[1] == [2024, *row]
 
 
 def test_reinstatement_premiums():
@@ -80,7 +80,7 @@ def test_exposure():
     burn = columns(udfs.EXPERIENCE_BURN(*listing, [[10, 10]], *volume))
     assert burn["burning cost"] == pytest.approx([200 * 15 / 200])
     assert burn["sd"] == pytest.approx([math.sqrt(25**2 / 4 + (15 - 20 / 3) ** 2 * 3 / 4)])
-    assert columns(udfs.EXPERIENCE_ASIF(*listing, TWO_LAYERS, *volume))["10 xs 10"] == pytest.approx(
+    assert columns(udfs.EXPERIENCE_AS_IF(*listing, TWO_LAYERS, *volume))["10 xs 10"] == pytest.approx(
         [20, 20 / 3]
     )
 
@@ -106,10 +106,10 @@ def test_refusals(years, rest, message):
 
 
 def test_layers_that_take_more_than_the_loss_have_no_net():
-    _, gross, ceded, net, *layers = udfs.EXPERIENCE_ASIF(300, 2024, [[100, 100], [200, 50]])[1]
+    _, gross, ceded, net, *layers = udfs.EXPERIENCE_AS_IF(300, 2024, [[100, 100], [200, 50]])[1]
     assert (gross, layers) == (300, [100, 200])
     assert ceded == net and "overlap above 100" in net.reason
-    with_back_up = udfs.EXPERIENCE_ASIF(
+    with_back_up = udfs.EXPERIENCE_AS_IF(
         [[300, 300]], [[2024, 2024]], [[100, 100, 1, 0, 100], [100, 100, 1, 100, 100]]
     )
     assert with_back_up[1] == [2024, 600, 200, 400, 100, 100]

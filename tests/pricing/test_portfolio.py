@@ -178,7 +178,7 @@ def test_many_amounts_with_no_common_step_still_get_the_approximation():
 def test_a_severity_that_can_be_zero_is_no_claim_then():
     layer = "Layer(Exponential(mean=10); limit=20; attachment=10)"
     moments = dict(udfs.PORTFOLIO_MOMENTS([["a", 100, 0.5, layer]]))
-    assert moments["expected claims"] == pytest.approx(50 / np.e)
+    assert moments["expected count"] == pytest.approx(50 / np.e)
     assert moments["claim mean"] == pytest.approx(10 * (1 - np.exp(-2)))
     assert columns([["a", 100, 0.02, layer]])["cumulative"][2] == pytest.approx((1 - 0.02 / np.e) ** 100)
 

@@ -77,7 +77,7 @@ def test_a_layer_of_a_loss_with_an_infinite_mean():
 
 @pytest.mark.parametrize(("losses", "recovered", "net"), [([35, 40, 25], [20, 40], 40), ([35], [10, 15], 10)])
 def test_every_layer_counts_and_sees_the_whole_loss(losses, recovered, net):
-    year = columns(call("EXPERIENCE_ASIF", [losses], [[2024] * len(losses)], TOWER))
+    year = columns(call("EXPERIENCE_AS_IF", [losses], [[2024] * len(losses)], TOWER))
     assert [*year["10 xs 10"], *year["20 xs 20"]] == recovered
     assert [*year["ceded"], *year["net"]] == [sum(recovered), net]
 

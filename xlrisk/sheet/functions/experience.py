@@ -65,7 +65,7 @@ def _overlap(programme: list[NamedLayer]) -> CellError | None:
     try:
         Ceded(Fixed(0.0), *floats(layers or [(0, 0, 0)]).T)
     except DomainError as error:
-        return CellError(NUMBER_ERROR, f"EXPERIENCE_ASIF: programme: {error}")
+        return CellError(NUMBER_ERROR, f"EXPERIENCE_AS_IF: programme: {error}")
     return None
 
 
@@ -171,7 +171,7 @@ def experience_years(
 @worksheet_function(
     CATEGORY, LOSSES, YEARS, PROGRAMME, PERIOD, EXPOSURE, TARGET, REPORTED_FROM, HEADERS, example=_EXAMPLE
 )
-def experience_asif(
+def experience_as_if(
     losses: lines.Line,
     years: Years,
     programme: list[NamedLayer],
@@ -213,7 +213,7 @@ def experience_burn(
     """A table with a row for each layer: its burning cost a year, the standard deviation of a year, the
     standard error, the losses that reached it, and the pure initial and reinstatement premiums.
 
-    The burning cost is the mean of the recoveries of EXPERIENCE_ASIF, weighted by exposure, with loss-free
+    The burning cost is the mean of the recoveries of EXPERIENCE_AS_IF, weighted by exposure, with loss-free
     years counted. Divide it by the target exposure for a rate.
     """
     _refuse_layers_below(threshold, programme)

@@ -32,7 +32,7 @@ def portfolio_moments(
     """The exact mean and variance of a portfolio's total, and the moments of its compound approximation.
 
     The matching count variance is the one that gives the approximation the portfolio's variance. Below the
-    expected claims it asks for a binomial count, and above them for a negative binomial one.
+    expected count it asks for a binomial count, and above it for a negative binomial one.
     """
     portfolio = Portfolio(classes, covariance, total)
     matching = portfolio.matching_count_variance
@@ -41,7 +41,7 @@ def portfolio_moments(
             "mean": portfolio.mean,
             "variance": portfolio.variance,
             "sd": math.sqrt(portfolio.variance),
-            "expected claims": portfolio.expected_claims,
+            "expected count": portfolio.expected_claims,
             "matching count variance": "none" if matching is None else matching,
             "claim mean": portfolio.claim.moment(1),
             "claim variance": portfolio.claim_variance,

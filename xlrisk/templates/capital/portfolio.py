@@ -79,7 +79,7 @@ def add_portfolio(book: Book) -> None:
     workings.value("total", "The year's total", '=PORTFOLIO_COMPOUND(rounded_classes,,,"exact")', HELD_TEXT)
     workings.report("moments", "Moments", "=PORTFOLIO_MOMENTS(rounded_classes)", 7)
     results.heading("The year's claims")
-    results.value("claim_count", "Expected number", pick("moments", "expected claims"), decimals(2))
+    results.value("claim_count", "Expected number", pick("moments", "expected count"), decimals(2))
     results.value("total_mean", "Expected total", pick("moments", "mean"), MONEY, headline=True)
     results.value("total_sd", "Standard deviation", pick("moments", "sd"), MONEY)
     results.value(

@@ -88,7 +88,7 @@ def add_as_if(page: Page, workings: Page) -> None:
         Chart("Recoveries", "Year", "Recoveries", recoveries),
         Chart("Losses above the threshold, at today's exposure", "Year", "Losses a year", counts),
     )
-    as_if = experience_call("EXPERIENCE_ASIF", "layer_terms")
+    as_if = experience_call("EXPERIENCE_AS_IF", "layer_terms")
     page.table(
         "As if",
         Field(None, "Year", YEAR, "=INDEX(period,[#])"),
