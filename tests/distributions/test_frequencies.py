@@ -8,6 +8,7 @@ import pytest
 from scipy import special
 
 from xlrisk import distributions as d
+from xlrisk.distributions.sampling import seeded
 
 COUNTS = [
     d.Poisson(0),
@@ -106,7 +107,7 @@ def test_derived_counts(count):
 
 @each_count
 def test_samples(count):
-    draws = count.sample(np.random.default_rng(3), 4000)
+    draws = count.sample(seeded(3), 4000)
     assert (draws <= N[:12, None]).mean(axis=1) == pytest.approx(count.cdf(N[:12]), abs=0.03)
 
 

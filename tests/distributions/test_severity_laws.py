@@ -7,6 +7,7 @@ import pytest
 from scipy import special
 
 from xlrisk import distributions as d
+from xlrisk.distributions.sampling import seeded
 from xlrisk.errors import AccuracyError, DomainError
 
 BODY = d.Table([0, 0.3, 1.1, 1.1, 2.7, 4, 9.5])
@@ -154,7 +155,7 @@ def test_expectations_give_the_cumulants(severity):
 
 @each_severity
 def test_samples_follow_the_cdf(severity):
-    draws = severity.sample(np.random.default_rng(1), 2000)
+    draws = severity.sample(seeded(1), 2000)
     at = severity.quantile([0.1, 0.5, 0.9])
     assert (draws <= at[:, None]).mean(axis=1) == pytest.approx(severity.cdf(at), abs=0.045)
 

@@ -12,6 +12,7 @@ from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.numerics import cumulative_hazard, from_smaller_side
 from xlrisk.distributions.partial_moments import ByPartialMoments
 from xlrisk.distributions.saddle_point import log_binomial_term
+from xlrisk.distributions.sampling import Generator
 
 _SHOULDER = np.concatenate((np.arange(0.5, 6.0), 6.5 * 1.3 ** np.arange(8.0)))
 
@@ -45,7 +46,7 @@ class Beta(_AllPositive):
     def upper(self) -> float:
         return self.scale
 
-    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+    def sample(self, generator: Generator, size: int) -> Floats:
         return self.scale * generator.beta(self.alpha, self.beta, size)
 
     def _log_odds(self, amount: Floats) -> Floats:

@@ -13,6 +13,7 @@ from xlrisk import checks, limits
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.numerics import quietly, running_sum
+from xlrisk.distributions.sampling import Generator
 from xlrisk.errors import DomainError
 
 SUM_TOLERANCE = 1e-6
@@ -86,7 +87,7 @@ class CountTable(Frequency):
     def others(self) -> Frequency:
         return _scaled((self._counts * self._masses)[1:])
 
-    def sample(self, generator: np.random.Generator, size: int) -> NDArray[np.int64]:
+    def sample(self, generator: Generator, size: int) -> NDArray[np.int64]:
         return generator.choice(self._masses.size, size, p=self._masses)
 
     def _pmf(self, count: Floats) -> Floats:

@@ -14,6 +14,7 @@ from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.incomplete_gamma import share_above, share_below
 from xlrisk.distributions.numerics import quietly
 from xlrisk.distributions.saddle_point import log_binomial_term, log_poisson_term
+from xlrisk.distributions.sampling import Generator
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Poisson(Frequency):
     def others(self) -> Frequency:
         return self
 
-    def sample(self, generator: np.random.Generator, size: int) -> NDArray[np.int64]:
+    def sample(self, generator: Generator, size: int) -> NDArray[np.int64]:
         return generator.poisson(self.mean, size)
 
     def _pmf(self, count: Floats) -> Floats:
@@ -112,7 +113,7 @@ class NegBin(Frequency):
     def others(self) -> Frequency:
         return NegBin.with_excess(self.mean + self.excess, self.excess)
 
-    def sample(self, generator: np.random.Generator, size: int) -> NDArray[np.int64]:
+    def sample(self, generator: Generator, size: int) -> NDArray[np.int64]:
         rates = generator.gamma(self.size, self.excess, size) if self.excess else self.mean
         return generator.poisson(rates, size)
 
@@ -165,7 +166,7 @@ class Binomial(Frequency):
     def others(self) -> Frequency:
         return Binomial(self.trials - 1, self.prob)
 
-    def sample(self, generator: np.random.Generator, size: int) -> NDArray[np.int64]:
+    def sample(self, generator: Generator, size: int) -> NDArray[np.int64]:
         return generator.binomial(self.trials, self.prob, size)
 
     def _pmf(self, count: Floats) -> Floats:

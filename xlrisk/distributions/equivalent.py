@@ -2,11 +2,11 @@
 
 from abc import abstractmethod
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrisk.arrays import Floats
 from xlrisk.distributions.numerics import NOTHING
+from xlrisk.distributions.sampling import Generator
 from xlrisk.distributions.severity import Severity
 
 
@@ -93,5 +93,5 @@ class Equivalent(Severity):
     def conditioned(self, lower: float, upper: float) -> Severity:
         return self.equivalent.conditioned(lower, upper)
 
-    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+    def sample(self, generator: Generator, size: int) -> Floats:
         return self.equivalent.sample(generator, size)

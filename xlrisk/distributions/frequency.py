@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.numerics import quietly
+from xlrisk.distributions.sampling import Generator
 
 
 class Frequency(ABC):
@@ -62,7 +63,7 @@ class Frequency(ABC):
         """
 
     @abstractmethod
-    def sample(self, generator: np.random.Generator, size: int) -> NDArray[np.int64]:
+    def sample(self, generator: Generator, size: int) -> NDArray[np.int64]:
         """Independent draws."""
 
     @property

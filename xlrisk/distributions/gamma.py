@@ -13,6 +13,7 @@ from xlrisk.distributions.incomplete_gamma import share_above, share_below
 from xlrisk.distributions.numerics import cumulative_hazard, from_smaller_side, least_amount
 from xlrisk.distributions.partial_moments import ByPartialMoments
 from xlrisk.distributions.saddle_point import log_poisson_term
+from xlrisk.distributions.sampling import Generator
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Gamma(ByPartialMoments):
     def log_mgf(self, rate: float) -> float:
         return -self.shape * math.log1p(-rate * self.scale) if rate * self.scale < 1 else math.inf
 
-    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+    def sample(self, generator: Generator, size: int) -> Floats:
         return generator.gamma(self.shape, self.scale, size)
 
     def _moment(self, order: int) -> float:

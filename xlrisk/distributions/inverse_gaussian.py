@@ -11,6 +11,7 @@ from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.lognormal import normal_score
 from xlrisk.distributions.numerics import GAUSS_POINTS, GAUSS_WEIGHTS, from_smaller_side, least_amount
 from xlrisk.distributions.partial_moments import ByPartialMoments
+from xlrisk.distributions.sampling import Generator
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class InverseGaussian(ByPartialMoments):
         room = 1 - rate / self.decay_rate
         return 2 * self.mean * rate / (1 + math.sqrt(room)) if room >= 0 else math.inf
 
-    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+    def sample(self, generator: Generator, size: int) -> Floats:
         return generator.wald(self.mean, self.shape, size)
 
     def _scores(self, amount: Floats) -> tuple[Floats, Floats]:

@@ -11,6 +11,7 @@ from xlrisk import checks
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.numerics import lone_number
 from xlrisk.distributions.partial_moments import ByPartialMoments
+from xlrisk.distributions.sampling import Generator
 
 _ROOT_2 = math.sqrt(2)
 
@@ -38,7 +39,7 @@ class Lognormal(ByPartialMoments):
         variance = math.log1p(cv * cv)
         return cls(math.log(mean) - variance / 2, math.sqrt(variance))
 
-    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+    def sample(self, generator: Generator, size: int) -> Floats:
         return generator.lognormal(self.meanlog, self.sdlog, size)
 
     def layer_moment(self, limit: ArrayLike, attachment: ArrayLike = 0.0, order: int = 1) -> Floats:

@@ -11,6 +11,7 @@ from scipy import special
 
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.numerics import NOTHING, from_smaller_side, least_amount, quietly
+from xlrisk.distributions.sampling import Generator
 from xlrisk.distributions.severity import Severity
 from xlrisk.distributions.table import checked_weights
 
@@ -119,7 +120,7 @@ class Mixture(Severity):
         weights, kept = zip(*((mass, part) for mass, part in masses if mass > 0), strict=True)
         return Mixture([part.conditioned(lower, upper) for part in kept], weights)
 
-    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+    def sample(self, generator: Generator, size: int) -> Floats:
         counts = generator.multinomial(size, self._shares)
         draws = [part.sample(generator, count) for (_, part), count in zip(self.parts, counts, strict=True)]
         return generator.permutation(np.concatenate(draws))
@@ -128,12 +129,17 @@ class Mixture(Severity):
     def _shares(self) -> Floats:
         return floats([share for share, _ in self.parts])
 
+    @cached_property
+    def _all_shares(self) -> Floats:
+        """Added as arrays are: from Python 3.12, `sum` rounds plain floats in another way."""
+        return self._average(lambda _: floats(1.0))
+
     def _average(self, value: Callable[[Severity], Floats]) -> Floats:
         return floats(sum(share * value(part) for share, part in self.parts))
 
     def _probability(self, value: Callable[[Severity], Floats]) -> Floats:
         """Exactly 1 where it is so for every part, however the shares round."""
-        return self._average(value) / sum(share for share, _ in self.parts)
+        return self._average(value) / self._all_shares
 
     def _from_head(self, head: Floats) -> Floats:
         each = floats([part.quantile(head) for _, part in self.parts])

@@ -15,6 +15,7 @@ from xlrisk.distributions.count_table import table_cumulant
 from xlrisk.distributions.counts import Binomial, NegBin, Poisson, scaled_log1p
 from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.numerics import least_amount, quietly
+from xlrisk.distributions.sampling import Generator
 from xlrisk.errors import DomainError
 
 
@@ -99,7 +100,7 @@ class ZeroModified(Frequency):
     def others(self) -> Frequency:
         return self.frequency.others()
 
-    def sample(self, generator: np.random.Generator, size: int) -> NDArray[np.int64]:
+    def sample(self, generator: Generator, size: int) -> NDArray[np.int64]:
         tails = 1 - generator.random(size)
         if self.negligible_above < 100_000:
             return (-self.sf(np.arange(self.negligible_above))).searchsorted(-tails).astype(np.int64)
@@ -174,7 +175,7 @@ class Logarithmic(Frequency):
     def others(self) -> Frequency:
         return NegBin.with_excess(self._odds, self._odds)
 
-    def sample(self, generator: np.random.Generator, size: int) -> NDArray[np.int64]:
+    def sample(self, generator: Generator, size: int) -> NDArray[np.int64]:
         return generator.logseries(self.prob, size)
 
     def _pmf(self, count: Floats) -> Floats:

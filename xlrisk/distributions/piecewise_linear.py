@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions import layer_moments
 from xlrisk.distributions.numerics import NOTHING, flattened, quietly
+from xlrisk.distributions.sampling import Generator
 from xlrisk.distributions.severity import Severity
 
 
@@ -135,7 +136,7 @@ class PiecewiseLinear(Severity):
     def isf(self, tail: ArrayLike) -> Floats:
         return self._settled(self.apply(self.severity.isf(tail)), tail, from_top=True)
 
-    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+    def sample(self, generator: Generator, size: int) -> Floats:
         return self.apply(self.severity.sample(generator, size))
 
     @quietly

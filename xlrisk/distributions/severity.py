@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.loss import LossDistribution
 from xlrisk.distributions.numerics import NOTHING, SLACK, quietly, steps
+from xlrisk.distributions.sampling import Generator
 from xlrisk.errors import AccuracyError
 
 
@@ -115,7 +116,7 @@ class Severity(LossDistribution):
         edges = np.arange(cells + 1.0) * span
         return self.tail_integrals(edges) / steps(edges)
 
-    def sample(self, generator: np.random.Generator, size: int) -> Floats:
+    def sample(self, generator: Generator, size: int) -> Floats:
         """Independent draws."""
         return self.isf(1 - generator.random(size))
 

@@ -12,6 +12,7 @@ from xlrisk.aggregate.bounds import typical_loss
 from xlrisk.aggregate.grid import Grid
 from xlrisk.aggregate.spreading import atom_tails, severity_tails
 from xlrisk.arrays import Floats
+from xlrisk.distributions.sampling import Generator, thinned
 from xlrisk.distributions.severity import Severity
 
 
@@ -37,7 +38,7 @@ class SharedLoss(ABC):
         """The tails of Z, weighted by each sub-portfolio's share and by its square, a row for each."""
 
     @abstractmethod
-    def sample_totals(self, generator: np.random.Generator, counts: Floats) -> Floats:
+    def sample_totals(self, generator: Generator, counts: Floats) -> Floats:
         """Each sub-portfolio's total in years with these counts: a row for each year."""
 
 
@@ -68,13 +69,14 @@ class SeparateLosses(SharedLoss):
         )
         return tails, tails
 
-    def sample_totals(self, generator: np.random.Generator, counts: Floats) -> Floats:
-        by_part = generator.multinomial(counts.astype(np.int64), self.weights / self.weights.sum())
-        years = np.arange(counts.size)
-        columns = [
-            np.bincount(np.repeat(years, number), severity.sample(generator, int(number.sum())), counts.size)
-            for number, severity in zip(by_part.T, self.severities, strict=True)
-        ]
+    def sample_totals(self, generator: Generator, counts: Floats) -> Floats:
+        left, years, columns = counts.astype(np.int64), np.arange(counts.size), []
+        for part, (weight, severity) in enumerate(zip(self.weights, self.severities, strict=True)):
+            own = thinned(generator, left, weight and weight / self.weights[part:].sum())
+            left -= own
+            columns.append(
+                np.bincount(np.repeat(years, own), severity.sample(generator, int(own.sum())), counts.size)
+            )
         return np.array(columns, dtype=float).T
 
 
@@ -109,7 +111,7 @@ class SharedEvents(SharedLoss):
         )
         return first, second
 
-    def sample_totals(self, generator: np.random.Generator, counts: Floats) -> Floats:
+    def sample_totals(self, generator: Generator, counts: Floats) -> Floats:
         years = np.repeat(np.arange(counts.size), counts.astype(np.int64))
         events = generator.choice(
             self.amounts.size, years.size, p=self.probabilities / self.probabilities.sum()

@@ -5,6 +5,7 @@ import numpy as np
 from xlrisk import checks, limits
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency
+from xlrisk.distributions.sampling import Generator, seeded
 from xlrisk.errors import DomainError, InfiniteError
 from xlrisk.pricing.allocation.moments import covers, from_integrals
 from xlrisk.pricing.allocation.schemes import Allocation, Rule, from_moments
@@ -26,7 +27,7 @@ def simulate(
         raise InfiniteError(
             "a variance is infinite in an unlimited layer, so there is no standard error", "portfolios"
         )
-    generator = np.random.default_rng(seed)
+    generator = seeded(seed)
     sizes = np.diff(np.linspace(0, years, _GROUPS + 1).astype(int))
     sums = np.array([_group_sums(frequency, loss, terms, rule, generator, size) for size in sizes])
     whole = sums.sum(axis=0)
@@ -46,7 +47,7 @@ def _group_sums(
     loss: SharedLoss,
     terms: LayerTerms,
     rule: Rule,
-    generator: np.random.Generator,
+    generator: Generator,
     years: int,
 ) -> Floats:
     own = loss.sample_totals(generator, frequency.sample(generator, years).astype(float))

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from xlrisk.arrays import Floats
+from xlrisk.distributions.sampling import Generator
 from xlrisk.distributions.severity import Severity
 from xlrisk.pricing.pool.estimate import Counts
 
@@ -23,7 +24,7 @@ class LargestClaims:
     severity: Severity
     depth: int
 
-    def draw(self, generator: np.random.Generator, counts: Counts) -> Floats:
+    def draw(self, generator: Generator, counts: Counts) -> Floats:
         """A row for each count, descending, and filled with NO_CLAIM.
 
         The least of n uniform tail probabilities are sums of exponential steps, over the sum of n + 1 of them.

@@ -8,6 +8,7 @@ import numpy as np
 
 from xlrisk import checks, limits
 from xlrisk.arrays import Floats
+from xlrisk.distributions.sampling import Generator, seeded, thinned
 from xlrisk.errors import AccuracyError, DomainError
 from xlrisk.pricing.pool.estimate import HALF_LIFE, LARGEST, Counts, experience, faded
 from xlrisk.pricing.pool.largest_claims import NO_CLAIM, LargestClaims
@@ -93,7 +94,7 @@ def simulate(
     claims, fitted_mean, fitted_sd = np.empty((3, years, runs, len(pool)))
     for i, (member, business) in enumerate(pool):
         expected[:, 0, i], sd[:, 0, i] = _true_moments(member, business, volumes[i])
-        generator = np.random.default_rng([seed, i])
+        generator = seeded([seed, i])
         seen = _simulate_member(generator, member, business, volumes[i], depths[i], runs, largest)
         claims[..., i], fitted_mean[..., i], fitted_sd[..., i] = seen.reshape(3, years, runs)
     estimates, sd = (expected, sd) if known else (faded(fitted_mean, half_life), faded(fitted_sd, half_life))
@@ -141,7 +142,7 @@ def _true_moments(
 
 
 def _simulate_member(
-    generator: np.random.Generator,
+    generator: Generator,
     member: Member,
     business: Sequence[ClaimClass],
     volumes: list[Floats],
@@ -165,11 +166,11 @@ def _simulate_member(
     return np.hstack(results)
 
 
-def _counts(generator: np.random.Generator, part: ClaimClass, volumes: Floats, runs: int) -> Counts:
+def _counts(generator: Generator, part: ClaimClass, volumes: Floats, runs: int) -> Counts:
     """Growth adds independent copies of the class, the last of them thinned, which suits any frequency."""
     counts = np.zeros((volumes.size, runs), dtype=np.int64)
     for copy in range(math.ceil(volumes.max())):
         present = volumes > copy
         drawn = part.frequency.sample(generator, int(present.sum()) * runs).reshape(-1, runs)
-        counts[present] += generator.binomial(drawn, np.minimum(volumes[present] - copy, 1.0)[:, None])
+        counts[present] += thinned(generator, drawn, np.minimum(volumes[present] - copy, 1.0)[:, None])
     return counts.ravel()

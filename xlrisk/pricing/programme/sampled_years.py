@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrisk.arrays import Floats
+from xlrisk.distributions.sampling import seeded
 from xlrisk.pricing.programme.totals import ProgrammeTotal
 
 _LOSSES_AT_ONCE = 500_000
@@ -23,12 +24,9 @@ class SampledYears(NamedTuple):
 
 @lru_cache(maxsize=4)
 def sample_years(total: ProgrammeTotal, years: int, seed: int) -> SampledYears:
-    """The losses depend on the frequency, severity, years and seed alone, so programmes meet the same years.
-
-    Everything is drawn by inversion from PCG64's uniforms, which numpy keeps the same across its versions.
-    """
+    """The losses depend on the frequency, severity, years and seed alone, so programmes meet the same years."""
     frequency, per_loss = total.frequency, total.per_loss
-    generator = np.random.Generator(np.random.PCG64(seed))
+    generator = seeded(seed)
     counts = frequency.cdf(np.arange(frequency.negligible_above)).searchsorted(
         generator.random(years), "right"
     )
