@@ -91,3 +91,17 @@ def test_no_table_of_numbers_has_text_too_long_for_the_add_in(name):
             cells = [values.get((canvas.name, *at), "") for at in area.cells()]
             if not all(isinstance(cell, str) for cell in cells):
                 assert max(len(str(cell)) for cell in cells) <= LONGEST_TEXT_BESIDE_NUMBERS, formula
+
+
+@pytest.mark.parametrize(
+    ("text", "differs"),
+    [
+        ("Poisson(mean=4.072963447883442)", False),
+        ("Poisson(mean=4.07297)", True),
+        ("Fixed(amount=4.0729634478834456)", True),
+    ],
+)
+def test_text_may_differ_only_as_numbers_do(text, differs):
+    assert (
+        bool(differences({("A", 0, 0): text}, {("A", 0, 0): "Poisson(mean=4.0729634478834456)"})) == differs
+    )

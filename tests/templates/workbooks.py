@@ -7,6 +7,7 @@ results["rebate"], filled(results, "allocation_shares"), beside(results, "priori
 
 import hashlib
 import io
+import re
 import tempfile
 import zipfile
 from functools import lru_cache
@@ -135,9 +136,20 @@ def differences(given, expected):
         ours, theirs = (None if (value := side.get(at)) == "" else value for side in (expected, given))
         if isinstance(ours, (int, float)):
             ours = pytest.approx(float(ours), rel=1e-7, abs=1e-10 * scales[at[:2]])
+        elif isinstance(ours, str) and isinstance(theirs, str) and ours != theirs:
+            ours, theirs = (
+                pytest.approx(_words_and_parameters(ours), rel=1e-7, abs=0),
+                _words_and_parameters(theirs),
+            )
         if (float(theirs) if isinstance(theirs, bool) else theirs) != ours:
             found[Area(*at).address] = (theirs, ours)
     return dict(list(found.items())[:5])
+
+
+def _words_and_parameters(text):
+    """The decimals in a distribution's text are numbers, and are compared as those in cells are."""
+    pieces = re.split(r"(?<=[=\[ ])(-?\d+\.\d+(?:e[-+]\d+)?)(?=[;\])])", text)
+    return [float(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
 
 
 def _typing(book, name, value):

@@ -112,7 +112,7 @@ def agg_summary(
             "grid start": accuracy.start,
             "span": accuracy.span,
             "points": accuracy.points,
-            "error estimate": accuracy.error,
+            "error estimate": float(f"{accuracy.error:.3g}"),  # Its later digits are rounding.
             "resolution": accuracy.resolution,
         }
     )
