@@ -137,19 +137,17 @@ def differences(given, expected):
         if isinstance(ours, (int, float)):
             ours = pytest.approx(float(ours), rel=1e-7, abs=1e-10 * scales[at[:2]])
         elif isinstance(ours, str) and isinstance(theirs, str) and ours != theirs:
-            ours, theirs = (
-                pytest.approx(_words_and_parameters(ours), rel=1e-7, abs=0),
-                _words_and_parameters(theirs),
-            )
+            ours = _words_and_parameters(ours, lambda digits: pytest.approx(float(digits), rel=1e-7, abs=0))
+            theirs = _words_and_parameters(theirs, float)
         if (float(theirs) if isinstance(theirs, bool) else theirs) != ours:
             found[Area(*at).address] = (theirs, ours)
     return dict(list(found.items())[:5])
 
 
-def _words_and_parameters(text):
+def _words_and_parameters(text, read):
     """The decimals in a distribution's text are numbers, and are compared as those in cells are."""
     pieces = re.split(r"(?<=[=\[ ])(-?\d+\.\d+(?:e[-+]\d+)?)(?=[;\])])", text)
-    return [float(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
+    return [read(piece) if index % 2 else piece for index, piece in enumerate(pieces)]
 
 
 def _typing(book, name, value):
