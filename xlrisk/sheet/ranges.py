@@ -63,10 +63,17 @@ def trimmed(given: Any, name: str) -> Rows:
     return [cells[start : start + used] for start in range(0, len(cells), width)]
 
 
+def first_error(cells: list[Cell]) -> CellError | None:
+    # Kinds first, which is quick on a long range. A host may hand over a subclass.
+    if any(issubclass(kind, CellError) for kind in set(map(type, cells))):
+        return next(cell for cell in cells if isinstance(cell, CellError))
+    return None
+
+
 def pass_on_errors(cells: list[Cell]) -> None:
     """Before anything else is judged, since an error upstream is the cause of whatever else is wrong."""
-    if any(issubclass(kind, CellError) for kind in set(map(type, cells))):
-        raise PassedOn(next(cell for cell in cells if isinstance(cell, CellError)))
+    if error := first_error(cells):
+        raise PassedOn(error)
 
 
 def position(name: str, index: int, height: int, width: int) -> str:

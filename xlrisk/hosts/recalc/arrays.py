@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from xlrisk import limits
 from xlrisk.hosts.recalc.values import GAP, NA, Untrusted
+from xlrisk.sheet import ranges
 from xlrisk.sheet.cells import CellError, PassedOn
 
 Array: TypeAlias = NDArray[Any]
@@ -42,10 +43,7 @@ def numbers_in(array: Array) -> list[float]:
 
 
 def first_error(array: Array) -> CellError | None:
-    cells = array.ravel().tolist()
-    if any(issubclass(kind, CellError) for kind in set(map(type, cells))):
-        return next(cell for cell in cells if isinstance(cell, CellError))
-    return None
+    return ranges.first_error(array.ravel().tolist())
 
 
 def fitted(array: Array, shape: tuple[int, int], padding: CellError = GAP) -> Array:

@@ -3,9 +3,8 @@
 from typing import Any
 
 from xlrisk import __version__
-from xlrisk.sheet.cells import CellError
 from xlrisk.sheet.declaration import Argument, worksheet_function
-from xlrisk.sheet.ranges import as_rows
+from xlrisk.sheet.ranges import as_rows, first_error
 
 CATEGORY = "About"
 
@@ -28,7 +27,6 @@ def xlrisk_why(cell: list[list[Any]]) -> str:
 
     An error that was passed on from another cell is followed back to its source.
     """
-    for value in (value for row in cell for value in row):
-        if isinstance(value, CellError):
-            return value.reason or f"{value.code} did not come from an xlrisk function"
+    if error := first_error([value for row in cell for value in row]):
+        return error.reason or f"{error.code} did not come from an xlrisk function"
     return ""
