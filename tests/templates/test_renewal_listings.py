@@ -9,9 +9,9 @@ from tests.templates.workbooks import ALL_PASS, cached_values, calculate, filled
 from xlrisk.cli.main import main
 from xlrisk.hosts.recalc import read_bar
 from xlrisk.sheet.listing import Listing
+from xlrisk.templates.kit.rating.starting_terms import starting_terms
 from xlrisk.templates.kit.writer import write
 from xlrisk.templates.renewal import TEMPLATE, example
-from xlrisk.templates.renewal.starting_terms import starting_terms
 
 _DRAW = np.random.default_rng(11)
 YEARS = np.repeat(np.arange(2016, 2026), 8)

@@ -9,9 +9,9 @@ from xlrisk.templates.casualty.quote import add_casualty_quote
 from xlrisk.templates.casualty.rating import add_rating
 from xlrisk.templates.casualty.review import add_review
 from xlrisk.templates.kit import MONEY, NON_NEGATIVE, Book, Field, Template, add_listing
-from xlrisk.templates.renewal.fit import add_fit
-from xlrisk.templates.renewal.model import add_model
-from xlrisk.templates.renewal.premiums import add_past_premiums
+from xlrisk.templates.kit.rating.fit import add_fit
+from xlrisk.templates.kit.rating.model import add_model
+from xlrisk.templates.kit.rating.premiums import add_past_premiums
 
 _PRINTED_CLAIMS = 40
 

@@ -6,8 +6,8 @@ from xlrisk.templates.casualty.development import add_development_inputs
 from xlrisk.templates.kit import Book
 from xlrisk.templates.kit.observed_years import Basis, add_period_inputs
 from xlrisk.templates.kit.quote import Row, add_layer_inputs, add_price_inputs, add_treaty_inputs
-from xlrisk.templates.renewal.inputs import add_fit_inputs
-from xlrisk.templates.renewal.starting_terms import starting_terms
+from xlrisk.templates.kit.rating.inputs import add_fit_inputs
+from xlrisk.templates.kit.rating.starting_terms import starting_terms
 
 _EXAMPLE_LAYERS = [
     Row("Layer 1", 1e6, 1e6, aggregate_deductible=1e6, reinstatements="unlimited", rate=0),

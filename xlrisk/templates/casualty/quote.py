@@ -14,8 +14,8 @@ from xlrisk.templates.kit.quote import (
     of,
     totalled_table,
 )
-from xlrisk.templates.renewal.model import fit_range
-from xlrisk.templates.renewal.sensitivity import add_variants
+from xlrisk.templates.kit.rating.model import fit_range
+from xlrisk.templates.kit.rating.sensitivity import add_variants
 
 _PRICING = Pricing(expiring_models="expiring_models", clauses=CLAUSES, interest="N(interest)")
 _ENDS = {"low": 5, "high": 6}

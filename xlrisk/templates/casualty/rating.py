@@ -9,7 +9,7 @@ from xlrisk.templates.casualty.development import triangle
 from xlrisk.templates.casualty.limits import exposure_rate
 from xlrisk.templates.kit import COUNT, HELD_TEXT, MONEY, PERCENT, Book, Field, Formula, Page, decimals
 from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, for_each_layer, of
-from xlrisk.templates.renewal.model import (
+from xlrisk.templates.kit.rating.model import (
     fit_model,
     mean_count,
     policies_column,

@@ -6,7 +6,12 @@ from xlrisk.templates.kit.experience_checks import is_far_from_burning_cost
 from xlrisk.templates.kit.listing import as_text
 from xlrisk.templates.kit.plausibility import sentence
 from xlrisk.templates.kit.quote import LAYERS_ROOM, of
-from xlrisk.templates.renewal.review import check_example_figures, check_price, check_scale, check_threshold
+from xlrisk.templates.kit.rating.review import (
+    check_example_figures,
+    check_price,
+    check_scale,
+    check_threshold,
+)
 
 _FEWEST_FOR_A_FACTOR = 10
 

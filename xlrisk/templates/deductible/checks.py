@@ -4,15 +4,10 @@ from xlrisk.templates.deductible.inputs import HAS_PREMIUM
 from xlrisk.templates.kit import Book, within_factor
 from xlrisk.templates.kit.loss_model import REPORTED_LOWER
 from xlrisk.templates.kit.plausibility import add_overrides, amount, check_scale, check_threshold, sentence
+from xlrisk.templates.kit.premium_on_hand import FEWEST_LOSSES, IDLE_MAINTENANCE, UNCONFIRMED_LOSSES
 
 _LEAST_MEDIAN = 0.001
 """Of the mean loss. A lognormal is there at an sdlog of 3.7, and Mack's most spread risk has 2.4."""
-
-FEWEST_LOSSES = 0.005
-UNCONFIRMED_LOSSES = 1000 * FEWEST_LOSSES
-"""Any premium that passes the first would, typed a thousand times too high, pay for more losses than this."""
-
-IDLE_MAINTENANCE = "A maintenance deductible has no aggregate limit before it, so it never applies."
 
 FAR_TAIL = "The rebate is over 90%, so the premium that is left rests on the severity's far tail."
 """The rater says the same, and judges it at its own terms."""

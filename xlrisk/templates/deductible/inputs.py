@@ -8,18 +8,17 @@ from xlrisk.templates.kit import (
     PERCENT,
     POSITIVE,
     PROBABILITY,
-    TEXT,
     Book,
     Field,
     Formula,
     decimals,
-    one_of,
     percent,
 )
 from xlrisk.templates.kit.account import money
 from xlrisk.templates.kit.loadings import net_of
 from xlrisk.templates.kit.loss_model import Sizes, add_count_spread, add_sizes
 from xlrisk.templates.kit.plausibility import sentence
+from xlrisk.templates.kit.premium_on_hand import add_premium_basis, add_usual_count
 from xlrisk.templates.kit.starting_terms import starting_terms
 
 FINE = percent(2)
@@ -140,36 +139,6 @@ def add_risk(book: Book) -> None:
     )
     add_usual_count(book, "Losses a year, roughly")
     add_count_spread(book, "loss_count", f"NOT({HAS_PREMIUM})")
-
-
-def add_premium_basis(book: Book, label: str, is_given: str = "TRUE") -> None:
-    book.inputs.input(
-        "premium_basis",
-        label,
-        "net",
-        TEXT,
-        one_of("net", "gross"),
-        note="Net is the expected losses alone. From gross, the loadings on this sheet are taken out first.",
-    )
-    book.assume(
-        "A premium on hand is net: it includes no expenses or profit.",
-        when=f'AND({is_given},premium_basis="net")',
-    )
-    book.assume(
-        "A premium on hand has the same loadings as the quote.", when=f'AND({is_given},premium_basis="gross")'
-    )
-
-
-def add_usual_count(book: Book, label: str) -> None:
-    book.inputs.input(
-        "usual_count",
-        label,
-        None,
-        decimals(2),
-        POSITIVE.optional,
-        unit="a year",
-        note="Optional, from the ground up. It changes no price, and checks the premium's unit.",
-    )
 
 
 def add_losses(book: Book) -> None:

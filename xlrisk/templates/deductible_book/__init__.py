@@ -1,7 +1,6 @@
 """A whole book of policies, carried from their expiring deductibles to new ones."""
 
 from xlrisk import limits
-from xlrisk.templates.deductible.inputs import add_premium_basis, add_usual_count
 from xlrisk.templates.deductible_book.checks import add_checks
 from xlrisk.templates.kit import (
     ANY_TEXT,
@@ -21,6 +20,7 @@ from xlrisk.templates.kit.account import add_account, percentage
 from xlrisk.templates.kit.loadings import add_loadings
 from xlrisk.templates.kit.loss_model import Sizes, add_count_spread, add_sizes
 from xlrisk.templates.kit.plausibility import add_overrides, sentence
+from xlrisk.templates.kit.premium_on_hand import add_premium_basis, add_usual_count
 
 _COLUMNS = (
     ("policy_names", "Policy", TEXT, ANY_TEXT),

@@ -1,9 +1,9 @@
 """What stops a book's quote, what calls for a second look, and what it assumes."""
 
-from xlrisk.templates.deductible.checks import FEWEST_LOSSES, IDLE_MAINTENANCE, UNCONFIRMED_LOSSES
 from xlrisk.templates.kit import COUNT, MONEY, Book, decimals, within_factor
 from xlrisk.templates.kit.loss_model import REPORTED_LOWER
 from xlrisk.templates.kit.plausibility import amount, check_scale, check_threshold, sentence
+from xlrisk.templates.kit.premium_on_hand import FEWEST_LOSSES, IDLE_MAINTENANCE, UNCONFIRMED_LOSSES
 
 _FAR, _NEAR = 300, 30
 """A figure that is far from the book's median is a slip, unless its row's other one is beyond near as well."""

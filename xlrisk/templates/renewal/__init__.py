@@ -2,20 +2,21 @@
 
 from xlrisk.templates.kit import Book, Formula, Template
 from xlrisk.templates.kit.quote import Pricing, add_quote
+from xlrisk.templates.kit.rating.fit import add_fit
+from xlrisk.templates.kit.rating.index import add_index
+from xlrisk.templates.kit.rating.model import add_model
+from xlrisk.templates.kit.rating.starting_terms import starting_terms
 from xlrisk.templates.renewal import inuring
-from xlrisk.templates.renewal.bordereau import RESTATEMENT, add_bordereau, add_index
+from xlrisk.templates.renewal.bordereau import RESTATEMENT, add_bordereau
 from xlrisk.templates.renewal.comparison import add_comparison
 from xlrisk.templates.renewal.example import invented_listing
 from xlrisk.templates.renewal.experience import add_as_if, add_experience
 from xlrisk.templates.renewal.exposure import add_exposure
-from xlrisk.templates.renewal.fit import add_fit
 from xlrisk.templates.renewal.inputs import add_inputs
-from xlrisk.templates.renewal.model import add_model
 from xlrisk.templates.renewal.quote import add_layers_chart, add_to_quote
 from xlrisk.templates.renewal.rating import add_rating
 from xlrisk.templates.renewal.review import add_review
 from xlrisk.templates.renewal.selection import IS_FITTED, add_selection
-from xlrisk.templates.renewal.starting_terms import starting_terms
 
 _PRICING = Pricing(expiring_models="expiring_models", year="IF(fit_used,priced_year,treaty_year)")
 
@@ -32,7 +33,7 @@ def _lay_out(book: Book) -> None:
         add_experience(book, RESTATEMENT)
         add_model(book, largest="net_largest_loss", kept=inuring.KEPT_OF_QUOTA_SHARE)
         add_fit(fit, book.workings)
-    add_index(book, index)
+    add_index(book, index, "building costs")
     add_exposure(book, exposure)
     add_rating(book, rating)
     add_layers_chart(book.workings, rating)

@@ -19,7 +19,7 @@ from xlrisk.templates.kit import (
 from xlrisk.templates.kit.listing import as_text
 from xlrisk.templates.kit.quote import LAYERS_ROOM, column_of_prices, terms_in_scale
 from xlrisk.templates.kit.quote.layers import TERMS
-from xlrisk.templates.renewal.model import fit_model, mean_count, scaled, variance_ratio, within_limits
+from xlrisk.templates.kit.rating.model import fit_model, mean_count, scaled, variance_ratio, within_limits
 
 ALTERNATIVES = {"option_a": "Alternative A", "option_b": "Alternative B"}
 """By the start of their names. The quoted programme's is `layer`."""

@@ -15,10 +15,10 @@ from xlrisk.templates.kit import (
     within_factor,
 )
 from xlrisk.templates.kit.listing import as_text
+from xlrisk.templates.kit.rating.inputs import if_example
+from xlrisk.templates.kit.rating.premiums import add_past_premiums
 from xlrisk.templates.renewal import example
-from xlrisk.templates.renewal.inputs import if_example
 from xlrisk.templates.renewal.inuring import KEPT_OF_QUOTA_SHARE, kept_of_surplus
-from xlrisk.templates.renewal.premiums import add_past_premiums
 
 _BANDS_ROOM = 20
 _LOSS_RATIO = number(above=0, at_most=3)
@@ -32,7 +32,7 @@ def add_exposure(book: Book, page: Page) -> None:
     with book.part("both_rates", when="AND(fit_used,profile_used)"):
         _against_listing(book)
     with book.part("premiums"):
-        add_past_premiums(book, page)
+        add_past_premiums(book, page, example.PREMIUM_TREND, example.PREMIUMS)
     book.assume("Every year had the exposure of the treaty year.", when="AND(fit_used,NOT(premiums_used))")
 
 

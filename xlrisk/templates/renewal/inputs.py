@@ -1,10 +1,7 @@
 """The Inputs sheet: the treaty, its layers, and the choices that the price rests on."""
 
 from xlrisk.templates.kit import (
-    LIMIT,
-    MONEY,
     PERCENT,
-    POSITIVE,
     TEXT,
     Book,
     number,
@@ -12,11 +9,11 @@ from xlrisk.templates.kit import (
 )
 from xlrisk.templates.kit.observed_years import Basis, add_period_inputs
 from xlrisk.templates.kit.quote import add_layer_inputs, add_price_inputs, add_treaty_inputs, programme_table
+from xlrisk.templates.kit.rating.inputs import add_fit_inputs
+from xlrisk.templates.kit.rating.starting_terms import StartingTerms
 from xlrisk.templates.renewal import example
 from xlrisk.templates.renewal.comparison import ALTERNATIVES
 from xlrisk.templates.renewal.inuring import add_inuring
-from xlrisk.templates.renewal.model import FAMILIES
-from xlrisk.templates.renewal.starting_terms import StartingTerms
 
 
 def add_inputs(book: Book, terms: StartingTerms) -> None:
@@ -27,11 +24,6 @@ def add_inputs(book: Book, terms: StartingTerms) -> None:
     add_price_inputs(book)
     _model(book)
     _alternatives(book, terms)
-
-
-def if_example(book: Book, invented: float | str) -> float | str | None:
-    """For a figure that the example's user may change to learn from it, and that no other workbook may have."""
-    return invented if book.is_example else None
 
 
 def _model(book: Book) -> None:
@@ -55,45 +47,6 @@ def _model(book: Book) -> None:
     )
     add_fit_inputs(
         book, example.LARGEST_LOSS, "The top sum insured, say. An unlimited layer needs it, or picks."
-    )
-
-
-def add_fit_inputs(book: Book, largest_loss: float, its_note: str) -> None:
-    """The largest loss is the example's."""
-    page = book.inputs
-    page.input(
-        "threshold",
-        "Threshold",
-        None,
-        MONEY,
-        POSITIVE.optional,
-        holds="settings",
-        note="The tail is fitted above it. Blank chooses it from the listing: see Fit.",
-    )
-    page.input(
-        "size_choice",
-        "Family of the sizes",
-        "weighted",
-        TEXT,
-        one_of("weighted", *FAMILIES),
-        note="Weighted takes Pareto, GPD and lognormal, each by how well it explains the losses.",
-    )
-    page.input(
-        "largest_loss",
-        "Largest possible loss",
-        if_example(book, largest_loss),
-        MONEY,
-        LIMIT.optional,
-        holds="settings",
-        note=f"Blank for no cap but the policy limits. {its_note}",
-    )
-    page.input(
-        "experience_choice",
-        "Experience rate",
-        "fitted",
-        TEXT,
-        one_of("fitted", "burning cost"),
-        note="The one to blend with exposure. Above the largest loss, a burning cost takes the fit.",
     )
 
 

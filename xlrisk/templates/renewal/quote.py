@@ -3,7 +3,8 @@
 from xlrisk.templates.kit import COUNT, MONEY, Book, Chart, Field, Formula, Page, Series, percent
 from xlrisk.templates.kit.listing import as_text
 from xlrisk.templates.kit.quote import LAYERS_ROOM
-from xlrisk.templates.renewal.sensitivity import add_range, add_variants
+from xlrisk.templates.kit.rating.sensitivity import add_variants
+from xlrisk.templates.renewal.price_range import add_range
 
 
 def add_to_quote(book: Book, page: Page) -> None:

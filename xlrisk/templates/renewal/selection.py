@@ -2,7 +2,7 @@
 
 from xlrisk.templates.kit import HELD_TEXT, MONEY, TEXT, Book, Field, Formula, decimals
 from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, for_each_layer, of
-from xlrisk.templates.renewal.model import (
+from xlrisk.templates.kit.rating.model import (
     fit_model,
     mean_count,
     policies_column,

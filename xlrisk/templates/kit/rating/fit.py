@@ -11,7 +11,7 @@ from xlrisk.templates.kit import (
     percent,
     repeat_last,
 )
-from xlrisk.templates.renewal.model import WEIGHTED, fit_range, mean_count, variance_ratio
+from xlrisk.templates.kit.rating.model import WEIGHTED, fit_range, mean_count, variance_ratio
 
 _POINTS = 45
 _TRIED_THRESHOLDS = 20

@@ -1,18 +1,14 @@
-"""How sure the price is: each layer's range, and its loss under another threshold, family or inflation."""
+"""Each layer's fitted loss under another threshold, family or inflation."""
 
 from typing import NamedTuple
 
-from xlrisk.templates.kit import COUNT, HELD_TEXT, MONEY, TEXT, Book, Field, Formula, Page, decimals
+from xlrisk.templates.kit import COUNT, HELD_TEXT, MONEY, TEXT, Book, Field, Formula, Page
 from xlrisk.templates.kit.listing import as_text
-from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, Pricing, Shown, for_each_layer, totalled_table
-from xlrisk.templates.renewal.model import WEIGHTED, fit_model, fit_range, threshold_under
-from xlrisk.templates.renewal.selection import scaled_model
+from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, for_each_layer
+from xlrisk.templates.kit.rating.model import WEIGHTED, fit_model, threshold_under
 
 _INFLATION_STEP = 0.02
 _FEWEST_ABOVE = 10
-_ENDS = {"low": 5, "high": 6}
-"""The columns of FIT_MODEL_RANGE."""
-_NORMAL_ENDS = {"low": -1.6448536, "high": 1.6448536}
 
 
 class _Variant(NamedTuple):
@@ -44,70 +40,6 @@ def _other_inflation(book: Book, name: str, step: float) -> _Variant:
     label = f"Inflation {100 * step:+.0f} points"
     basis = "families", f"{name}_amounts", f"{name}_caps"
     return _Variant(name, label, f"MAX(model_threshold,{complete})", complete, basis)
-
-
-def add_range(book: Book, page: Page) -> None:
-    def bound(column: int) -> list[Formula]:
-        def of_row(row: int) -> str:
-            return f"INDEX({fit_range(f'INDEX(layer_thresholds,{row})', f'INDEX(layer_bounds,{row},0)')},1,{column})"
-
-        return for_each_layer(of_row)
-
-    def at_end(end: str) -> str:
-        return f"INDEX({end}_bounds,[#])/INDEX(unlimited_losses,[#])"
-
-    def ratio(end: str) -> str:
-        """A judged rate is taken to err as a lognormal does, with the rate as its mean."""
-        judged = f"EXP({_NORMAL_ENDS[end]}*SQRT(judged_variance)-judged_variance/2)"
-        return f'=IF(basis="listing",{at_end(end)},{judged})'
-
-    workings = book.workings
-    workings.heading("The ends of each layer's range")
-    with book.part("fit"):
-        workings.table(
-            "Ends of the fitted range",
-            LAYER_NAME,
-            *(
-                Field(f"{end}_bounds", f"Without limits, {end}", MONEY, values=bound(at))
-                for end, at in _ENDS.items()
-            ),
-            *(
-                Field(
-                    f"{end}_losses", f"Fitted loss, {end}", MONEY, f"=INDEX(fitted_losses,[#])*{at_end(end)}"
-                )
-                for end in _ENDS
-            ),
-            room=LAYERS_ROOM,
-        )
-    error = 'IF(basis="picks",pick_error,profile_error)'
-    workings.value("judged_variance", "Variance of the log of a judged rate", f"=LN(1+N({error})^2)")
-    for end in _ENDS:
-        model = scaled_model(f"MAX(1E-9,INDEX(selected_factors,[#])*[{end}_ratios])")
-        workings.table(
-            f"The {end} end of the range",
-            LAYER_NAME,
-            Field(f"{end}_ratios", f"Over the selected loss, {end}", decimals(3), ratio(end)),
-            Field(f"{end}_selections", "Expected loss", MONEY, f"=INDEX(selected_losses,[#])*[{end}_ratios]"),
-            Field(f"{end}_models", "Model", HELD_TEXT, f"={model}"),
-            Field(f"{end}_premiums", "Technical premium", MONEY, f"={Pricing().premium(f'{end}_models')}"),
-            room=LAYERS_ROOM,
-        )
-    page.heading("How sure is the price?")
-    totalled_table(
-        page,
-        "Range",
-        Shown("Burning cost", "burning_costs"),
-        Shown("Expected loss", "selected_losses"),
-        *(Shown(f"Expected loss, {end}", f"{end}_selections", total='""') for end in _ENDS),
-        Shown("Technical premium", "premiums"),
-        *(Shown(f"Technical premium, {end}", f"{end}_premiums", total='""') for end in _ENDS),
-        name="quote_ranges",
-        note=Formula(
-            '="Losses are for a year and 100% of the layer, before aggregate terms. The true one lies from low to high '
-            'with a probability of 90%, "&IF(basis="listing","by the doubt in the fit to the listing.",'
-            f'"if the rate\'s likely error is "&ROUND(100*{error},0)&"%.")'
-        ),
-    )
 
 
 def add_variants(book: Book, page: Page, layers: str = "layer") -> None:

@@ -17,16 +17,10 @@ from xlrisk.templates.kit import (
 )
 from xlrisk.templates.kit.listing import as_text
 from xlrisk.templates.kit.observed_years import YEARS_ROOM
-from xlrisk.templates.renewal import example
-from xlrisk.templates.renewal.inputs import if_example
+from xlrisk.templates.kit.rating.inputs import if_example
 
 
-def add_past_premiums(
-    book: Book,
-    page: Page,
-    trend: float = example.PREMIUM_TREND,
-    rows: Sequence[tuple[int, float]] = example.PREMIUMS,
-) -> None:
+def add_past_premiums(book: Book, page: Page, trend: float, rows: Sequence[tuple[int, float]]) -> None:
     """The trend and the rows are the example's."""
     page.heading("Past premiums")
     page.input(
