@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import openpyxl
 import pytest
@@ -7,6 +5,8 @@ from scipy import stats
 
 from tests.templates.quotes import assert_no_price
 from tests.templates.workbooks import ALL_PASS, WORKBOOKS, calculate, filled, parts
+from xlrisk.templates.deductible_book import TEMPLATE
+from xlrisk.templates.kit.writer import write
 
 UNKNOWABLE_SLIPS = {}
 SIZES = {"family": "Exponential", "mean_loss": 2000, "loss_cv": None}
@@ -89,14 +89,11 @@ def test_the_print_area_of_the_premiums_ends_at_the_last_policy(count):
 
 
 @pytest.mark.filterwarnings("ignore:Print area cannot be set")
-def test_the_workings_print_every_figure_and_no_page_of_spare_rows():
-    sheet = openpyxl.load_workbook(WORKBOOKS / "deductible_book.xlsx", data_only=True)["Workings"]
-    spans = [
-        range(int(top), int(end) + 1) for top, end in re.findall(r"\$A\$(\d+):\$\w\$(\d+)", sheet.print_area)
-    ]
-    filled = {cell.row for row in sheet.iter_rows() for cell in row if cell.value not in (None, "")}
-    assert filled <= {row for span in spans for row in span}
-    starts = sorted({span.start for span in spans} | {cut.id + 1 for cut in sheet.row_breaks.brk})
-    for start, stop in zip(starts, [*starts[1:], sheet.max_row + 1], strict=True):
-        page = {row for span in spans for row in span if start <= row < stop}
-        assert len(page & filled) >= 4 and len(page - filled) < 45
+def test_the_workings_print_one_page_and_say_so(tmp_path):
+    (path := tmp_path / "book.xlsx").write_bytes(write(TEMPLATE.book(), {}))
+    book = openpyxl.load_workbook(path)
+    for sheet in (book["Workings"], book["Checks"]):
+        assert 10 < int(sheet.print_area.rsplit("$", 1)[1]) < 70 < sheet.max_row
+        assert not sheet.row_breaks.brk
+        assert "Only the top" in sheet.oddFooter.center.text
+    assert not book["Results"].oddFooter.center.text

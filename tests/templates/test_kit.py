@@ -178,7 +178,8 @@ def test_a_section_starts_a_page_only_if_its_filled_rows_would_be_cut(filled_row
     page.table("Rows", Field(None, "Row", values=range(filled_rows), rule=kit.ANY_NUMBER), room=100)
     canvas = page.canvas
     widths = measures.column_widths(canvas)
-    assert len(measures.page_breaks(canvas, widths, {}, lambda *at: canvas.cells[at].content)) == breaks
+    found = measures.page_breaks(canvas, widths, {}, lambda *at: canvas.cells[at].content, canvas.row)
+    assert len(found) == breaks
 
 
 @pytest.mark.parametrize(
@@ -198,3 +199,10 @@ def test_about_prints_on_one_page(sample):
     about = openpyxl.load_workbook(sample)["About"]
     assert about.page_setup.fitToHeight in (None, 1)  # The file's default is 1.
     assert about.print_area
+
+
+def test_only_a_percentage_says_that_its_cell_adds_the_sign(sample):
+    rules = openpyxl.load_workbook(sample)["Inputs"].data_validations.dataValidation
+    assert [rule.error for rule in rules if "type just 3" in rule.error] == [
+        "It must be a percentage, at least 0% and at most 100%. For 3%, type just 3: the cell adds the sign."
+    ]

@@ -138,6 +138,7 @@ class Book:
         causes = in_order(canvases)
         guard = self._guard()
         checks = self.sheet("Checks", prices=False)
+        checks.canvas.is_workings = True
         first_fault = write_checks(checks, canvases[1:-1], causes, guard, self._example)
         remarks.write(checks)
         guard.redirect(canvases)

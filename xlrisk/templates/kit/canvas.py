@@ -117,7 +117,7 @@ class Canvas:
     is_opened: bool = False
     """Whether the workbook opens on it, so that it is also the sheet that prints."""
     is_workings: bool = False
-    """Whether it has the steps to a price, which few will read."""
+    """Whether it has the steps or checks behind a price. Few read them, so only its first page prints."""
     is_sent: bool = False
     is_hidden: bool = False
 

@@ -23,8 +23,6 @@ IS_NOT_RED = f"{MASTER_CHECK}={quoted(ALL_PASS)}"
 LEFT_OUT = "left out"
 
 _TWIN = "_raw"
-_PRINTED_ROWS = 20
-"""Of a table with spare rows that ends Formulas. Its own sheet prints it whole."""
 
 
 @dataclass
@@ -55,9 +53,6 @@ class Guard:
                 for row, charts in canvas.charts
             ]
         self._copy_points()
-        for table in self.formulas.ruled_when_filled:
-            if table.row + table.rows + 1 >= self.formulas.row:
-                self.formulas.last_printed = table.row + min(table.rows, _PRINTED_ROWS) - 1
 
     def _heading(self, text: str) -> None:
         formulas = self.formulas

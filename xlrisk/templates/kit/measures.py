@@ -71,20 +71,17 @@ def page_breaks(
     widths: list[float],
     heights: dict[int, float],
     shown: Callable[[int, int], object],
-    span: range | None = None,
+    end: int,
 ) -> list[int]:
-    """Before each section of the span that would otherwise be cut. The spare rows at its end may be."""
+    """Before each section above the row `end` that would otherwise be cut. The spare rows at its end may be."""
     page = page_height(widths)
     first, last = repeated_rows(canvas)
     page -= sum(heights.get(row, ROW_POINTS) for row in range(first, last + 1))
     filled = {row for row, column in canvas.cells if shown(row, column) not in (None, "")}
     filled |= {row + CHART_ROWS - 1 for row, _ in canvas.charts}
-    span = span or range(row_count(canvas))
-    end = span.stop
-    if end < row_count(canvas):  # The spare rows before a gap must not spill onto a page of their own.
+    if end < row_count(canvas):  # The last printed spare rows must not spill onto a page of their own.
         filled.add(end - 1)
-    sections = [row for row in canvas.sections if row in span]
-    starts = [span.start, *sections[1:]] if span.start == 0 else sorted({span.start, *sections})
+    starts = [0, *[row for row in canvas.sections if row < end][1:]]
     breaks, used, is_page_empty = [], 0.0, False
     for start, stop in zip(starts, [*starts[1:], end], strict=True):
         rows = [heights.get(row, ROW_POINTS) * (row not in canvas.hidden_rows) for row in range(start, stop)]

@@ -27,6 +27,8 @@ class Rule:
     """1 or 0 for each filled cell of the range `{0}`, by which a message finds the first that is wrong."""
     takes_others: bool = False
     """Whether the `choices` are only offered, so that other text may be typed."""
+    hint: str = ""
+    """Ends the message about what was just typed."""
 
     @property
     def optional(self) -> "Rule":
@@ -34,14 +36,18 @@ class Rule:
         return replace(self, words=words, in_percent=in_percent, may_be_blank=True)
 
     def worded_for(self, style: Style) -> "Rule":
-        return replace(self, words=self.in_percent) if self.in_percent and style.unit == "%" else self
+        if not (self.in_percent and style.unit == "%"):
+            return self
+        # Calc adds the sign to whatever is typed, so that 3% arrives as the text 3%%.
+        return replace(self, words=self.in_percent, hint=" For 3%, type just 3: the cell adds the sign.")
 
     def broken(self, cell: str) -> str:
         holds = f"IF(ISERROR({self.probe}),FALSE,{self.holds})" if self.probe else self.holds
         return f'NOT(IFERROR(IF({cell}="",{str(self.may_be_blank).upper()},{holds.format(cell)}),FALSE))'
 
     def validation(self, cell: str) -> dict[str, Any]:
-        message = {"error_title": "Check this input", "error_message": f"It must be {self.words}."[:255]}
+        words = f"It must be {self.words}.{self.hint}"
+        message = {"error_title": "Check this input", "error_message": words[:255]}
         if self.choices:
             return {
                 "validate": "list",

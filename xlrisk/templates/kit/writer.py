@@ -105,16 +105,15 @@ class _SheetWriter:
         if measures.is_landscape(self._widths):
             sheet.set_landscape()
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
-        sheet.fit_to_pages(1, int(canvas.is_one_page))
-        spans = printing.printed_spans(canvas, self._shown)
-        if not canvas.is_one_page:
-            breaks = (
-                measures.page_breaks(canvas, self._widths, heights, self._shown, span) for span in spans
-            )
-            sheet.set_h_pagebreaks([row for rows in breaks for row in rows])
-        if area := printing.print_area(canvas, spans, len(self._widths)):
+        is_one_page = canvas.is_one_page or canvas.is_workings
+        sheet.fit_to_pages(1, int(is_one_page))
+        rows = printing.printed_rows(canvas, heights)
+        if not is_one_page:
+            sheet.set_h_pagebreaks(measures.page_breaks(canvas, self._widths, heights, self._shown, rows))
+        if area := printing.print_area(canvas, rows, len(self._widths)):
             self._workbook.define_name(f"{quote_sheetname(canvas.name)}!_xlnm.Print_Area", area)
-        sheet.set_footer("&L&8&F: &A&R&8Page &P of &N")
+        is_cut = canvas.is_workings and rows < measures.row_count(canvas)
+        sheet.set_footer(f"&L&8&F: &A&C&8{printing.TOP_ONLY * is_cut}&R&8Page &P of &N")
 
     def _write_cell(self, row: int, column: int, cell: Cell) -> None:
         sheet, look = self._sheet, self._format_of(column, cell)
