@@ -364,7 +364,7 @@ def test_a_figure_under_a_solid_picture_stays_behind_and_one_under_a_stamp_goes(
         sheet, size = book.add_worksheet(), {"x_scale": 200, "y_scale": 200}
         sheet.write("B3", FIGURE)
         sheet.write("B23", 1)
-        for place, picture in (("A1", png()), ("A21", png((b"tRNS", b"\0\0")))):
+        for place, picture in (("A1", png()), ("A21", png((b"tRNS", b"\0\x80")))):
             sheet.insert_image(place, "a.png", {"image_data": io.BytesIO(picture), **size})
     send(tmp_path / "a.xlsx", tmp_path / "b.xlsx")
     assert b"%d" % FIGURE not in b"".join(parts(tmp_path / "b.xlsx").values())

@@ -1,5 +1,6 @@
 """The cells of one sheet that a reader sees."""
 
+import math
 from collections import defaultdict
 from xml.etree.ElementTree import Element
 
@@ -9,7 +10,8 @@ from xlrisk.hosts.recalc.files import markup
 from xlrisk.hosts.recalc.files.package import Tab
 from xlrisk.hosts.recalc.files.reading import area_of, numbered_cells, numbered_rows, text_of
 from xlrisk.hosts.recalc.files.writing import cell_xml
-from xlrisk.hosts.recalc.sending.drawings import covered_areas
+from xlrisk.hosts.recalc.sending.covers import Cover, covers_on, hides
+from xlrisk.hosts.recalc.sending.geometry import DIGIT_WIDTH, PIXELS_IN_A_POINT, Box, bounds
 from xlrisk.hosts.recalc.sending.job import Job
 from xlrisk.hosts.recalc.sending.parts import copied, new_root
 from xlrisk.hosts.recalc.sending.rules import Rules
@@ -18,6 +20,8 @@ from xlrisk.hosts.recalc.sending.styles import LOOKS
 from xlrisk.sheet.core.cells import Cell
 
 _Place = tuple[int, int]
+_USUAL_POINTS, _FEWEST_LETTERS, _INDENT = 11.0, 4, 9
+_ALIGNED = {"left": 0.0, "top": 0.0, "center": 0.5, "right": 1.0}
 
 
 class Strings:
@@ -57,6 +61,11 @@ def _add_text(parent: Element, text: str) -> None:
     markup.add(parent, "t", markup.escaped(text)).set("xml:space", "preserve")
 
 
+def _inside(by_column: dict[int, list[int]], area: Area) -> list[_Place]:
+    columns = by_column.keys() & area.columns
+    return [(row, n) for n in columns for row in by_column[n][within(by_column[n], area)]]
+
+
 class SeenCells:
     def __init__(self, job: Job, tab: Tab, root: Element, strings: Strings, headers: list[Area]) -> None:
         """`headers` are those of tables, whose background comes from the table's style."""
@@ -73,21 +82,49 @@ class SeenCells:
         self.rules = Rules(job, sheet, root, by_column)
         self._painted = self.rules.painted + headers
         merged = [area_of(sheet, cell) for cell in markup.descendants(root, "mergeCell")]
-        covers = [(area, (area.top, area.left)) for area in merged]
-        covered = {
-            (row, column)
-            for area, seen in [*covers, *((area, None) for area in covered_areas(job, tab))]
-            for column in by_column.keys() & area.columns
-            for row in by_column[column][within(by_column[column], area)]
-            if (row, column) != seen
-        }
+        covered = {at for area in merged for at in _inside(by_column, area) if at != (area.top, area.left)}
         self.values = {at: None if at in covered else self._shown(at, held.get(at)) for at in places}
+        self.values.update(dict.fromkeys(self._under_drawings(tab, by_column, merged)))
         for place in sorted(
             at for at, value in held.items() if self.values.get(at) is not value and value != ""
         ):
             job.withheld[sheet].add(place)
             kind = "hidden cells" if self._sight.in_bounds(*place) else "cells outside the print area"
             job.leave_out(kind, full_address(sheet, cell_address(*place)))
+
+    def _under_drawings(self, tab: Tab, by_column: dict[int, list[int]], merged: list[Area]) -> list[_Place]:
+        geometry, wholes = self._job.geometry(tab), {(area.top, area.left): area for area in merged}
+        over: dict[_Place, list[Cover]] = defaultdict(list)
+        for cover in covers_on(self._job.package, tab, geometry):
+            area = geometry.under(bounds(cover.matrix))
+            for at in {*_inside(by_column, area), *(at for at, one in wholes.items() if one.overlap(area))}:
+                if self.values.get(at) is not None:
+                    over[at].append(cover)
+        return [
+            at
+            for at, covers in over.items()
+            if hides(covers, self._writing(at, geometry.of_area(wholes.get(at, Area(tab.name, *at, *at)))))
+        ]
+
+    def _writing(self, place: _Place, cell: Box) -> Box:
+        """About where in a cell its value is written, since a cover is often drawn over that alone."""
+        value, styles = self.values[place], self._job.styles
+        style = styles.entry("cellXfs", self._style(place))
+        alignment = next(markup.children(style, "alignment"), Element(""))
+        sizes = markup.children(styles.entry("fonts", style.get("fontId", "0")), "sz")
+        points = next((float(size.get("val", _USUAL_POINTS)) for size in sizes), _USUAL_POINTS)
+        is_number = isinstance(value, float)
+        letters = max(len(f"{value:.0f}" if is_number else str(value)), _FEWEST_LETTERS)
+        length = letters * DIGIT_WIDTH * points / _USUAL_POINTS
+        room, depth = cell.right - cell.left, cell.bottom - cell.top
+        lines = math.ceil(length / max(room, 1)) if markup.is_set(alignment, "wrapText") else 1
+        width, height = min(length, room), min(lines * points * PIXELS_IN_A_POINT, depth)
+        usual = 1.0 if is_number else 0.0 if isinstance(value, str) else 0.5
+        across = _ALIGNED.get(alignment.get("horizontal", ""), usual)
+        indent = min(_INDENT * int(alignment.get("indent", 0)), room - width) * (1 - 2 * across)
+        left = cell.left + across * (room - width) + indent
+        top = cell.top + _ALIGNED.get(alignment.get("vertical", ""), 1.0) * (depth - height)
+        return Box(left, top, left + width, top + height)
 
     def _style(self, place: _Place) -> str:
         """A cell that a spill has just reached has the style of its row or column."""

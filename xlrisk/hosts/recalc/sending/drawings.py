@@ -1,6 +1,5 @@
 """The charts, pictures and shapes that a reader sees on a sheet."""
 
-from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from xlrisk.hosts.recalc.areas import Area, full_address
@@ -10,7 +9,7 @@ from xlrisk.hosts.recalc.files.package import Tab
 from xlrisk.hosts.recalc.sending.charts import chart_root
 from xlrisk.hosts.recalc.sending.job import Job
 from xlrisk.hosts.recalc.sending.parts import LINK_ID, drawn
-from xlrisk.hosts.recalc.sending.pictures import is_solid, pixels_only
+from xlrisk.hosts.recalc.sending.pictures import pixels_only
 
 _OBJECTS = ("xdr:sp", "xdr:cxnSp", "xdr:pic", "xdr:graphicFrame", "xdr:grpSp")
 _LEFT_OUT = "drawings that are hidden, cropped, linked to a cell or of another kind"
@@ -23,7 +22,7 @@ def drawing_links(job: Job, tab: Tab, sheet_part: str) -> list[Element]:
         root = drawn(job.package.read(source))
         if len(root) < len(job.package.read(source)):
             job.leave_out(_LEFT_OUT)
-        root[:] = [anchor for anchor in root if drawing.keeps(anchor, anchored_cells(anchor, tab.name))]
+        root[:] = [anchor for anchor in root if drawing.keeps(anchor, _place(job, tab, anchor))]
         if len(root):
             links.append(
                 Element("drawing", {LINK_ID: job.file.add(sheet_part, "drawing", drawing.part, root)})
@@ -31,38 +30,11 @@ def drawing_links(job: Job, tab: Tab, sheet_part: str) -> list[Element]:
     return links
 
 
-def covered_areas(job: Job, tab: Tab) -> Iterator[Area]:
-    """The cells that lie wholly under a filled rectangle, chart or solid picture, which anyone could move aside."""
-    for source in job.package.related(tab.part, "drawing").values():
-        charts, pictures = (job.package.related(source, kind) for kind in ("chart", "image"))
-        for anchor in drawn(job.package.read(source)):
-            if _is_opaque(job, anchor, charts, pictures):
-                at, offsets = anchored_cells(anchor, tab.name), ("xdr:rowOff", "xdr:colOff")
-                cut = [int(edge.text or 0) > 0 for name in offsets for edge in anchor.iter(name)]
-                if len(cut) == 4:  # Otherwise it is placed by its size.
-                    yield Area(
-                        tab.name, at.top + cut[0], at.left + cut[2], at.bottom - cut[1], at.right - cut[3]
-                    )
-
-
-def _is_opaque(job: Job, anchor: Element, charts: dict[str, str], pictures: dict[str, str]) -> bool:
-    if any(markup.is_set(properties, "hidden") for properties in anchor.iter("xdr:cNvPr")):
-        return False
-    if (picture := markup.child(anchor, "pic")) is not None:
-        # An effect, such as transparency, is a child of the image.
-        files = [
-            pictures.get(image.get("link", ""), "") for image in picture.iter("a:blip") if not len(image)
-        ]
-        return any(file in job.package and is_solid(job.package.data(file)) for file in files)
-    chart, one = next(anchor.iter("c:chart"), None), markup.child(anchor, "sp")
-    if chart is not None and chart.get("link") in charts:
-        one = drawn(job.package.read(charts[chart.attrib["link"]]))
-    elif one is None or not any(shape.get("prst") == "rect" for shape in one.iter("a:prstGeom")):
-        return False
-    fills = [fill for look in markup.children(one, "spPr") for fill in look if fill.tag.endswith("Fill")]
-    if any(part.tag in ("a:noFill", "a:alpha") for fill in fills for part in fill.iter()):
-        return False
-    return chart is not None or bool(fills) or any(style.get("idx") != "0" for style in one.iter("a:fillRef"))
+def _place(job: Job, tab: Tab, anchor: Element) -> Area:
+    if tab.kind != "worksheet" or anchor.tag == "xdr:twoCellAnchor":
+        return anchored_cells(anchor, tab.name)
+    geometry = job.geometry(tab)
+    return geometry.under(geometry.of_anchor(anchor))
 
 
 class _Drawing:

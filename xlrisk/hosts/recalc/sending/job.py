@@ -4,8 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 
 from xlrisk.hosts.recalc.areas import Area
-from xlrisk.hosts.recalc.files.package import Package, sheet_parts
+from xlrisk.hosts.recalc.files.package import Package, Tab, sheet_parts
 from xlrisk.hosts.recalc.outcome import Outcome
+from xlrisk.hosts.recalc.sending.geometry import Geometry
 from xlrisk.hosts.recalc.sending.parts import NewFile
 from xlrisk.hosts.recalc.sending.sight import Sight
 from xlrisk.hosts.recalc.sending.styles import Styles
@@ -26,6 +27,7 @@ class Job:
     left_out: dict[str, list[str]] = field(default_factory=dict)
     """Kinds of thing, each with the names or places of those that stay behind."""
     _sights: dict[str, Sight] = field(default_factory=dict)
+    _geometries: dict[str, Geometry] = field(default_factory=dict)
 
     def leave_out(self, kind: str, *items: str) -> None:
         self.left_out.setdefault(kind, []).extend(items)
@@ -35,6 +37,11 @@ class Job:
         if sheet not in self._sights:
             self._sights[sheet] = Sight(self.package.read(sheet_parts(self.package)[sheet]))
         return self._sights[sheet]
+
+    def geometry(self, tab: Tab) -> Geometry:
+        if tab.name not in self._geometries:
+            self._geometries[tab.name] = Geometry(tab.name, self.package.read(tab.part))
+        return self._geometries[tab.name]
 
     def sends_whole(self, area: Area) -> bool:
         withheld = self.withheld[area.sheet]

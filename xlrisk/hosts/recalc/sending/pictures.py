@@ -1,11 +1,10 @@
 """A picture without the author, place, path and thumbnail that its file may carry."""
 
 import re
+from collections.abc import Iterator
 
 _PNG = b"\x89PNG\r\n\x1a\n"
 _PNG_CHUNKS = {b"IHDR", b"PLTE", b"IDAT", b"IEND", b"tRNS", b"gAMA", b"cHRM", b"sRGB", b"pHYs"}
-_PNG_COLOUR_TYPE = slice(25, 26)
-_PNG_WITHOUT_ALPHA = (b"\0", b"\2", b"\3")
 _JPEG_START, _JPEG_END = b"\xff\xd8", b"\xff\xd9"
 _JPEG_SCAN = 0xDA
 _JPEG_SEGMENTS = {*range(0xC0, 0xD0), _JPEG_SCAN, 0xDB, 0xDD, 0xEE}
@@ -20,22 +19,17 @@ def pixels_only(data: bytes) -> tuple[bytes, str] | None:
     return (_jpeg(data), "jpeg") if data.startswith(_JPEG_START) else None
 
 
-def is_solid(data: bytes) -> bool:
-    """A PNG that can be transparent may be a stamp, through which the figures are read."""
-    if data.startswith(_PNG):
-        return data[_PNG_COLOUR_TYPE] in _PNG_WITHOUT_ALPHA and b"tRNS" not in data.partition(b"IDAT")[0]
-    return data.startswith(_JPEG_START)
+def png_chunks(data: bytes) -> Iterator[tuple[bytes, bytes]]:
+    """Each chunk's kind, and the whole of it: its length, its kind, its data and a checksum."""
+    start, kind = len(_PNG), b""
+    while data.startswith(_PNG) and start < len(data) and kind != b"IEND":
+        kind, end = data[start + 4 : start + 8], start + 12 + int.from_bytes(data[start : start + 4])
+        yield kind, data[start:end]
+        start = end
 
 
 def _png(data: bytes) -> bytes:
-    kept, start, kind = [_PNG], len(_PNG), b""
-    while start < len(data) and kind != b"IEND":
-        # A chunk is its length, its kind, its data and a checksum.
-        kind, end = data[start + 4 : start + 8], start + 12 + int.from_bytes(data[start : start + 4])
-        if kind in _PNG_CHUNKS:
-            kept.append(data[start:end])
-        start = end
-    return b"".join(kept)
+    return _PNG + b"".join(chunk for kind, chunk in png_chunks(data) if kind in _PNG_CHUNKS)
 
 
 def _jpeg(data: bytes) -> bytes:
