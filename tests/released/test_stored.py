@@ -1,6 +1,7 @@
 """What users stored with a release must open whole. Severities and counts are in tests/sheet/text."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 import openpyxl
@@ -15,6 +16,7 @@ from xlrisk.templates.kit.canvas import Area
 YEAR = "frequency=Binomial(trials=1; prob=1); severity=Fixed(amount=30)"
 LAYER = "limits=[10]; attachments=[5]; shares=[0.5]; aggregate_deductibles=[2]; aggregate_limits=[unlimited]"
 ONE_LAYER = "ExcessOfLoss(limit=10; attachment=5; share=0.5; aggregate_deductible=2; aggregate_limit=20)"
+TOP = "ExcessOfLoss(limit=10; attachment=25"
 TOTALS = {
     f"Compound({YEAR})": 30,
     f"Sum(parts=[Compound({YEAR}); Compound({YEAR})])": 60,
@@ -29,14 +31,26 @@ TOTALS = {
     f"NetTotal(total=Compound({YEAR}); cover=QuotaShare(share=0.2))": 24,
     f"CededTotal(total=Compound({YEAR}); cover=StopLoss(priority=20; limit=6; share=0.5))": 3,
     f"CededTotal(total=Compound({YEAR}); cover=Programme(covers=[{ONE_LAYER}; QuotaShare(share=0.1)]))": 7,
+    "Annual(severity=Fixed(amount=30))": 30,
+    "Predictive(frequency=Poisson(mean=1); severities=[Fixed(amount=10); Fixed(amount=50)]; weights=[1; 3]; "
+    "largest_loss=30)": 25,
+    f"CededTotal(total=LargeLosses(total=Compound({YEAR}); threshold=20); cover={TOP}))": 5,
+    f"WithinLimits(total=Compound({YEAR}); limits=Table(amounts=[10; 20]); share=0.5)": 22.5,
+    f"CededTotal(total=WithALAE(total=Compound({YEAR}); ratio=0.1); cover={TOP}; alae=pro_rata))": 5.5,
+    f"CededTotal(total=Paid(total=Compound({YEAR}); pattern=[0; 1]); cover={TOP}; "
+    "index=IndexClause(rate=0.05; franchise=0.5)))": 5,
+    "CededTotal(total=RiskProfile(counts=[2]; severities=[Fixed(amount=30)]; sums_insured=[100]); "
+    "cover=Surplus(capacity=75; line=25))": 45,
+    f"Cost(total=Compound({YEAR}); programme=[Placed(cover=QuotaShare(share=0.2); premium=7)])": 31,
+    f"CededTotal(total=Compound({YEAR}); cover=Inuring(covers=[QuotaShare(share=0.1); {TOP})]))": 5,
 }
 
-FORMAT_1 = sorted(Path(__file__).with_name("format_1").glob("*.xlsx"))
+FORMAT_1 = sorted(Path(__file__).with_name("format_1").glob("*/*.xlsx"))
 CHANGELOG = Path(__file__).parents[2] / "CHANGELOG.md"
 CORRECTED = {
-    "deductible": {"DEDUCTIBLE_LIMIT": ["Mack!D186"]},
-    "stop_loss": {"STOPLOSS_EXPERIENCE": ["Workings!B20", "Workings!B29"]},
-    "validation": {
+    "90faaa7/deductible": {"DEDUCTIBLE_LIMIT": ["Mack!D186"]},
+    "90faaa7/stop_loss": {"STOPLOSS_EXPERIENCE": ["Workings!B20", "Workings!B29"]},
+    "90faaa7/validation": {
         "CAPITAL_EQUITY": ["Functions!B122"],
         "CAPITAL_SCENARIOS": ["Functions!C142", "Functions!E142:F142"],
         "CAPITAL_SECURITY": ["Functions!C147", "Functions!C149:C151"],
@@ -49,15 +63,18 @@ CORRECTED = {
 }
 """These cells now give another result. Each function has its line in the changelog, and its own test."""
 SAMPLED = {
-    "renewal": {
+    "90faaa7/renewal": {
         "Compare!H16": ["Compare!E8:F8", "Compare!C16:E16", "Compare!C43:C52"],
         "Compare!H17": ["Compare!E9:F9", "Compare!C17:E17", "Compare!D43:D52"],
         "Compare!H18": ["Compare!E10:F10", "Compare!C18:E18", "Compare!E43:E52"],
     },
-    "validation": {"Functions!G246": ["Functions!C246:C247"]},
+    "90faaa7/validation": {"Functions!G246": ["Functions!C246:C247"]},
 }
 """These cells were sampled. Each group follows the cell with the largest standard error that was stored for it."""
-OF_THE_SAMPLE = {"renewal": ["Compare!F16:H18", "Compare!G8:G10"], "validation": ["Functions!D246:G247"]}
+OF_THE_SAMPLE = {
+    "90faaa7/renewal": ["Compare!F16:H18", "Compare!G8:G10"],
+    "90faaa7/validation": ["Functions!D246:G247"],
+}
 """These cells only describe a sample, or are worked out from sampled cells."""
 
 
@@ -66,29 +83,33 @@ def test_the_text_of_a_total(text, mean):
     assert udfs.AGG_STOPLOSS(0, text) == pytest.approx(mean)
 
 
-def test_all_ten_workbooks_are_kept():
-    assert len(FORMAT_1) == 10
+def test_every_release_keeps_its_workbooks():
+    assert Counter(path.parent.name for path in FORMAT_1) == {"90faaa7": 10, "03e8132": 13}
 
 
-@pytest.mark.parametrize("path", FORMAT_1, ids=lambda path: path.stem)
+def named(path):
+    return f"{path.parent.name}/{path.stem}"
+
+
+@pytest.mark.parametrize("path", FORMAT_1, ids=named)
 def test_a_workbook_keeps_its_values(path, tmp_path):
     saved = cached_values(path.read_bytes())
     results = calculate(path)
     assert not results.problems
-    if path.stem in ("capital", "validation"):
+    if named(path) in ("90faaa7/capital", "90faaa7/validation"):
         assert results["Straub!C36"] == 100
         results = calculate(with_the_changelogs_edit(path, tmp_path))
     assert results["master_check"] == ALL_PASS
-    for function, ranges in CORRECTED.get(path.stem, {}).items():
+    for function, ranges in CORRECTED.get(named(path), {}).items():
         assert f"`{function}`" in CHANGELOG.read_text("utf-8")
         for at in cells(ranges):
             assert results[Area(*at).address] != saved.pop(at)
-    for error, ranges in SAMPLED.get(path.stem, {}).items():
+    for error, ranges in SAMPLED.get(named(path), {}).items():
         # The difference of two samples has √2 times the error of one.
         allowed = 3 * 2**0.5 * saved[next(cells([error]))]
         for at in cells(ranges):
             assert results[Area(*at).address] == pytest.approx(saved.pop(at), abs=allowed)
-    for at in cells(OF_THE_SAMPLE.get(path.stem, [])):
+    for at in cells(OF_THE_SAMPLE.get(named(path), [])):
         assert isinstance(results[Area(*at).address], str) == isinstance(saved.pop(at), str)
     assert differences({at: results[Area(*at).address] for at in saved}, saved) == {}
 

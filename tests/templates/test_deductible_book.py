@@ -88,7 +88,6 @@ def test_the_print_area_of_the_premiums_ends_at_the_last_policy(count):
     assert printed.fixed_address == f"$A$1:$I${6 + count}"
 
 
-@pytest.mark.filterwarnings("ignore:Print area cannot be set")
 def test_the_workings_print_one_page_and_say_so(tmp_path):
     (path := tmp_path / "book.xlsx").write_bytes(write(TEMPLATE.book(), {}))
     book = openpyxl.load_workbook(path)

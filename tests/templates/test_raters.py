@@ -41,7 +41,7 @@ OF_EXCEL_2007 = {
     "SUMPRODUCT",
     "TRIM",
 }
-RELEASED = Path(__file__).parents[1] / "released" / "format_1"
+RELEASED = Path(__file__).parents[1] / "released" / "format_1" / "90faaa7"
 RISK = {
     "full_premium": 50_000,
     "premium_basis": "gross",

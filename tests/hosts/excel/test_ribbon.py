@@ -19,7 +19,7 @@ from tests.templates.workbooks import WORKBOOKS
 from xlrisk import __version__
 from xlrisk.sheet.catalogue import CATALOGUE
 
-RELEASED = Path(__file__).parents[2] / "released" / "format_1"
+RELEASED = Path(__file__).parents[2] / "released" / "format_1" / "90faaa7"
 
 
 class Button(VBAObject):

@@ -14,7 +14,7 @@ from xlrisk.hosts.excel import wire
 from xlrisk.sheet.core.cells import CellError
 from xlrisk.templates.catalogue import template_names
 
-RELEASED = WORKBOOKS.parent / "tests" / "released" / "format_1"
+RELEASED = WORKBOOKS.parent / "tests" / "released" / "format_1" / "90faaa7"
 
 
 @pytest.fixture(autouse=True)
