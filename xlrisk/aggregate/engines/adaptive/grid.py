@@ -47,6 +47,7 @@ class Grid(NamedTuple):
     cells: int
     tilt: float = TILT
     cubic: bool = False
+    padding: int = PADDING
 
     @property
     def margin(self) -> int:
@@ -54,7 +55,7 @@ class Grid(NamedTuple):
 
     @property
     def size(self) -> int:
-        return PADDING * self.cells
+        return self.padding * self.cells
 
     @property
     def _is_usual(self) -> bool:
@@ -62,11 +63,12 @@ class Grid(NamedTuple):
 
     @property
     def _damping(self) -> Floats:
-        return (_usual_damping if self._is_usual else _recent_damping)(self.cells, self.margin, self.tilt)
+        damping = _usual_damping if self._is_usual else _recent_damping
+        return damping(self.cells, self.margin, self.tilt / self.size)
 
     @property
     def _circle(self) -> tuple[Complexes, Complexes]:
-        return (_usual_circle if self._is_usual else _latest_circle)(self.cells, self.tilt)
+        return (_usual_circle if self._is_usual else _latest_circle)(self.size, self.tilt)
 
     @property
     def log_z(self) -> Complexes:
@@ -118,12 +120,11 @@ def _expm1(power: Complexes | float) -> Complexes:
     return result
 
 
-def _damping(cells: int, margin: int, tilt: float) -> Floats:
-    return np.exp(np.arange(-margin, cells + margin) * (-tilt / (PADDING * cells)))
+def _damping(cells: int, margin: int, rate: float) -> Floats:
+    return np.exp(np.arange(-margin, cells + margin) * -rate)
 
 
-def _circle(cells: int, tilt: float) -> tuple[Complexes, Complexes]:
-    size = PADDING * cells
+def _circle(size: int, tilt: float) -> tuple[Complexes, Complexes]:
     log_z = (-tilt - 2j * np.pi * np.arange(size // 2 + 1, dtype=np.complex128)) / size
     one_minus_z = -_expm1(log_z)
     # Once a cache lets go of it, numpy would multiply in its place, in an order that rounds differently.

@@ -62,12 +62,10 @@ class Structure:
         """It says whether every atom and kink is a multiple of the piece."""
         self.unit = self.piece or typical_loss(portfolios[0][1])
 
-    def coarsest_span(self, start: float) -> float:
-        """Returns the widest span that shows the ripples beyond this amount."""
-        return min(
-            (period / self._cells_a_period for period, reach in self.ripples if start < reach),
-            default=math.inf,
-        )
+    def coarsest_span(self, start: float, ignored: float = 0.0) -> float:
+        """Returns the widest span that shows the ripples beyond this amount, but for periods up to `ignored`."""
+        periods = (period for period, reach in self.ripples if start < reach and period > ignored)
+        return min(periods, default=math.inf) / self._cells_a_period
 
     def _piece(self, atoms: Floats, rates: Floats, kinks: Floats) -> float:
         """Returns the span of all atoms and kinks, or else of the atoms, or else the likeliest atom or first kink."""

@@ -69,7 +69,7 @@ class GridSet(NamedTuple):
 
     @property
     def grids(self) -> list[Grid]:
-        span, origin, cells, tilt, cubic = self.finest
+        span, origin, cells, tilt, cubic, _ = self.finest
         return [Grid(span * 2**k, origin >> k, cells >> k, tilt, cubic) for k in reversed(range(self.levels))]
 
 
