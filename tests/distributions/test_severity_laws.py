@@ -63,6 +63,9 @@ SEVERITIES = [
     d.Truncated(d.Gamma(2, 1), 60),
     d.Truncated(d.Layer(MIXED, 4, 1)),
     d.Truncated(BODY, 0.3, 5),
+    d.PiecewisePareto([0.2, 1, 9, 2.5], [0.5, 1, 2, 2.1]),
+    d.Splice(d.PiecewisePareto([3, 0.5, 7], [1, 1.5, 50]), LOGNORMAL, 4),
+    d.Splice(d.PiecewisePareto([1.5], [1]), d.GPD(-0.3, 2, 3), 3),
     d.Splice(BODY, d.GPD(0.4, 2, 3), 3),
     d.Splice(LOGNORMAL, d.Pareto(1.5, 1), 4, 0.05),
 ]

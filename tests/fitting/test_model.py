@@ -125,8 +125,36 @@ def _by_scipy(family, limit):
     return masses.sum(), (masses * np.exp(whole.logsf(700) - whole.logsf(100))).sum()
 
 
+def _with_a_break(hazard, limit):
+    """It is as `_by_scipy`. The likelihood is averaged, in logs, over the documented logistic blur of the break."""
+    logs, exact = np.log(np.minimum(LOSSES, limit) / 100), limit > LOSSES
+    at = hazard * (2 + logs.sum()) / (4 + exact.sum())
+    blurred = np.maximum(stats.logistic(at, 0.07 * at).ppf((np.arange(4000) + 0.5) / 4000), 0)[:, None]
+    beyond, passed = np.maximum(logs - blurred, 0).sum() / 4000, (logs[exact] > blurred).sum() / 4000
+    changes, prior = np.log(4) * ((np.arange(160)[:, None] + 0.5) / 80 - 1), stats.logistic(-0.25, 0.7)
+    first = np.exp(np.linspace(-2, 3.5, 120))
+    second = first * np.exp(changes)
+
+    def hazard_at(log):
+        return first * min(log, at) + second * max(log - at, 0)
+
+    likelihood = first ** (exact.sum() - passed) * second**passed
+    likelihood *= np.exp(-first * (logs.sum() - beyond) - second * beyond)
+    alphas = hazard_at(np.log(10)) / np.log(10)
+    masses = (
+        likelihood
+        / LOSSES[exact].prod()
+        * stats.gamma(4, scale=0.5).pdf(alphas)
+        * np.gradient(alphas, axis=1)
+    )
+    masses *= prior.pdf(changes) * np.log(4) / 80 / (prior.cdf(np.log(4)) - prior.cdf(-np.log(4)))
+    return np.array([masses.sum(), (masses * np.exp(-hazard_at(np.log(7)))).sum()])
+
+
 def test_the_families_weights_and_tail_are_those_of_the_posterior():
-    evidence, tails = np.array([_by_scipy(family, 600) for family in TAIL_FAMILIES]).T
+    found = np.array([_by_scipy(family, 600) for family in TAIL_FAMILIES])
+    found[0] += 5 * (_with_a_break(1.5, 600) + _with_a_break(2.5, 600))
+    evidence, tails = found.T
     given = {"families": ", ".join(TAIL_FAMILIES), "limit": 600, "prior_alpha": 2, "prior_sd": 1}
     table = columns(ranged([[0.001, 700]], **given))
     weights = [table[f"{family} weight"][0] for family in TAIL_FAMILIES]
@@ -145,7 +173,7 @@ def test_the_scenarios_hold_the_posteriors_layers(count, sizes):
     for attachment in 100 * 1.7 ** np.arange(12):
         if posterior.masses @ posterior.tails(np.log([attachment / 50])) > 1e-5:
             means = [one.layer_moment(attachment, attachment) for one in severities]
-            expected = posterior.masses @ posterior.layer_means(attachment, attachment)
+            expected = posterior.masses @ posterior.layer_means(attachment, attachment)[0]
             assert np.dot(weights, means) == pytest.approx(expected, rel=1e-3)
 
 

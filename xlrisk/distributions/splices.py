@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 from xlrisk import checks, limits
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
+from xlrisk.distributions.continuous import Continuous
 from xlrisk.distributions.mixture import Mixture
 from xlrisk.distributions.numerics import quietly, steps
 from xlrisk.distributions.pareto import Pareto
+from xlrisk.distributions.pareto_pieces import leading_to
 from xlrisk.distributions.severity import Equivalent, Severity
 from xlrisk.errors import DomainError, KindError
 
@@ -86,6 +88,10 @@ class Splice(Equivalent):
 
     @cached_property
     def equivalent(self) -> Severity:
+        if self.tail_prob is None and isinstance(self.body, PiecewisePareto) and self.body.is_one_curve:
+            tail = self.tail.conditioned(self.threshold, math.inf)
+            if isinstance(tail, Continuous) and tail.bottom == self.threshold:
+                return leading_to(tail, self.body.alphas, self.body.thresholds)
         parts = [severity.conditioned(lower, upper) for _, severity, lower, upper in self._sides]
         return Mixture(parts, list(self._sides.values())) if len(parts) > 1 else parts[0]
 
@@ -118,7 +124,16 @@ class PiecewisePareto(Equivalent):
 
     @cached_property
     @quietly
+    def is_one_curve(self) -> bool:
+        """Says that no piece is empty of losses: none is flat, and none is too far out to be reached."""
+        hazard = floats(self.alphas[:-1]) @ steps(np.log(self.thresholds))
+        return min(self.alphas) > 0 and hazard < -math.log(_LEAST_PROBABILITY)
+
+    @cached_property
+    @quietly
     def equivalent(self) -> Severity:
+        if self.is_one_curve:
+            return leading_to(Pareto(self.alphas[-1], self.thresholds[-1]), self.alphas, self.thresholds)
         ends = (*self.thresholds[1:], math.inf)
         hazards = floats(self.alphas) * np.log(floats(ends) / self.thresholds)
         masses = np.exp(-np.append(0.0, hazards[:-1].cumsum())) * -np.expm1(-hazards)
@@ -128,7 +143,8 @@ class PiecewisePareto(Equivalent):
 
     @property
     def peaks(self) -> tuple[Floats, Floats]:
-        # The cuts between pieces make no humps: only a steep piece does.
+        if self.is_one_curve:
+            return self.equivalent.peaks
         pieces = zip(self.alphas, self.thresholds, strict=True)
         places, widths = zip(*(Pareto(alpha, low).peaks for alpha, low in pieces if alpha), strict=True)
         return np.concatenate(places), np.concatenate(widths)

@@ -1,6 +1,7 @@
 """Each family's posterior for the losses above a threshold, on a grid of its parameters.
 
-Amounts are logs of multiples of the threshold. Every family has an `alpha`: that of the Pareto with the same
+Amounts are logs of multiples of the threshold, which is the start of the tail where smaller losses form a body.
+ Every family has an `alpha`: that of the Pareto with the same
 probability of a loss above ten times the threshold. All share its prior, so that even one that says nothing leaves
 their evidence comparable. A second parameter, the shape, bends the tail and has a fixed, wide prior.
 """
@@ -26,6 +27,8 @@ _NEGLIGIBLE = 25.0
 """A grid ends where the log density is this far under its peak."""
 _MOST_HAZARD = 450.0
 """A family that passes the threshold with a chance under exp(−450) cannot be worked with from the ground up."""
+_BLUR = 0.07
+"""A loss passes a break along a logistic curve, whose scale is this share of the log of the break."""
 
 
 class AlphaPrior(NamedTuple):
@@ -54,6 +57,8 @@ class TailFamily(ABC):
     censored: Points
     prior: AlphaPrior
 
+    level_is_score: ClassVar[bool] = False
+    """Other levels are positive."""
     shape_range: ClassVar[tuple[float, float] | None] = None
     shape_prior: ClassVar[tuple[float, float]] = (0.0, 1.0)
     """A shape is the log of a parameter. Its prior is logistic within the range, with this centre and scale."""
@@ -117,9 +122,13 @@ class ProportionalHazard(TailFamily):
     def log_sf(self, shapes: Floats, levels: Floats, logs: Floats) -> Floats:
         return -levels * self.curve(shapes, logs)
 
+    def exposure(self, shapes: Floats, logs: Floats) -> Floats:
+        """Returns the curve as the likelihood has it."""
+        return self.curve(shapes, logs)
+
     def gamma(self, shapes: Floats) -> tuple[float, Floats]:
         """Returns the shape and the rates of the level's posterior."""
-        seen = sum(points.total(self.curve(shapes, points.logs)) for points in (self.exact, self.censored))
+        seen = sum(points.total(self.exposure(shapes, points.logs)) for points in (self.exact, self.censored))
         rates = self.prior.rate * self._alpha_per_level(shapes) + np.reshape(seen, (-1, 1))
         return self.prior.shape + self.exact.count, rates
 
@@ -146,6 +155,33 @@ class ParetoTail(ProportionalHazard):
 
     def severity(self, shape: float, level: float, threshold: float) -> Severity:
         return distributions.Pareto(rounded(level), threshold)
+
+
+@dataclass(frozen=True, eq=False)
+class BrokenParetoTail(ProportionalHazard):
+    """The level is the alpha up to the break. The shape is the log of the factor by which alpha changes there."""
+
+    log_break: float
+
+    shape_range = (math.log(0.25), math.log(4))
+    shape_prior = (-0.25, 0.7)
+
+    def curve(self, shapes: Floats, logs: Floats | float) -> Floats:
+        return logs + np.expm1(shapes) * np.maximum(logs - self.log_break, 0.0)
+
+    def log_slope(self, shapes: Floats, logs: Floats) -> Floats:
+        # A loss near the break counts partly on each side, or the price would jump as it passed.
+        return shapes * special.expit((logs / self.log_break - 1) / _BLUR)
+
+    def exposure(self, shapes: Floats, logs: Floats) -> Floats:
+        beyond = np.logaddexp(0, (logs / self.log_break - 1) / _BLUR) - np.logaddexp(0, -1 / _BLUR)
+        return logs + np.expm1(shapes) * (_BLUR * self.log_break * beyond)
+
+    def severity(self, shape: float, level: float, threshold: float) -> Severity:
+        alphas = [rounded(level), rounded(level * math.exp(shape))]
+        return distributions.PiecewisePareto(
+            alphas, [threshold, rounded(threshold * math.exp(self.log_break))]
+        )
 
 
 class ExponentialTail(ProportionalHazard):
@@ -198,6 +234,7 @@ class WeibullTail(ProportionalHazard):
 class LognormalTail(TailFamily):
     """The shape is log sdlog, and the level is the threshold's normal score."""
 
+    level_is_score = True
     shape_range = (math.log(0.1), math.log(6))
     shape_prior = (0.0, 0.5)
 

@@ -68,12 +68,16 @@ class FittedModel:
             )
         if width <= 0:
             return LayerCost(0.0, 0.0), LayerCost(0.0, 0.0)
-        means = np.maximum(self.sizes.layer_means(width, terms.attachment), 1e-200 * width)
+        means, shared_variance = self.sizes.layer_means(width, terms.attachment)
+        means = np.maximum(means, 1e-200 * width)
+        # The doubt in the share of losses that reach the tail acts as doubt in the count does.
+        shape = 1 / (1 / self.count.shape + shared_variance)
         outside = (1 - confidence) / 2
-        return self._bound(terms, means, outside), self._bound(terms, means, 1 - outside)
+        return self._bound(terms, means, shape, outside), self._bound(terms, means, shape, 1 - outside)
 
-    def _bound(self, terms: ExcessOfLoss, means: np.ndarray, probability: float) -> LayerCost:
-        shape, masses, scales = self.count.shape, self.sizes.masses, self.count.scale * means
+    def _bound(self, terms: ExcessOfLoss, means: np.ndarray, shape: float, probability: float) -> LayerCost:
+        """`shape` is that of the gamma by which the means are multiplied."""
+        masses, scales = self.sizes.masses, self.count.shape * self.count.scale / shape * means
         mean = shape * float(masses @ scales)
         least = _NEXT_TO_NOTHING * mean
 

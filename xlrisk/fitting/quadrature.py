@@ -1,0 +1,98 @@
+"""A few weighted points that have the same means as a whole grid, as Gauss's rule has for one variable."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from xlrisk.arrays import Floats, Indices
+from xlrisk.errors import AccuracyError
+
+_FEWEST_MOVED = 6
+"""Fewer points seldom serve, so no time is spent on moving them."""
+_MOST_POINTS = 60
+_MOST_MOVES = 40
+_LEAST_GAIN = 1e-3
+_NUDGE = 1e-6
+
+
+class Choices(NamedTuple):
+    """Each point has a row: its kind, which stays, and coordinates that may move between bounds."""
+
+    kinds: Indices
+    places: Floats
+    lows: Floats
+    highs: Floats
+
+    def only(self, rows: Indices) -> "Choices":
+        return Choices(*(column[rows] for column in self))
+
+
+Figures = Callable[[Indices, Floats], Floats]
+"""Takes kinds and coordinates, and returns a row of figures for each point."""
+
+
+def few_points(
+    grid: Choices, masses: Floats, figures_of: Figures, means: Floats, tolerance: float
+) -> tuple[Choices, Floats]:
+    """Returns points, and positive weights with which their figures have these means.
+
+    Each step adds the grid point that best mends what the chosen ones cannot. All then move off the grid and are
+    weighed afresh, which about halves their number.
+    """
+    from scipy.optimize import nnls
+
+    figures = figures_of(grid.kinds, grid.places)
+    squares = np.einsum("ij,ij->i", figures, figures)
+    # Among rows that serve about equally, a likely one makes the more readable scenario.
+    preference = masses**0.03
+    chosen, rows, gap = grid.only(np.arange(0)), figures[:0], means
+    for step in range(_MOST_POINTS):
+        along = figures @ np.linalg.qr(rows.T)[0]
+        novelty = np.sqrt(np.maximum(squares - np.einsum("ij,ij->i", along, along), 1e-13 * squares))
+        best = (preference * (figures @ gap) / novelty).argmax(keepdims=True)
+        chosen = Choices(*map(np.concatenate, zip(chosen, grid.only(best), strict=True)))
+        rows = np.vstack([rows, figures[best]])
+        if step + 1 >= _FEWEST_MOVED:
+            chosen = _moved(chosen, nnls(rows.T, means, maxiter=1000)[0], figures_of, means, tolerance)
+            rows = figures_of(chosen.kinds, chosen.places)
+        weights = nnls(rows.T, means, maxiter=1000)[0]
+        kept = np.flatnonzero(weights)
+        chosen, rows, weights = chosen.only(kept), rows[kept], weights[kept]
+        gap = means - weights @ rows
+        if np.abs(gap).max() <= tolerance:
+            return chosen, weights
+    raise AccuracyError("no few scenarios stand for these families; give largest_loss, or fewer families")
+
+
+def _moved(points: Choices, weights: Floats, figures_of: Figures, means: Floats, tolerance: float) -> Choices:
+    """Returns the points after Levenberg and Marquardt's steps, which stop once they gain little."""
+    from scipy.optimize import nnls
+
+    places, (count, size) = points.places, points.places.shape
+    kinds, nudges = np.tile(points.kinds, size + 1), _NUDGE * np.eye(size + 1, size, -1)[:, None]
+
+    def with_slopes(places: Floats) -> Floats:
+        return figures_of(kinds, (places + nudges).reshape(-1, size)).reshape(size + 1, count, -1)
+
+    found = with_slopes(places)
+    gap, damping = means - weights @ found[0], 1e-2
+    for _ in range(_MOST_MOVES):
+        slopes = ((found[1:] - found[0]) * (weights[:, None] / _NUDGE)).reshape(size * count, -1)
+        # The weights are solved for afresh, so a move is worth only what they cannot do.
+        basis = np.linalg.qr(found[0][weights > 0].T)[0]
+        slopes -= slopes @ basis @ basis.T
+        brakes = damping * np.tile(weights * np.linalg.norm(found[0], axis=1) + 1e-6, size)
+        move = np.linalg.solve(slopes @ slopes.T + np.diag(brakes**2), slopes @ gap)
+        tried = np.clip(places + move.reshape(size, count).T, points.lows, points.highs)
+        there = with_slopes(tried)
+        weighed, miss = nnls(there[0].T, means, maxiter=1000)
+        gain = 1 - miss / np.linalg.norm(gap)
+        if gain <= 0:
+            damping *= 3
+            continue
+        places, found, weights, damping = tried, there, weighed, damping / 2
+        gap = means - weights @ found[0]
+        if gain < _LEAST_GAIN or np.abs(gap).max() <= tolerance:
+            break
+    return points._replace(places=places)

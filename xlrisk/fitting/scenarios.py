@@ -1,0 +1,97 @@
+"""Which figures of a posterior a few scenarios must keep, and the search for scenarios that keep them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xlrisk.arrays import Floats, Indices
+from xlrisk.distributions import Severity
+from xlrisk.fitting.body import Body
+from xlrisk.fitting.quadrature import Choices, few_points
+from xlrisk.fitting.tail_families import BrokenParetoTail, Grid, TailFamily
+
+_TOLERANCE = 5e-4
+"""The scenarios hold each matched tail probability to this, relatively. Layers between them hold to 1e-3."""
+_IN_TAIL = np.linspace(0, 1, 31) ** 1.5
+_IN_BODY = np.array([0, 0.3, 0.6, 1])
+"""Tail probabilities are matched at these shares of the way through each part, in logs."""
+_FIRST, _SECOND = (np.array([0, 3, 7, 11, 15, 19, 23])[side] for side in np.triu_indices(7))
+"""Products of the tails at these amounts say how the losses of one year move together."""
+_PAIR_WEIGHTS = (0.05, 1.0)
+_LOSSES_A_YEAR = 2.0
+"""A product matters less than a tail, and the less the fewer losses a year reach its amounts."""
+_MOST_CHOICES = 2_500
+_MOST_SCORE = 1.9
+"""It keeps the body's alphas positive."""
+
+
+def tails_of(
+    families: Sequence[TailFamily], owners: Indices, shapes: Floats, levels: Floats, logs: Floats
+) -> Floats:
+    """Returns each point's row of chances that a loss in the tail exceeds these. Its owner indexes the families."""
+    rows = np.empty((owners.size, logs.size))
+    for index, family in enumerate(families):
+        if (own := np.flatnonzero(owners == index)).size:
+            rows[own] = family.log_sf(shapes[own, None], levels[own, None], logs)
+    return np.exp(rows, out=rows)
+
+
+class Matching:
+    """It holds the figures of a grid as far as `top`, the log of a multiple of the tail's start.
+
+    A scenario's coordinates are its shape, its level or that level's log, and the body's score.
+    """
+
+    def __init__(
+        self, families: Sequence[TailFamily], owners: Indices, grid: Grid, body: Body, top: float
+    ) -> None:
+        self._families, self._owners, self._grid, self._body = families, owners, grid, body
+        self._has_score = np.array([family.level_is_score for family in families])
+        breaks = [family.log_break for family in families if isinstance(family, BrokenParetoTail)]
+        self._logs = np.append(top * _IN_TAIL, np.minimum(breaks, top))
+        masses, tails = (
+            np.exp(grid.log_masses),
+            tails_of(families, owners, grid.shapes, grid.levels, self._logs),
+        )
+        products = ((masses * tails.T) @ tails)[_FIRST, _SECOND]
+        *within, passing = body.tails(body.end * _IN_BODY).T
+        singles = np.append(np.mean(within, axis=1), passing.mean() * (masses @ tails))
+        self._wanted = np.append(
+            np.ones(singles.size), np.clip(_LOSSES_A_YEAR * np.sqrt(products), *_PAIR_WEIGHTS)
+        )
+        self._scales = self._wanted / np.append(singles, np.mean(passing**2) * products)
+
+    def scenarios(self, threshold: float) -> tuple[list[Severity], Floats]:
+        # The points move afterwards, so a part of a fine grid will do to start from. An odd step visits all levels.
+        some = np.arange(0, self._owners.size, 3 if self._owners.size > _MOST_CHOICES else 1)
+        masses = np.exp(self._grid.log_masses[some])
+        points, weights = few_points(self._choices(some), masses, self._figures, self._wanted, _TOLERANCE)
+        start, severities = self._body.start_of_tail(threshold), []
+        for owner, shape, level, score in zip(
+            points.kinds, *self._read(points.kinds, points.places), strict=True
+        ):
+            tail = self._families[owner].severity(shape, level, start)
+            severities.append(self._body.before(tail, threshold, score))
+        return severities, weights
+
+    def _choices(self, points: Indices) -> Choices:
+        """Each may move as far as its family's grid goes."""
+        owners, levels = self._owners[points], self._grid.levels[points]
+        np.log(levels, out=levels, where=~self._has_score[owners])
+        places = np.column_stack([self._grid.shapes[points], levels, np.resize([-1.0, 1.0], points.size)])
+        lows, highs = np.empty((2, *places.shape))
+        for owner in np.unique(owners):
+            own = owners == owner
+            lows[own], highs[own] = places[own].min(axis=0), places[own].max(axis=0)
+        lows[:, 2], highs[:, 2] = -_MOST_SCORE, _MOST_SCORE
+        return Choices(owners, places, lows, highs)
+
+    def _read(self, owners: Indices, places: Floats) -> tuple[Floats, Floats, Floats]:
+        shapes, levels, scores = places.T
+        return shapes, np.where(self._has_score[owners], levels, np.exp(levels)), scores
+
+    def _figures(self, owners: Indices, places: Floats) -> Floats:
+        shapes, levels, scores = self._read(owners, places)
+        in_body = self._body.tails(self._body.end * _IN_BODY, scores)
+        tails = in_body[:, -1:] * tails_of(self._families, owners, shapes, levels, self._logs)
+        return np.hstack([in_body[:, :-1], tails, tails[:, _FIRST] * tails[:, _SECOND]]) * self._scales
