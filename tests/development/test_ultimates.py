@@ -8,6 +8,9 @@ from pytest import approx
 
 from tests.shared import data_rows
 from tests.tables import assert_refused, call, columns
+from xlrisk.development.factors import developed, link_factors
+from xlrisk.development.mack import standard_errors
+from xlrisk.development.triangle import Triangle
 from xlrisk.sheet.reading import patterns
 
 SMALL = [[100, 150, 165], [200, 280, None], [300, None, None]]
@@ -133,10 +136,30 @@ def test_an_origin_that_stays_at_nothing_has_no_factor_to_average():
     assert columns(call("DEVELOP_FACTORS", rows, average="simple"))["factor"][0] == approx((1.5 + 1.4) / 2)
 
 
-def test_late_reports_count_and_mack_says_why_he_cannot_follow():
+def test_late_reports_count():
     table = ultimate([[0, 40, 50], [10, 20, None], [5, None, None]])
     assert table["ultimate"][:3] == approx([50, 25, 37.5])
-    assert_refused(table["standard error"][-1], "origin 1, age 1", "movement from 0")
+
+
+def test_the_standard_error_with_movements_from_zero_is_that_of_the_simulated_reserves():
+    random, rates = np.random.default_rng(2), np.array([1.6, 1.5, 1.2, 0.8, 0.5, 0.3, 0.2, 0.1])
+    future, misses, errors, from_zero = np.add.outer(range(12), range(8)) > 11, [], [], 0
+    for _ in range(400):
+        counts = random.poisson(rates, (12, 8)).cumsum(axis=1)
+        triangle = Triangle(np.where(future, np.nan, counts), tuple(range(12)), tuple(range(8)))
+        shares = developed(np.append(link_factors(triangle), 1))[triangle.reached]
+        misses.append((triangle.latest / shares).sum() - counts[:, -1].sum())
+        errors.append(standard_errors(triangle)[1])
+        from_zero += (counts[:-1, 0] == 0).any()
+    assert from_zero > 300
+    assert np.mean(np.square(errors)) ** 0.5 == approx(np.mean(np.square(misses)) ** 0.5, rel=0.15)
+
+
+def test_a_movement_from_zero_by_hand():
+    """The factor is 2, the weights 10 and 30, the residuals 20 and -20, and their squares are worth 4/3 sigmas."""
+    table = ultimate([[0, 20], [20, 20], [0, None], [5, None]])
+    spread = (400 / 10 + 400 / 30) / (4 / 3)
+    assert table["standard error"][2:4] == approx([(10 * spread) ** 0.5, (15 * spread + 2.5 * spread) ** 0.5])
 
 
 def test_an_age_by_which_nothing_is_ever_known():

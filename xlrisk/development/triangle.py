@@ -52,19 +52,14 @@ def check_size(origins: int, ages: int, name: str = "triangle") -> None:
         raise DomainError(rule, name)
 
 
-def summed_claims(
-    claim: Indices, row: Indices, column: Indices, amount: Floats, shape: tuple[int, int]
-) -> Floats:
-    """Returns the sum of the claims at each origin and age, from an entry for each evaluation of each claim.
+def claim_paths(claim: Indices, age: Indices, amount: Floats, ages: int) -> Floats:
+    """Returns a row for each claim and a column for each age, from an entry for each evaluation of each claim.
 
     A claim counts as 0 until it is first listed, and keeps its last amount where it is not listed again.
     """
-    order = np.lexsort((column, claim))
-    claim, row, column, amount = claim[order], row[order], column[order], amount[order]
-    # Each amount holds until the claim's next entry. Adding up movements would leave rounding in place of a 0.
-    until = np.where(np.append(claim[1:] == claim[:-1], False), np.roll(column, -1), shape[1])
-    sums = np.zeros(shape)
-    for age in range(shape[1]):
-        holds = (column <= age) & (age < until)
-        sums[:, age] = np.bincount(row[holds], amount[holds], shape[0])
-    return sums
+    paths = np.full((claim.max(initial=-1) + 1, ages), np.nan)
+    paths[claim, age] = amount
+    for column in range(ages):
+        gaps = np.isnan(paths[:, column])
+        paths[gaps, column] = paths[gaps, column - 1] if column else 0
+    return paths

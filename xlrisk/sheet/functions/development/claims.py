@@ -1,7 +1,8 @@
 """The reader of single claims at several evaluations: a row for each evaluation, or a column for each."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import dropwhile
+from itertools import chain, dropwhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,10 +12,11 @@ from xlrisk.development.triangle import check_size
 from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing.groups import numbered
 from xlrisk.sheet.core.cells import is_blank
+from xlrisk.sheet.core.ranges import flatten
 from xlrisk.sheet.functions.development import labels as axes
 from xlrisk.sheet.reading import days, labels, range_readers, readers, totals
 from xlrisk.sheet.reading.patterns import INCREMENTAL_WORDS
-from xlrisk.sheet.reading.periods import YearStart, age_of, first_repeat, is_calendar
+from xlrisk.sheet.reading.periods import YearStart, age_of, is_calendar
 from xlrisk.sheet.reading.records import Column, records
 
 _CLAIM = Column("claim", readers.text, aliases=("id", "claim id", "claim no", "claim number", "reference"))
@@ -31,12 +33,14 @@ _long_rows = records(
 )
 
 
-class _Entry(NamedTuple):
-    row: int
-    claim: Any
-    origin: Any
-    evaluation: Any
-    amount: float
+class _Entries(NamedTuple):
+    """Each has an item for every evaluation of every claim."""
+
+    rows: Sequence[int]
+    claims: Sequence[str]
+    origins: Sequence[Any]
+    evaluations: Sequence[Any]
+    amounts: Sequence[float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,39 +54,44 @@ class Evaluated:
     amount: Floats
     evaluations: Indices
     """These are the years in which the claims were evaluated."""
+    names: list[str]
+    years: Indices
+    """These two have an item for each claim."""
 
 
 @dataclass(frozen=True, eq=False)
 class Claims:
     name: str
-    entries: list[_Entry]
+    entries: _Entries
     headers: list[Any]
     """These are the evaluations that have a column, even if it is empty."""
 
     def evaluated(self, start: YearStart) -> Evaluated:
-        origins = [entry.origin for entry in self.entries]
-        dated = {}
-        for index, cell in enumerate(origins):
-            if cell not in dated:
-                dated[cell] = readers.year(cell, self._place("origin")(index))
+        origins, place = self.entries.origins, self._place("origin")
+        dated = {cell: readers.year(cell, place(origins.index(cell))) for cell in dict.fromkeys(origins)}
         dated |= days.settled(origins, self._place("origin"), start.year_of)
         year = np.array([dated[cell] for cell in origins])
         age, evaluations = self._ages(year, start)
         check_size(int(evaluations.max() - year.min()) + 1, int(age.max()) + 1, self.name)
         # Some cedants number their claims afresh each year, so a claim is known by its origin too.
-        claim = numbered(zip((entry.claim for entry in self.entries), year.tolist(), strict=True))[1]
-        repeated = np.arange(age.size) == first_repeat((claim * (age.max() + 1) + age).tolist())
+        names, name = numbered(self.entries.claims)
+        folded = numbered(map(str.casefold, names))[1][name]
+        _, firsts, claim = np.unique(folded * (year.max() + 1) + year, return_index=True, return_inverse=True)
+        repeated = np.ones(age.size, dtype=bool)
+        repeated[np.unique(claim * (age.max() + 1) + age, return_index=True)[1]] = False
         self._refuse(
             repeated, "this claim already has an amount at that evaluation; give paid or incurred, once"
         )
-        amount = floats([entry.amount for entry in self.entries])
+        amount = floats(self.entries.amounts)
         if (amount < 0).any():
             where = self._place("value")(int((amount < 0).argmax()))
             rule = "it must be the claim's whole amount at that evaluation, 0 or more, and not a movement"
             raise DomainError(rule, where, float(amount[amount < 0][0]))
-        if not is_calendar(self.entries[0].evaluation):
+        if not is_calendar(self.entries.evaluations[0]):
             self._refuse_filler(claim, year, age, amount)
-        return Evaluated(claim, year, age, amount, evaluations)
+        return Evaluated(
+            claim, year, age, amount, evaluations, [names[i] for i in name[firsts].tolist()], year[firsts]
+        )
 
     def _refuse_filler(self, claim: Indices, year: Indices, age: Indices, amount: Floats) -> None:
         """Ages do not say when the last evaluation was, so a filled future would pass for years without change."""
@@ -96,7 +105,7 @@ class Claims:
             )
 
     def _ages(self, year: Indices, start: YearStart) -> tuple[Indices, Indices]:
-        cells, count = [*(entry.evaluation for entry in self.entries), *self.headers], year.size
+        cells, count = [*self.entries.evaluations, *self.headers], year.size
         place = self._place("development")
         if is_calendar(cells[0]):
             ended = axes.months_ended(cells, place, start.month)
@@ -120,17 +129,18 @@ class Claims:
         return age, np.arange(year.min(), (year + age).max() + 1)
 
     def _place(self, column: str) -> axes.Place:
-        return lambda index: (
-            f"{self.name} (row {self.entries[min(index, len(self.entries) - 1)].row}, {column})"
-        )
+        rows = self.entries.rows
+        return lambda index: f"{self.name} (row {rows[min(index, len(rows) - 1)]}, {column})"
 
     def _refuse(self, faulty: Any, rule: str) -> None:
         if faulty.any():
             index = int(faulty.argmax())
-            raise DomainError(rule, self._place("development")(index), self.entries[index].evaluation)
+            raise DomainError(rule, self._place("development")(index), self.entries.evaluations[index])
 
 
 def read_claims(given: Any, name: str) -> Claims:
+    if plain := _plain(given, name):
+        return plain
     block, rows, title = axes.read_block(given, name)
     _refuse_movements([title], name)
     for count, (_, row) in enumerate(rows[: labels.MOST_HEADINGS + 1]):
@@ -144,8 +154,30 @@ def read_claims(given: Any, name: str) -> Claims:
         raise KindError("with a column for each evaluation, head the year or date of loss Origin", name)
     found = _long_rows(block, name)
     _refuse_movements([found[0].headings.get("value")], name)
-    entries = [_Entry(r.row, r["claim"].casefold(), r["origin"], r["development"], r["value"]) for r in found]
-    return Claims(name, entries, [])
+    columns = ([row[column] for row in found] for column in ("claim", "origin", "development", "value"))
+    return Claims(name, _Entries([row.row for row in found], *columns), [])
+
+
+def _plain(given: Any, name: str) -> Claims | None:
+    """Reads a name and three numbers in every row, column by column, which is several times quicker."""
+    cells, _, width = flatten(given, name)
+    if width != 4 or not cells or len(cells) % 4:
+        return None
+    claims, *numbers = (cells[column::4] for column in range(4))
+    if set(map(type, chain(*numbers))) - {float, int} or set(map(type, claims)) - {str, float, int}:
+        return None
+    names = {cell: cell.strip() if isinstance(cell, str) else f"{cell:.15g}" for cell in set(claims)}
+    if (
+        "" in names.values()
+        or labels.key(claims[0]) in _ORIGIN.keys
+        or not np.isfinite(floats(numbers)).all()
+    ):
+        return None
+    if totals.hints_at_total(" ".join(names.values())):
+        return None
+    if any(age_of(cell) is None and not is_calendar(cell) for cell in {*numbers[0], *numbers[1]}):
+        return None
+    return Claims(name, _Entries(range(1, len(claims) + 1), [names[cell] for cell in claims], *numbers), [])
 
 
 def _refuse_movements(headings: list[Any], name: str) -> None:
@@ -174,8 +206,8 @@ def _wide(header: list[Any], rows: list[Any], origin: int, evaluations: list[int
         # Zeros before a claim was reported say nothing, and may lie before its origin.
         while amounts and not amounts[0][1]:
             del amounts[0]
-        claim = number if named is None or is_blank(row[named]) else readers.text(row[named], name).casefold()
-        entries += [_Entry(number, claim, row[origin], *amount) for amount in amounts]
+        claim = f"Row {number}" if named is None or is_blank(row[named]) else readers.text(row[named], name)
+        entries += [(number, claim, row[origin], *amount) for amount in amounts]
     if not entries:
         raise KindError(range_readers.NO_NUMBERS, name)
-    return Claims(name, entries, [header[j] for j in evaluations])
+    return Claims(name, _Entries(*zip(*entries, strict=True)), [header[j] for j in evaluations])

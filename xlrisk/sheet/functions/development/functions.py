@@ -1,4 +1,4 @@
-"""DEVELOP_ULTIMATE, DEVELOP_FACTORS and DEVELOP_TRIANGLE."""
+"""DEVELOP_ULTIMATE and DEVELOP_FACTORS, which take a triangle."""
 
 from typing import Any
 
@@ -7,27 +7,16 @@ import numpy as np
 from xlrisk import checks
 from xlrisk.arrays import Floats, floats
 from xlrisk.development import factors, mack, ultimates
-from xlrisk.development.triangle import Triangle, check_size, summed_claims
+from xlrisk.development.triangle import Triangle
 from xlrisk.errors import DomainError, KindError
 from xlrisk.sheet.core.cells import NUMBER_ERROR, CellError
 from xlrisk.sheet.core.declaration import Argument, worksheet_function
 from xlrisk.sheet.core.number_text import readings
 from xlrisk.sheet.core.results import Columns, or_word
-from xlrisk.sheet.functions.development.claims import Claims, read_claims
 from xlrisk.sheet.functions.development.triangles import read_triangle
-from xlrisk.sheet.functions.rating.arguments import (
-    YEAR_START,
-    Years,
-    observed_years,
-    point_in_time,
-    read_index,
-    read_limit_or_count,
-    read_years,
-)
-from xlrisk.sheet.functions.rating.indexing import index_factors
 from xlrisk.sheet.reading import lines, patterns, readers
 from xlrisk.sheet.reading.named_rows import HEADERS
-from xlrisk.sheet.reading.periods import YearStart, is_calendar
+from xlrisk.sheet.reading.periods import is_calendar
 
 CATEGORY = "Development"
 _LAST_ROW_OF_A_TAIL = 1.001
@@ -39,15 +28,6 @@ _INVENTED = [
     [2022, 455, 860, 1010, None],
     [2023, 390, 765, None, None],
     [2024, 520, None, None, None],
-]
-_INVENTED_CLAIMS = [
-    ["A", 2022, 2022, 80],
-    ["A", 2022, 2023, 140],
-    ["A", 2022, 2024, 190],
-    ["B", 2022, 2023, 120],
-    ["C", 2023, 2023, 130],
-    ["C", 2023, 2024, 260],
-    ["D", 2024, 2024, 105],
 ]
 
 
@@ -213,73 +193,3 @@ def develop_factors(
         "developed": developed,
         "incremental": np.diff(developed, prepend=0.0),
     }
-
-
-@worksheet_function(
-    CATEGORY,
-    Argument(
-        "claims",
-        read_claims,
-        "Each claim's whole amount at yearly evaluations: four columns, claim, origin, development and value; "
-        "or a row for each claim, with a column headed Origin and one for each evaluation.",
-    ),
-    Argument(
-        "limit", read_limit_or_count, "The layer's limit; or the word count, for claims above the attachment."
-    ),
-    Argument(
-        "attachment", readers.number, "The layer's attachment, or the amount that the counted claims exceed."
-    ),
-    Argument(
-        "period",
-        read_years,
-        "The first and last origin year. If omitted, from the first claim to the latest evaluation.",
-    ),
-    Argument("to_year", point_in_time, "The treaty year, to whose level the claims are indexed."),
-    Argument("index", read_index, "One yearly rate, such as 5%; or two columns, year and index."),
-    YEAR_START,
-    HEADERS,
-    example=(_INVENTED_CLAIMS, 100, 100),
-)
-def develop_triangle(
-    claims: Claims,
-    limit: float | None,
-    attachment: float,
-    period: Years | None = None,
-    to_year: float | None = None,
-    index: float | dict[int, float] | None = None,
-    year_start: YearStart | None = None,
-) -> list[list[Any]]:
-    """The cumulative triangle of a layer, or of the number of claims above an amount, from single claims at
-    several evaluations. DEVELOP_FACTORS and DEVELOP_ULTIMATE take it as it is.
-
-    Each claim is indexed from its origin year before the layer applies. It keeps its last amount where it is
-    no longer listed. A year in which no claim was evaluated is left blank.
-    """
-    checks.non_negative("attachment", attachment)
-    found = claims.evaluated(year_start or YearStart())
-    amount, first, last = found.amount, int(found.year.min()), int(found.evaluations.max())
-    origins = np.arange(first, last + 1)
-    if period is not None:
-        origins = np.unique(observed_years(period, None, True, year_start)).astype(np.intp)
-        if origins[-1] > last or origins[-1] < first:
-            raise DomainError(
-                f"its last year must be from {first} to {last}, the latest evaluation", "period"
-            )
-    kept = np.isin(found.year, origins)
-    amount, year = amount[kept], found.year[kept]
-    if index is not None and to_year is not None:
-        amount = amount * index_factors(floats(year), to_year, index)
-    elif index is not None or to_year is not None:
-        raise KindError("to_year and index go together", "index" if index is None else "to_year", None)
-    if limit is None:
-        amount = floats(amount > attachment)
-    else:
-        checks.limit("limit", limit)
-        amount = np.clip(amount - attachment, 0, limit)
-    shape = origins.size, last - int(origins[0]) + 1
-    check_size(*shape, "period")
-    sums = summed_claims(found.claim[kept], origins.searchsorted(year), found.age[kept], amount, shape)
-    cells = sums.astype(object)
-    cells[~np.isin(origins[:, None] + np.arange(shape[1]), found.evaluations)] = None
-    header = ["origin (cumulative)", *range(1, shape[1] + 1)]
-    return [header, *([origin, *row] for origin, row in zip(origins.tolist(), cells.tolist(), strict=True))]
