@@ -33,7 +33,7 @@ def test_a_layers_own_factor_by_hand():
     table = columns(
         call("DEVELOP_LAYERS", CLAIMS, [[100, 100], ["count", 100]], 100, exposure=[[1], [2], [4]])
     )
-    assert table["latest"] == [290, 4]
+    assert table["latest"].tolist() == [290, 4]
     assert table["own factor"] == approx([1 + (110 / 3 * 4 + 50 * 6) / 290, 1 + 4 / 3 / 4])
     assert table["factor"][1] == approx(4 / 3)
 
