@@ -9,6 +9,4 @@ parser.add_argument("first", type=int)
 parser.add_argument("last", type=int, nargs="?")
 options = parser.parse_args()
 for seed in range(options.first, (options.last or options.first) + 1):
-    one = trial(seed)
-    outcome = one.refusal or (f"WRONG {one.wrong}" if one.wrong else f"checked to {one.tightness:.0e}")
-    print(f"{seed} | {one.seconds * 1e3:.0f} ms | {one.name} | {one.account} | {outcome}", flush=True)
+    print(trial(seed), flush=True)

@@ -5,25 +5,18 @@ import math
 import numpy as np
 
 from benchmarks.realistic import sizes
-from benchmarks.realistic.sizes import Array, Random, between, typed
-from tests.aggregate.engines.tower.on_a_lattice import negative_binomial, poisson
+from benchmarks.realistic.sizes import Array, Random, Size, between, typed
 from tests.by_hand import Slip
 
+YEARS = range(2016, 2026)
 
-class Account:
-    """Totals run from thousands to billions, and counts from 0.02 to 3,000 a year."""
 
-    def __init__(self, random: Random) -> None:
-        self.random = random
-        self.count = typed(between(random, 0.02, 3000))
-        self.dispersion = typed(between(random, 1.1, 4), 2) if random.random() < 0.35 else 1.0
-        self.scale = typed(between(random, 1e3, 1e8 / max(self.count, 3) ** 0.7))
-        self.size = self.pick(*sizes.FAMILIES)(random, self.scale)
-        self.mean = self.count * self.size.mean
-        self._sample = self.size.draw(random, 20_000)
+class Risk:
+    """A Poisson or negative binomial count of losses. `dispersion` is its variance over its mean."""
 
-    def __str__(self) -> str:
-        return f"{self.size.kind}, {self.frequency}"
+    def __init__(self, count: float, dispersion: float, size: Size) -> None:
+        self.count, self.dispersion, self.size = count, dispersion, size
+        self.mean = count * size.mean
 
     @property
     def frequency(self) -> float | str:
@@ -33,12 +26,43 @@ class Account:
     def model(self) -> tuple:
         return self.frequency, self.size.cells
 
+    def generating_function(self, z: Array) -> Array:
+        if odds := self.dispersion - 1:
+            return np.exp(-self.count / odds * np.log(1 + odds * (1 - z)))
+        return np.exp(self.count * (z - 1))
+
+    def in_layer(self, limit: float, attachment: float = 0.0) -> float:
+        return self.count * self.size.in_layer(limit, attachment)
+
+    def variance(self, limit: float = math.inf, attachment: float = 0.0) -> float:
+        mean, square = self.size.in_layer(limit, attachment), self.size.square_in_layer(limit, attachment)
+        return self.count * (square + (self.dispersion - 1) * mean**2)
+
+
+class Account(Risk):
+    """Totals run from thousands to billions, and counts from 0.02 to 3,000 a year."""
+
+    def __init__(self, random: Random) -> None:
+        self.random = random
+        count = typed(between(random, 0.02, 3000))
+        dispersion = typed(between(random, 1.1, 4), 2) if random.random() < 0.35 else 1.0
+        self.scale = typed(between(random, 1e3, 1e8 / max(count, 3) ** 0.7))
+        super().__init__(count, dispersion, self.pick(*sizes.FAMILIES)(random, self.scale))
+        self._sample = self.size.draw(random, 20_000)
+
+    def __str__(self) -> str:
+        return f"{self.size.kind}, {self.frequency}"
+
     def pick(self, *choices):
         return choices[self.random.integers(len(choices))]
 
-    def generating_function(self, z: Array) -> Array:
-        plain = self.dispersion == 1
-        return (poisson(self.count) if plain else negative_binomial(self.count, self.dispersion))(0, z)
+    def figure(self, low: float, high: float, digits: int = 3) -> float:
+        return typed(between(self.random, low, high), digits)
+
+    def listing(self) -> tuple[Array, Array]:
+        """From 40 to 10,000 losses, and their years."""
+        losses = self.size.draw(self.random, round(between(self.random, 40, 10_000)))
+        return losses, self.random.integers(YEARS.start, YEARS.stop, losses.size)
 
     def counts(self, years: int) -> Array:
         odds = self.dispersion - 1

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import integrate, special
 
 import udfs
 
@@ -14,15 +15,26 @@ Random = np.random.Generator
 
 
 class Size(NamedTuple):
+    """`limited_square` is E min(X, cap)², and `tail` is P(X > amount)."""
+
     kind: str
     cells: Any
     limited_mean: Callable[[Array], Array]
+    limited_square: Callable[[float], float]
+    tail: Callable[[Array], Array]
     draw: Callable[[Random, int], Array]
     has_atoms: bool = False
 
     @property
     def mean(self) -> float:
-        return float(self.limited_mean(np.array(1e200)))
+        return self.in_layer(math.inf)
+
+    def in_layer(self, limit: float, attachment: float = 0.0) -> float:
+        return float(np.diff(self.limited_mean(np.array([attachment, min(attachment + limit, 1e200)])))[0])
+
+    def square_in_layer(self, limit: float, attachment: float = 0.0) -> float:
+        squares = self.limited_square(min(attachment + limit, 1e140)) - self.limited_square(attachment)
+        return float(squares - 2 * attachment * self.in_layer(limit, attachment))
 
 
 def between(random: Random, low: float, high: float) -> float:
@@ -35,52 +47,81 @@ def typed(amount: float, digits: int = 3) -> float:
     return float(f"{amount:.{digits}g}")
 
 
+def _smooth(kind: str, text: str, limited: Callable, tail: Callable, draw: Callable) -> Size:
+    return Size(kind, text, partial(limited, 1), partial(limited, 2), tail, draw)
+
+
 def lognormal(random: Random, scale: float) -> Size:
     meanlog, sdlog = round(math.log(scale), 2), round(random.uniform(0.6, 2), 2)
 
-    def limited_mean(cap: Array) -> Array:
-        score = (np.log(np.maximum(cap, 1e-300)) - meanlog) / sdlog
-        return math.exp(meanlog + sdlog**2 / 2) * special.ndtr(score - sdlog) + cap * special.ndtr(-score)
+    def score(amount: Array) -> Array:
+        return (np.log(np.maximum(amount, 1e-300)) - meanlog) / sdlog
+
+    def tail(amount: Array) -> Array:
+        return special.ndtr(-score(amount))
+
+    def limited(power: int, cap: Array) -> Array:
+        whole = math.exp(power * meanlog + (power * sdlog) ** 2 / 2)
+        return whole * special.ndtr(score(cap) - power * sdlog) + cap**power * tail(cap)
 
     text = f"Lognormal({meanlog}; {sdlog})"
-    return Size("lognormal", text, limited_mean, lambda random, n: random.lognormal(meanlog, sdlog, n))
+    return _smooth("lognormal", text, limited, tail, lambda random, n: random.lognormal(meanlog, sdlog, n))
 
 
 def gamma(random: Random, scale: float) -> Size:
     shape = typed(between(random, 0.4, 4))
 
-    def limited_mean(cap: Array) -> Array:
-        below = shape * scale * special.gammainc(shape + 1, cap / scale)
-        return below + cap * special.gammaincc(shape, cap / scale)
+    def tail(amount: Array) -> Array:
+        return special.gammaincc(shape, amount / scale)
+
+    def limited(power: int, cap: Array) -> Array:
+        whole = special.poch(shape, power) * scale**power
+        return whole * special.gammainc(shape + power, cap / scale) + cap**power * tail(cap)
 
     text = f"Gamma({shape}; {scale!r})"
-    return Size("gamma", text, limited_mean, lambda random, n: random.gamma(shape, scale, n))
+    return _smooth("gamma", text, limited, tail, lambda random, n: random.gamma(shape, scale, n))
 
 
 def pareto(random: Random, scale: float) -> Size:
     alpha = round(random.uniform(1.2, 3), 2)
 
-    def limited_mean(cap: Array) -> Array:
-        return np.minimum(cap, scale) + scale * (1 - np.maximum(cap / scale, 1) ** (1 - alpha)) / (alpha - 1)
+    def tail(amount: Array) -> Array:
+        return np.maximum(amount / scale, 1) ** -alpha
+
+    def limited(power: int, cap: Array) -> Array:
+        above = special.boxcox(np.maximum(cap / scale, 1), power - alpha)
+        return np.minimum(cap, scale) ** power + power * scale**power * above
 
     text = f"Pareto({alpha}; {scale!r})"
-    return Size("Pareto", text, limited_mean, lambda random, n: scale * (1 + random.pareto(alpha, n)))
+    return _smooth("Pareto", text, limited, tail, lambda random, n: scale * (1 + random.pareto(alpha, n)))
 
 
 def swiss_re(random: Random, scale: float) -> Size:
+    return on_curve(float(random.choice([1.5, 2, 3, 4, 5])), typed(30 * scale))
+
+
+def on_curve(c: float, insured: float) -> Size:
     """The formulas are Bernegger's (1997)."""
-    c, insured = float(random.choice([1.5, 2, 3, 4, 5])), typed(30 * scale)
     b, g = math.exp(3.1 - 0.15 * c * (1 + c)), math.exp(c * (0.78 + 0.12 * c))
 
     def limited_mean(cap: Array) -> Array:
         curve = np.log1p((1 - g * b) * np.expm1(np.minimum(cap / insured, 1) * math.log(b)) / (1 - b))
         return insured * curve * (1 - b) / (math.log(b) * (1 - g * b))
 
-    def draw(random: Random, count: int) -> Array:
-        tail = np.maximum(random.random(count), 1 / g)
-        return insured * (1 - np.log(((1 - b) / tail - 1 + g * b) / (g - 1)) / math.log(b))
+    def tail(amount: Array) -> Array:
+        share = np.minimum(amount / insured, 1)
+        return (share < 1) * (1 - b) / ((g - 1) * b ** (1 - share) + 1 - g * b)
 
-    return Size("Swiss Re curve", udfs.SEV_SWISS_RE(c, insured), limited_mean, draw, True)
+    def limited_square(cap: float) -> float:
+        return integrate.quad(lambda x: 2 * x * tail(x), 0, min(cap, insured), epsrel=1e-11, limit=200)[0]
+
+    def draw(random: Random, count: int) -> Array:
+        chance = np.maximum(random.random(count), 1 / g)
+        return insured * (1 - np.log(((1 - b) / chance - 1 + g * b) / (g - 1)) / math.log(b))
+
+    return Size(
+        "Swiss Re curve", udfs.SEV_SWISS_RE(c, insured), limited_mean, limited_square, tail, draw, True
+    )
 
 
 def _mixed(kind: str, cells: Any, body: Size, tail: Size, weight: float) -> Size:
@@ -88,6 +129,8 @@ def _mixed(kind: str, cells: Any, body: Size, tail: Size, weight: float) -> Size
         kind,
         cells,
         lambda cap: (1 - weight) * body.limited_mean(cap) + weight * tail.limited_mean(cap),
+        lambda cap: (1 - weight) * body.limited_square(cap) + weight * tail.limited_square(cap),
+        lambda amount: (1 - weight) * body.tail(amount) + weight * tail.tail(amount),
         lambda random, n: np.where(random.random(n) < weight, tail.draw(random, n), body.draw(random, n)),
         body.has_atoms,
     )
@@ -103,11 +146,17 @@ def mixture(random: Random, scale: float) -> Size:
 def _capped(random: Random, scale: float, index: float) -> Size:
     whole = (lognormal, pareto)[random.integers(2)](random, scale)
     limit = typed(scale * between(random, 5, 300), 2)
+    return capped(whole, limit, index)
+
+
+def capped(whole: Size, limit: float, index: float = 1) -> Size:
     text = udfs.SEV_LAYER(whole.cells, limit)
     return Size(
         "policy limit" if index == 1 else "indexed cap",
         text if index == 1 else udfs.SEV_SCALED(text, index),
         lambda cap: index * whole.limited_mean(np.minimum(cap / index, limit)),
+        lambda cap: index**2 * whole.limited_square(min(cap / index, limit)),
+        lambda amount: (amount < index * limit) * whole.tail(amount / index),
         lambda random, n: index * np.minimum(whole.draw(random, n), limit),
         True,
     )
@@ -136,7 +185,15 @@ def _listed(losses: Array) -> Size:
         below = np.searchsorted(ordered, cap)
         return (sums[below] + cap * (ordered.size - below)) / ordered.size
 
-    return Size("listing", losses[:, None].tolist(), limited_mean, lambda r, n: r.choice(losses, n), True)
+    return Size(
+        "listing",
+        losses[:, None].tolist(),
+        limited_mean,
+        lambda cap: np.mean(np.minimum(losses, cap) ** 2),
+        lambda amount: 1 - np.searchsorted(ordered, amount, "right") / ordered.size,
+        lambda random, n: random.choice(losses, n),
+        True,
+    )
 
 
 def listing(random: Random, scale: float) -> Size:

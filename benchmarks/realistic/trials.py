@@ -1,44 +1,58 @@
-"""One call, timed with nothing remembered, and then judged."""
+"""A call is timed with nothing remembered. It is judged afterwards, so that no check disturbs a time."""
 
 import math
 import time
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks import cold
 from benchmarks.realistic.calls import problem
-from xlrisk.sheet.core.cells import CellError
+from benchmarks.realistic.checks.truths import Truth
 from xlrisk.sheet.core.ranges import first_error
 
 
 class Trial(NamedTuple):
-    """`tightness` is the least relative error that the check would have caught, in its best checked figure."""
+    """`tightness` is the least relative error that the check would have caught in the call's main figure."""
 
     seed: int
+    of_set: str
     name: str
     account: str
     seconds: float
-    refusal: str = ""
+    result: Any
+    refusal: str
     wrong: str = ""
     tightness: float = math.inf
 
+    def __str__(self) -> str:
+        outcome = self.refusal or (
+            f"WRONG {self.wrong}" if self.wrong else f"checked to {self.tightness:.0e}"
+        )
+        return f"{self.of_set} {self.seed} | {self.seconds * 1e3:.0f} ms | {self.name} | {self.account} | {outcome}"
 
-def trial(seed: int) -> Trial:
-    account, call = problem(seed)
+
+def timed(seed: int, of_set: str = "core") -> Trial:
+    account, call = problem(seed, of_set)
     cold.forget()
     start = time.process_time()
     result = call.work()
-    timed = Trial(seed, call.name, str(account), time.process_time() - start)
-    rows = result if isinstance(result, list) else [[result]]
-    error: CellError | None = first_error([cell for row in rows for cell in row])
-    if error:
-        return timed._replace(refusal=str(error))
-    wrong, tightness = [], math.inf
-    for value, truth in call.check(result):
-        if truth is None:
-            continue
-        allowed = call.accuracy * abs(truth.value) + truth.doubt
-        if not abs(value - truth.value) <= allowed:
-            wrong.append(f"{value:.10g} for {truth.value:.10g} ± {truth.doubt:.2g}")
-        if truth.value or not allowed:
-            tightness = min(tightness, allowed / abs(truth.value) if allowed else 0.0)
-    return timed._replace(wrong="; ".join(wrong), tightness=tightness)
+    seconds = time.process_time() - start
+    error = first_error([cell for row in result for cell in row] if isinstance(result, list) else [result])
+    return Trial(seed, of_set, call.name, str(account), seconds, result, str(error or ""))
+
+
+def judged(trial: Trial) -> Trial:
+    if trial.refusal:
+        return trial
+    _, call = problem(trial.seed, trial.of_set)
+    accuracy, wrong, tightnesses = call.stated_accuracy(), [], []
+    for value, truth in call.check(trial.result):
+        true, doubt = truth if isinstance(truth, Truth) else Truth(truth)
+        allowed = accuracy * abs(true) + doubt
+        if not abs(value - true) <= allowed:
+            wrong.append(f"{value:.10g} for {true:.10g} ± {doubt:.2g}")
+        tightnesses.append(allowed / abs(true) if true else math.inf if allowed else 0.0)
+    return trial._replace(wrong="; ".join(wrong), tightness=tightnesses[0])
+
+
+def trial(seed: int, of_set: str = "core") -> Trial:
+    return judged(timed(seed, of_set))

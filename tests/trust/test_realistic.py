@@ -7,34 +7,28 @@ import udfs
 from benchmarks.realistic import calls, trials
 from tests import by_hand
 
-_CHECKED = [
-    calls.stop_loss,
-    calls.probability,
-    calls.quantile,
-    calls.tvar,
-    calls.layer,
-    calls.programme,
-    calls.tower,
-    calls.deductible,
-    calls.inverse,
-    calls.experience,
-]
+_CORE = (*range(6), 7, 16, 17, 19, 20, 21, 22, 23, 24, 35, 43, 58, 70, 71, 74, 84, 94, 95, 136, 155)
+"""They are quick to answer, and have every kind of core call among them."""
 
 
-@pytest.mark.parametrize("kind", _CHECKED, ids=lambda kind: kind.__name__)
-def test_realistic_calls_are_answered_and_right(kind):
-    seeds = [seed for seed in range(2 * len(calls.KINDS)) if calls.KINDS[seed % len(calls.KINDS)] is kind]
-    found = list(map(trials.trial, seeds))
-    assert [one for one in found if one.refusal or one.wrong] == []
-    assert min(one.tightness for one in found) < (0.1 if kind is calls.tower else 1e-3)
+def _spoilt(result, factor):
+    if isinstance(result, list):
+        return [_spoilt(cell, factor) for cell in result]
+    return result * factor if isinstance(result, float) else result
 
 
-def test_a_premium_that_is_off_in_its_fifth_digit_is_caught(monkeypatch):
-    seed = calls.KINDS.index(calls.layer)
-    account, call = calls.problem(seed)
-    spoilt = call._replace(work=lambda: call.work() * (1 + 1e-5))
-    monkeypatch.setattr(trials, "problem", lambda seed: (account, spoilt))
-    assert trials.trial(seed).wrong
+@pytest.mark.parametrize("seed", _CORE)
+def test_a_call_is_right_and_a_planted_error_would_be_caught(seed):
+    timed = trials.timed(seed)
+    found = trials.judged(timed)
+    assert not found.refusal and not found.wrong, str(found)
+    error = 3e-3 if "listing" in found.account else 3e-5
+    assert trials.judged(timed._replace(result=_spoilt(timed.result, 1 + error))).wrong
+
+
+def test_the_slice_has_every_kind_of_core_call():
+    kinds = calls.SETS["core"]
+    assert {kinds[seed % len(kinds)] for seed in _CORE} == set(kinds)
 
 
 def test_the_cost_of_a_busy_layer_on_a_listing_is_not_refused():

@@ -1,0 +1,1 @@
+"""True values by plain methods, which share no code with xlrisk."""
