@@ -181,10 +181,11 @@ def test_the_quote_matches_a_simulation_of_the_slip(results, row):
 def test_the_comparison_matches_a_simulation(results):
     scale = column(results, "selected_losses").sum() / sum(in_layer(fitted_tail, slip) for slip in SLIPS)
     years = simulated(COUNT * scale, 9)
-    for row, slips in enumerate(([], SLIPS, SLIPS[2:3], [])):
+    assert len(filled(results, "cost_vars")) == 3  # The empty alternative has no figures.
+    for row, slips in enumerate(([], SLIPS, SLIPS[2:3])):
         cost = years.sum(axis=1) - ceded(slips, years)
         assert_within_error(filled(results, "cover_recoveries")[row], years.sum(axis=1) - cost)
-        offers = filled(results, ("layer", "layer", "option_a", "option_b")[row] + "_offers")[1:]
+        offers = filled(results, ("layer", "layer", "option_a")[row] + "_offers")[1:]
         cost += sum(offer * (1 + slip.reinstated(years)) for slip, offer in zip(slips, offers, strict=False))
         assert_within_error(filled(results, "cost_means")[row], cost)
         var = filled(results, "cost_vars")[row]
@@ -263,7 +264,7 @@ def test_without_exposure_the_price_can_be_the_burning_cost_with_the_fit_above_i
         ({"layer_table": [[None] * 8, ["Top", 1e6, 2e6, 1, None, None, 1, 1]]}, "empty row"),
         ({"layer_aggregate_limits": [0]}, "Annual aggregate limit"),
         ({"layer_aggregate_limits": [3]}, "below the limit for one loss"),
-        ({"subject_premium": 60_000}, "but the subject premium on Inputs is 60000"),
+        ({"subject_premium": 60_000}, "but the subject premium on Inputs is 60,000"),
         (INPUTS | {"past_years": list(range(2014, 2022))}, "one premium for each year from 2013 to 2020"),
         (INPUTS | {"band_premiums": [0.4, 0.3, 0.2]}, "premiums add up to 0.9"),
         (INPUTS | {"band_premiums": [0.4, 0.3, 0.2], **NO_PREMIUMS}, "the profile implies 0."),

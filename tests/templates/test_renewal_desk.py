@@ -83,14 +83,16 @@ def test_a_bordereau_is_indexed_netted_and_set_against_the_expiring_price(border
     assert filled(results, "premiums") == pytest.approx(technical, rel=1e-5)
     assert results["offered_premium"] == pytest.approx(21 + technical[1], rel=1e-5)
     total = [technical.sum(), 21 + technical[1], (21 + technical[1]) / technical.sum()]
-    assert results.rows("quote_prices")[2][1:4] == pytest.approx(total, rel=1e-5)
+    assert filled(results, "quote_prices_totals")[:3] == pytest.approx(total, rel=1e-5)
     # The expiring layer attaches under the threshold, so both layers are compared on a fit from there.
-    new, old = (pareto_loss(net[net > 13], 13, 8, *ends) for ends in ((20, 20), (27, 13)))
+    # Last year's losses were smaller by the index, and the rest of the premium's growth is more risks.
+    step = INDEX[2026] / INDEX[2025]
+    new, old = (pareto_loss(net[net > 13], 13, 8, *ends) for ends in ((20, 20), (27 * step, 13 * step)))
     assert results["total_rate_change"] == pytest.approx(21 / (30 * 1.1 * new / old) - 1, rel=1e-4)
-    assert filled(results, "stated_reasons") == ["Offer: To keep the lead. "]
+    assert results["stated_reasons"] == "L1, offer: To keep the lead."
     assert "to exclude are left out: 3" in results["assumptions"] and "12 of 45" in results["assumptions"]
     assert "The claim in row 13 of Losses is excluded with no reason." in read_bar(results).warnings
-    on_broker = [cell for row in results.rows("Broker!A1:H50") for cell in row]
+    on_broker = [cell for row in results.rows("Broker!A1:L50") for cell in row]
     assert not any(cell == pytest.approx(technical[0], rel=1e-4) or "lead" in str(cell) for cell in on_broker)
 
 
@@ -123,7 +125,7 @@ def test_ten_layers_are_quoted_on_exposure_alone_net_of_a_quota_share():
     ]
     assert filled(results, "premiums") == pytest.approx(np.array(expected) * 1.2 / 0.9, rel=1e-5)
     steps = sum(expected) * np.array([1, 1, 0.2, 1.2 / 9, 0, 1.2 / 0.9])
-    assert results.rows("quote_steps")[10][1:] == pytest.approx(steps, rel=1e-5)
+    assert filled(results, "quote_steps_totals") == pytest.approx(steps, rel=1e-5)
     # The 95th percentile of a lognormal with a mean of 1 and a standard deviation of 0.3.
     assert filled(results, "high_premiums") == pytest.approx(
         np.array(expected) * 1.5524 * 1.2 / 0.9, rel=1e-4

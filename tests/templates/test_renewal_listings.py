@@ -81,7 +81,7 @@ def test_losses_at_one_limit_are_censored(written):
     results = calculate(written(losses, np.arange(1000) % 10 + 2016), size_choice="Pareto", **NO_ALTERNATIVES)
     assert (
         results["master_check"] == ALL_PASS
-        and "250 losses of 50000 met a policy limit" in results["assumptions"]
+        and "250 losses of 50,000 met a policy limit" in results["assumptions"]
     )
     bottoms, limits = (np.array(filled(results, f"layer_{name}")) for name in ("attachments", "limits"))
     assert (bottoms + limits).max() == results["loss_cap"] == 50_000

@@ -11,6 +11,7 @@ from xlrisk.templates.casualty.review import add_review
 from xlrisk.templates.kit import MONEY, NON_NEGATIVE, Book, Field, Template, add_listing
 from xlrisk.templates.kit.rating.fit import add_fit
 from xlrisk.templates.kit.rating.model import add_model
+from xlrisk.templates.kit.rating.plots import add_plots
 from xlrisk.templates.kit.rating.premiums import add_past_premiums
 
 _PRINTED_CLAIMS = 40
@@ -37,6 +38,7 @@ def _lay_out(book: Book) -> None:
         add_past_premiums(book, exposure, example.PREMIUM_TREND, example.PREMIUMS)
     development.add_development(developed, book.workings)
     add_fit(fit, book.workings)
+    add_plots(fit, book.workings)
     add_rating(book, rating)
     add_casualty_quote(book, before=rating)
     add_review(book)

@@ -1,7 +1,7 @@
 """What casualty adds to the shared quote: the clauses' words, what each is worth, the range, and the basis."""
 
 from xlrisk.templates.casualty.clauses import ALAE_CLAUSE, CLAUSES, INDEX_CLAUSE
-from xlrisk.templates.kit import MONEY, Book, Field, Formula, Page, decimals
+from xlrisk.templates.kit import MONEY, Book, Field, Page, decimals
 from xlrisk.templates.kit.listing import as_text
 from xlrisk.templates.kit.plausibility import sentence
 from xlrisk.templates.kit.quote import (
@@ -10,24 +10,25 @@ from xlrisk.templates.kit.quote import (
     Pricing,
     Shown,
     add_quote,
-    for_each_layer,
     of,
     totalled_table,
 )
-from xlrisk.templates.kit.rating.model import fit_range
-from xlrisk.templates.kit.rating.sensitivity import add_variants
+from xlrisk.templates.kit.rating.sensitivity import ENDS, add_fitted_range, add_variants, show_variants
 
 _PRICING = Pricing(expiring_models="expiring_models", clauses=CLAUSES, interest="N(interest)")
-_ENDS = {"low": 5, "high": 6}
-"""The columns of FIT_MODEL_RANGE."""
 
 
 def add_casualty_quote(book: Book, before: Page) -> None:
     wording = sentence("{}. {}.", INDEX_CLAUSE, ALAE_CLAUSE)
-    page = add_quote(book, _PRICING, before, [wording], _clauses)
+
+    def ranges(page: Page) -> None:
+        _range(page)
+        show_variants(book, page)
+
+    add_quote(book, _PRICING, before, [wording], _clauses, ranges)
     _workings(book.workings)
-    _range(page)
-    add_variants(book, page, "rated")
+    add_fitted_range(book.workings, "rated")
+    add_variants(book, "rated")
     _basis(book)
 
 
@@ -37,13 +38,6 @@ def _step(after: str, before: str) -> str:
 
 
 def _workings(workings: Page) -> None:
-    def bound(column: int) -> list[Formula]:
-        return for_each_layer(
-            lambda row: (
-                f"INDEX({fit_range(f'INDEX(layer_thresholds,{row})', f'INDEX(rated_bounds,{row},0)')},1,{column})"
-            )
-        )
-
     workings.heading("What the clauses are worth")
     workings.table(
         "Worth of the clauses",
@@ -74,17 +68,6 @@ def _workings(workings: Page) -> None:
         ),
         room=LAYERS_ROOM,
     )
-    within_limits = f"{of('fitted_losses')}/{of('unlimited_losses')}"
-    workings.table(
-        "Ends of the range",
-        LAYER_NAME,
-        *(Field(f"{end}_bounds", f"Loss alone, {end}", MONEY, values=bound(at)) for end, at in _ENDS.items()),
-        *(
-            Field(f"{end}_losses", f"Fitted loss, {end}", MONEY, f"=[{end}_bounds]*{within_limits}")
-            for end in _ENDS
-        ),
-        room=LAYERS_ROOM,
-    )
 
 
 def _clauses(page: Page) -> None:
@@ -99,7 +82,7 @@ def _clauses(page: Page) -> None:
         Shown("Blend and picks", "blend_effects"),
         Shown("Expected loss to 100%", "selected_losses"),
         name="quote_clauses",
-        note="For a year. Each column adds to those before it.",
+        note="For a year. Each row adds to those before it.",
     )
     page.heading("Discounting")
     totalled_table(
@@ -128,7 +111,7 @@ def _range(page: Page) -> None:
         Shown("Burning cost, developed", "burning_costs"),
         Shown("Exposure rate", "exposure_losses"),
         Shown("Fitted loss", "fitted_losses"),
-        *(Shown(f"Fitted loss, {end}", f"{end}_losses", total='""') for end in _ENDS),
+        *(Shown(f"Fitted loss, {end}", f"{end}_losses", total='""') for end in ENDS),
         Shown("Expected loss to 100%", "selected_losses"),
         name="quote_range",
         note="By the listing alone, the true loss lies from low to high with a probability of 90%. That leaves out "

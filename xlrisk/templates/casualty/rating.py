@@ -9,12 +9,11 @@ from xlrisk.templates.casualty.development import triangle
 from xlrisk.templates.casualty.limits import exposure_rate
 from xlrisk.templates.kit import COUNT, HELD_TEXT, MONEY, PERCENT, Book, Field, Formula, Page, decimals
 from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, for_each_layer, of
+from xlrisk.templates.kit.quote.model_text import mean_count, scaled, variance_ratio
+from xlrisk.templates.kit.quote.rate_change import RENEWED_LAYER, of_host
 from xlrisk.templates.kit.rating.model import (
     fit_model,
-    mean_count,
     policies_column,
-    scaled,
-    variance_ratio,
     within_limits,
 )
 
@@ -255,20 +254,28 @@ def _selected_models(workings: Page) -> None:
 def _expiring_models(workings: Page) -> None:
     """An expiring layer under the threshold has a fit of its own, so that it moves no quoted price."""
 
-    def model(row: int) -> str:
+    def model(row: int) -> Formula:
         own = f"INDEX(expiring_thresholds,{row})"
-        return f"IF({own}=INDEX(layer_thresholds,{row}),INDEX(layer_models,{row}),{fit_model(own)})"
+        floor, hosted = (of_host(column, row) for column in ("layer_thresholds", "layer_models"))
+        return Formula(f'{{=IF({own}="","",IF({own}={floor},{hosted},{fit_model(own)}))}}')
 
-    attachment, threshold = of("expiring_attachments"), of("layer_thresholds")
+    attachment, threshold = of("expiring_attachments"), of_host("layer_thresholds")
     lowest = f"=IF(ISNUMBER({attachment}),MIN({attachment}*layer_reach,{threshold}),{threshold})"
-    selected = scaled("[expiring_fits]", "[expiring_counts]", "[expiring_ratios]", of("selected_factors"))
+    selected = scaled(
+        "[expiring_fits]", "[expiring_counts]", "[expiring_ratios]", of_host("selected_factors")
+    )
     workings.table(
         "Expiring models",
-        LAYER_NAME,
+        RENEWED_LAYER,
         Field("expiring_thresholds", "Threshold", MONEY, lowest),
-        Field("expiring_fits", "Fit", HELD_TEXT, values=for_each_layer(model)),
+        Field("expiring_fits", "Fit", HELD_TEXT, values=[model(row) for row in range(1, LAYERS_ROOM + 1)]),
         Field("expiring_counts", "Losses a year", decimals(2), f"={mean_count('[expiring_fits]')}"),
         Field("expiring_ratios", "Variance over mean", decimals(2), f"={variance_ratio('[expiring_fits]')}"),
-        Field("expiring_models", "Model", HELD_TEXT, f"={with_clauses(within_limits(selected))}"),
+        Field(
+            "expiring_models",
+            "Model",
+            HELD_TEXT,
+            f"={with_clauses(within_limits(selected, of_host('layer_policies')))}",
+        ),
         room=LAYERS_ROOM,
     )

@@ -71,6 +71,8 @@ class Shared:
     """Names that stand for a formula of built-in functions, such as an array, and not for cells."""
     part: str = ""
     """While an optional part is laid out, the name of the cell that says whether it is used."""
+    money_places: str = ""
+    """The name of a cell with the decimals of all money. Without one, each amount has its own."""
 
 
 @dataclass(eq=False)
@@ -110,8 +112,10 @@ class Canvas:
     hidden_rows: set[int] = field(default_factory=set)
     marks: list[Area] = field(default_factory=list)
     """Where published figures get their pass marks."""
-    totalled: list[Area] = field(default_factory=list)
-    """Tables with spare rows whose last filled row is a total."""
+    blank_when: list[tuple[Area, str]] = field(default_factory=list)
+    """Tables that lose their fill and rules while they have nothing to show."""
+    is_narrow: bool = False
+    """Whether its columns are narrower than usual, so that a wide table prints upright."""
     years_or_dates: list[Area] = field(default_factory=list)
     """Columns of years, in which a larger number shows as a date."""
     is_opened: bool = False

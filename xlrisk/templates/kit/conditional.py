@@ -2,6 +2,7 @@
 
 from bisect import bisect
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
@@ -13,14 +14,19 @@ from xlrisk.templates.kit.styles import (
     AMBER,
     BAD,
     BAR_IS_RED,
+    BLANK,
     DATE,
     MASK,
     MONEY,
+    MONEY_PLACES,
     RULED,
-    TOTAL,
-    TOTALLED,
+    Style,
+    decimals,
     padded,
 )
+
+_Format = tuple[list[Area], dict[str, Any], dict[str, Any]]
+"""Cells, a rule and a look."""
 
 _WHOLE = {"num_format": padded("#,##0")}
 _OTHER_AMOUNTS = (("-5E-09", "5E-09", "0"), ("-0.1", "0.1", "0.0000"), ("-1E+99", "-1000", "#,##0"))
@@ -35,6 +41,8 @@ def add_conditional_formats(workbook: Any, sheet: Any, canvas: Canvas) -> None:
                 *areas[0].corners, rule | {"format": workbook.add_format(look), "multi_range": ranges}
             )
 
+    for area, condition in canvas.blank_when:
+        add([area], _when(condition), BLANK)
     for area, condition in canvas.red_when:
         add([area], _when(condition), BAD)
     for area, condition in canvas.amber_when:
@@ -43,32 +51,65 @@ def add_conditional_formats(workbook: Any, sheet: Any, canvas: Canvas) -> None:
     # As the cells' own format, it would make other programs read the years as days of 1905.
     is_date = {"type": "cell", "criteria": ">", "value": LAST_YEAR}
     add(canvas.years_or_dates, is_date, {"num_format": DATE.cell_format})
-    amounts = {at for at, cell in canvas.cells.items() if cell.style == MONEY}
+    for areas, rule, look in _one_scale(canvas) if canvas.shared.money_places else _own_scales(canvas):
+        add(areas, rule, look)
+
+
+def _amounts(canvas: Canvas) -> set[tuple[int, int]]:
+    return {at for at, cell in canvas.cells.items() if cell.style == MONEY}
+
+
+def _one_scale(canvas: Canvas) -> Iterator[_Format]:
+    """All money has the same decimals."""
+
+    def scaled(areas: list[Area], condition: str, look: dict[str, Any]) -> Iterator[_Format]:
+        for places in MONEY_PLACES:
+            rule = _also(condition, _when(f"{canvas.shared.money_places}={places}"))
+            yield areas, rule, look | {"num_format": padded(decimals(places).cell_format)}
+
+    amounts = _amounts(canvas)
+    for table in canvas.ruled_when_filled:
+        cells, is_filled = set(table.cells()), f"LEN(${table.first.local})>0"
+        yield from scaled(runs(canvas.name, cells & amounts), is_filled, RULED)
+        yield runs(canvas.name, cells - amounts), _when(is_filled), RULED
+        amounts -= cells
+    # The spare rows of a listing are not among the cells.
+    inputs = [area for area, _ in canvas.validations if _style_of(canvas, area) == MONEY]
+    results = runs(canvas.name, {at for at in amounts if canvas.cells[at].look != "input"})
+    yield from scaled([*inputs, *results], "", {})
+
+
+def _style_of(canvas: Canvas, area: Area) -> Style | None:
+    cell = canvas.cells.get((area.row, area.column)) or canvas.open_columns.get(area.column)
+    return cell.style if cell else None
+
+
+def _own_scales(canvas: Canvas) -> Iterator[_Format]:
+    """The decimals of an amount follow its size, and that of the amounts beside it."""
+    amounts = _amounts(canvas)
     for table in canvas.ruled_when_filled:
         cells = set(table.cells())
         money, others = runs(canvas.name, cells & amounts), runs(canvas.name, cells - amounts)
-        is_total = f'${table.first.local}="{TOTAL}"'
-        for row, look in [(is_total, TOTALLED)] * (table in canvas.totalled) + [("", RULED)]:
-            if money:
-                add(money, _also(row, _among_thousands(money)), look | _WHOLE)
-            for least, most, shown in _OTHER_AMOUNTS if money else ():
-                # Calc's own "between" takes the empty text of a spare row for 0, and would rule it.
-                first = money[0].first.local
-                between = _when(f"AND(ISNUMBER({first}),{first}>={least},{first}<={most})")
-                add(money, _also(row, between), look | {"num_format": padded(shown)})
-            for areas in (money, others):
-                add(areas, _also(row, _when(f"LEN(${table.first.local})>0")), look)
+        if money:
+            yield money, _among_thousands(money), RULED | _WHOLE
+        for least, most, shown in _OTHER_AMOUNTS if money else ():
+            # Calc's own "between" takes the empty text of a spare row for 0, and would rule it.
+            first = money[0].first.local
+            between = _when(f"AND(ISNUMBER({first}),{first}>={least},{first}<={most})")
+            yield money, between, RULED | {"num_format": padded(shown)}
+        for areas in (money, others):
+            yield areas, _when(f"LEN(${table.first.local})>0"), RULED
         amounts -= cells
     inputs = [area for area, _ in canvas.validations if (area.row, area.column) in amounts]
     typed = {at for at in amounts if canvas.cells[at].look == "input"}
     for section in _by_section(canvas, inputs):
-        add(section, _among_thousands(section, is_typed=True), _WHOLE)
+        yield section, _among_thousands(section, is_typed=True), _WHOLE
     for section in _by_section(canvas, runs(canvas.name, amounts - typed)):
-        add(section, _among_thousands(section), _WHOLE)
+        yield section, _among_thousands(section), _WHOLE
     money = runs(canvas.name, amounts)
     for least, most, shown in _OTHER_AMOUNTS:
         between = {"type": "cell", "criteria": "between", "minimum": least, "maximum": most}
-        add(money, between, {"num_format": padded(shown)})
+        yield money, between, {"num_format": padded(shown)}
 
 
 def _by_section(canvas: Canvas, areas: list[Area]) -> list[list[Area]]:

@@ -334,11 +334,18 @@ def _treaty_year(book: Book) -> None:
 
 
 def _outlier(book: Book) -> None:
-    book.workings.value("second_largest", "Second largest loss", "=LARGE(losses,MIN(2,COUNT(losses)))", MONEY)
+    """Among the losses that are rated, so that excluding one answers the warning."""
+    workings = book.workings
+    book.formulas["rated_losses"] = "=IF(ISNUMBER(kept_years),listed_losses,0)"
+    workings.value("largest_rated", "Largest loss that is rated, as listed", "{=MAX(rated_losses)}", MONEY)
+    workings.value("second_largest", "The second largest", "{=LARGE(rated_losses,2)}", MONEY)
+    workings.value(
+        "largest_row", "Row of the largest", "{=MATCH(largest_rated,rated_losses,0)+rows_above}", COUNT
+    )
     book.warn(
-        f"AND(listed_count>=10,MAX(losses)>{_OUTLIER}*second_largest)",
+        f"AND(listed_count>=10,largest_rated>{_OUTLIER}*second_largest)",
         Formula(
-            '="The loss in row "&(MATCH(MAX(losses),losses,0)+rows_above)&" of Losses is far above the next largest, "'
+            '="The loss in row "&largest_row&" of Losses is far above the next largest, "'
             f'&{as_text("second_largest")}&". Check its unit."'
         ),
     )

@@ -147,4 +147,4 @@ def _measure(book: Book, with_limits: bool, restatement: Restatement | None) -> 
 def as_text(amount: str) -> str:
     """An expression for money within a sentence, rounded up. TEXT's formats differ from country to country."""
     rounded = f"ROUNDUP({amount},3-INT(LOG10({amount})))"
-    return f'IF({amount}<1000000,{rounded},{rounded}/1000000&"m")'
+    return f'IF({amount}<1000,{rounded},IF({amount}<1000000,FIXED({rounded},0),{rounded}/1000000&"m"))'

@@ -11,7 +11,8 @@ from xlrisk.templates.kit.styles import FONT, LOOKS
 ROW_POINTS = 16.5
 PIXELS_A_POINT = 4 / 3
 
-_LABEL_WIDTH, _WIDTH = 36, 15
+_WIDTHS, _NARROW_WIDTHS = (36, 15), (33, 11)
+"""Of the labels, and of the other columns."""
 _TALLEST_ROW = 409
 _PAGE_SHAPE = 1.3  # Height over width, within the margins of both A4 and Letter.
 _LANDSCAPE_SHAPE = 0.64
@@ -21,7 +22,8 @@ _NEAR_TOP = 6
 
 def column_widths(canvas: Canvas) -> list[float]:
     count = max(COLUMNS, *(column + 1 for _, column in canvas.cells))
-    return [max(canvas.widths.get(c, 0), _WIDTH if c else _LABEL_WIDTH) for c in range(count)]
+    label, usual = _NARROW_WIDTHS if canvas.is_narrow else _WIDTHS
+    return [max(canvas.widths.get(c, 0), usual if c else label) for c in range(count)]
 
 
 def is_landscape(widths: list[float]) -> bool:

@@ -137,7 +137,8 @@ class Page:
     ) -> None:
         """Columns side by side: see `Field`. `name` covers the whole body, to pass as a table of records.
 
-        `formula` is one call whose result, without headers, fills the first columns.
+        `formula` is one call whose result, without headers, fills the first columns. With `[#]` in it, it is
+        a call for each row, which fills that row.
         `rows` fixes the length; by default it is that of the `values`. `room` instead leaves spare rows:
         inputs may be added in them, array results are padded with blanks, formulas are blank where the first
         column is, and outgrowing them fails a check. Inputs with room for over 500 rows end their own sheet.

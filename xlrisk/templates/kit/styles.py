@@ -5,7 +5,7 @@ from typing import Any
 
 from xlrisk.hosts.recalc.bar import ALL_PASS
 
-NO_PRICE, TOTAL = "no price", "Total"
+NO_PRICE = "no price"
 BAR_IS_RED = f'IFERROR($A$2<>"{ALL_PASS}",TRUE)'
 """The condition of a format, on any sheet."""
 
@@ -59,6 +59,8 @@ def percent(places: int) -> Style:
 
 # Money may be in units or in millions, so its decimals follow its size.
 MONEY = Style(by_size("#,##0", "#,##0.00"), ",.2f", "money", _AXIS)
+MONEY_PLACES = (0, 2, 3, 4)
+"""What a book may choose from, if all its money has the same decimals."""
 MIXED = Style(by_size("#,##0", "#,##0.0000"), ",.4f")
 """For a column that holds both amounts and fractions, as a report does."""
 NUMBER = decimals(3)
@@ -82,7 +84,7 @@ MASK = {"num_format": padded(";".join([f'"{NO_PRICE}"'] * 3))}
 
 INPUT_TAB = "#F2C811"
 RULED = {"bottom": 1, "bottom_color": RULE_GREY}
-TOTALLED = {"bold": True, "top": 1, "top_color": NAVY, **RULED}
+BLANK = {"num_format": ";;;", "bg_color": "#FFFFFF", "bottom": 1, "bottom_color": "#FFFFFF"}
 LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": NAVY, "text_wrap": True},
     "heading": {"bold": True, "font_size": 12, "font_color": NAVY, "bottom": 2, "bottom_color": NAVY},

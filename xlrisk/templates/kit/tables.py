@@ -89,7 +89,11 @@ def place_table(canvas: Canvas, table: Table, example: Example) -> Area:
             _place_inputs(canvas, field, field.rule.worded_for(field.style), column)
         else:
             _place_results(canvas, field, column, fields, spare)
-    if formula:
+    if "[#]" in formula:
+        for index in range(rows):
+            call = formula.removeprefix("=").replace("[#]", str(index + 1))
+            canvas.put_array(replace(body, row=body.row + index, rows=1), call)
+    elif formula:
         width = next((i for i, field in enumerate(fields) if field.formula or field.values), len(fields))
         _place_array(canvas, formula, canvas.area(0, rows, width), spare)
     # The empty row under the table is where a paste that is too long shows itself.

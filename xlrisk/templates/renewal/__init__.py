@@ -1,33 +1,31 @@
 """From a listing of losses to a quote for an excess of loss programme."""
 
-from xlrisk.templates.kit import Book, Formula, Template
-from xlrisk.templates.kit.quote import Pricing, add_quote
+from xlrisk.templates.kit import Book, Template
 from xlrisk.templates.kit.rating.fit import add_fit
 from xlrisk.templates.kit.rating.index import add_index
 from xlrisk.templates.kit.rating.model import add_model
+from xlrisk.templates.kit.rating.plots import add_plots
 from xlrisk.templates.kit.rating.starting_terms import starting_terms
 from xlrisk.templates.renewal import inuring
+from xlrisk.templates.renewal.as_if import add_as_if
 from xlrisk.templates.renewal.bordereau import RESTATEMENT, add_bordereau
 from xlrisk.templates.renewal.comparison import add_comparison
 from xlrisk.templates.renewal.example import invented_listing
-from xlrisk.templates.renewal.experience import add_as_if, add_experience
+from xlrisk.templates.renewal.experience import add_experience
 from xlrisk.templates.renewal.exposure import add_exposure
 from xlrisk.templates.renewal.inputs import add_inputs
-from xlrisk.templates.renewal.quote import add_layers_chart, add_to_quote
+from xlrisk.templates.renewal.quote import add_layers_chart, add_renewal_quote
 from xlrisk.templates.renewal.rating import add_rating
 from xlrisk.templates.renewal.review import add_review
-from xlrisk.templates.renewal.selection import IS_FITTED, add_selection
-
-_PRICING = Pricing(expiring_models="expiring_models", year="IF(fit_used,priced_year,treaty_year)")
+from xlrisk.templates.renewal.selection import IS_FITTED, JUDGED, add_selection
 
 
 def _lay_out(book: Book) -> None:
     add_inputs(book, starting_terms(book.listing))
-    index, exposure, rating, fit, compare = (
+    index, exposure, rating, as_if, fit, compare = (
         book.sheet(name, before=book.workings, prices=name != "Fit")
-        for name in ("Index", "Exposure", "Rating", "Fit", "Compare")
+        for name in ("Index", "Exposure", "Rating", "As if", "Fit", "Compare")
     )
-    fit.text(Formula('=IF(fit_used,"","No listing is rated, so there is no fit to show.")'))
     with book.part("fit", when=IS_FITTED):
         add_bordereau(book)
         add_experience(book, RESTATEMENT)
@@ -37,10 +35,10 @@ def _lay_out(book: Book) -> None:
     add_exposure(book, exposure)
     add_rating(book, rating)
     add_layers_chart(book.workings, rating)
-    with book.part("fit"):
-        add_as_if(rating, book.workings)
     add_selection(book)
-    add_to_quote(book, add_quote(book, _PRICING, before=rating, wording=[inuring.WORDING]))
+    add_renewal_quote(book, before=rating)
+    add_plots(fit, book.workings, JUDGED)
+    add_as_if(book, as_if)
     add_comparison(book, compare)
     add_review(book)
 
@@ -49,8 +47,8 @@ TEMPLATE = Template(
     "Renewal",
     purpose="From a bordereau, a risk profile or your own picks to a quote for a property per risk programme. Paste "
     "the listing on Losses, and type the layers on Inputs. Index, Exposure and Offer take an index by year, premiums "
-    "and a profile, and the offered and expiring prices, if you have them. Look at Fit and Rating to judge the model, "
-    "and at Compare for other structures. Quote is for your own file, and Broker is the sheet to send.",
+    "and a profile, and the offered and expiring prices, if you have them. Look at Rating, As if and Fit to judge "
+    "the model, and at Compare for other structures. Quote is for your own file, and Broker is the sheet to send.",
     source="A Bayesian average of tails (FIT_MODEL); Riegel's tail through picks (FIT_LAYERS); Bernegger's "
     "MBBEFD exposure curves; Bühlmann and Straub's credibility; Sundt on layers with reinstatements. "
     "The Losses sheet says where its listing came from.",
@@ -66,7 +64,7 @@ TEMPLATE = Template(
         "An inuring surplus comes before the quota share. It shares each loss by its sum insured, indexed as the loss "
         "is, and each band of the profile by its average.",
         "Compare sees only the losses above the threshold, or the lowest attachment if that is lower. Its means and "
-        "tail values at risk need a largest possible loss.",
+        "tail values at risk need a largest possible loss, or a profile alone.",
     ),
     lay_out=_lay_out,
     example_listing=invented_listing,

@@ -13,29 +13,103 @@ from xlrisk.templates.kit import (
     Formula,
     Page,
     Series,
-    copy_of,
     decimals,
+    percent,
 )
+from xlrisk.templates.kit.area import Area
+from xlrisk.templates.kit.canvas import COLUMNS
 from xlrisk.templates.kit.listing import as_text
-from xlrisk.templates.kit.quote import LAYERS_ROOM, column_of_prices, terms_in_scale
+from xlrisk.templates.kit.quote import LAYERS_ROOM, column_of_prices, of, terms_in_scale
 from xlrisk.templates.kit.quote.layers import TERMS
-from xlrisk.templates.kit.rating.model import fit_model, mean_count, scaled, variance_ratio, within_limits
+from xlrisk.templates.kit.quote.model_text import rescaled
+from xlrisk.templates.kit.quote.pricing import add_price_table
+from xlrisk.templates.kit.rating.model import fit_model, within_limits
 
 ALTERNATIVES = {"option_a": "Alternative A", "option_b": "Alternative B"}
 """By the start of their names. The quoted programme's is `layer`."""
 _PROGRAMMES = {"layer": "Quoted", **ALTERNATIVES}
-_STRUCTURES = ("No cover", *_PROGRAMMES.values())
+_STRUCTURES = 1 + len(_PROGRAMMES)
+"""The first has no cover."""
 _RETURN_PERIODS = (10, 20, 50, 100, 200)  # A wider range would need grids beyond those of the value at risk.
 
 
 def add_comparison(book: Book, page: Page) -> None:
+    _one_loss(book.workings, page)
     page.text(
-        Formula(
-            '=IF(comparison_used,"","There is no comparison without a listing, and an alternative on Inputs.")'
-        )
+        Formula('=IF(comparison_used,"","For the cost of a year under each, type an alternative on Inputs.")')
     )
-    with book.part("comparison", when="AND(fit_used,COUNTA(option_a_terms,option_b_terms)>0)"):
+    top = page.canvas.row
+    with book.part("comparison", when="COUNTA(option_a_terms,option_b_terms)>0"):
         _comparison(book, page)
+    rest = Area(page.canvas.name, top, 0, page.canvas.row - top, COLUMNS)
+    page.canvas.blank_when.append((rest, "NOT(comparison_used)"))
+
+
+def _one_loss(workings: Page, page: Page) -> None:
+    """It needs no model, and so is drawn with no alternative too. One that is empty lies under the quoted line."""
+    attachments = ",".join(f"{name}_attachments" for name in _PROGRAMMES)
+
+    def corners(name: str) -> list[Field]:
+        limit = of(f"{name}_limits")
+        top = f'=IF(ISNUMBER({limit}),[{name}_drawn_feet]+{limit},IF({limit}="",0,3*MAX({attachments})))'
+        return [
+            Field(f"{name}_drawn_feet", "Attachment", MONEY, f"=N({of(f'{name}_attachments')})"),
+            Field(f"{name}_drawn_tops", "Top", MONEY, top),
+        ]
+
+    def kept(name: str) -> str:
+        above = (
+            f"([gross_losses]>{name}_drawn_{end})*([gross_losses]-{name}_drawn_{end})"
+            for end in ("feet", "tops")
+        )
+        return f"[gross_losses]-SUMPRODUCT({name}_drawn_shares*({'-'.join(above)}))"
+
+    workings.heading("Points of the chart of one loss")
+    workings.table(
+        "Corners",
+        *(field for name in _PROGRAMMES for field in corners(name)),
+        rows=LAYERS_ROOM,
+        name="corners",
+    )
+    workings.table(
+        "Shares",
+        *(
+            Field(
+                f"{name}_drawn_shares",
+                label,
+                PERCENT,
+                f"=IF(ISNUMBER({of(f'{name}_shares')}),{of(f'{name}_shares')},1)",
+            )
+            for name, label in _PROGRAMMES.items()
+        ),
+        rows=LAYERS_ROOM,
+    )
+    count = 2 * LAYERS_ROOM * len(_PROGRAMMES)
+    beyond = "+".join(f'COUNTIF({name}_limits,"unlimited")' for name in _PROGRAMMES)
+    workings.table(
+        "Points of one loss",
+        Field(
+            "gross_losses",
+            "Loss",
+            MONEY,
+            f"=IF([#]=1,0,IF([#]>{count + 1},MAX(corners)*IF({beyond}>0,1,1.1),SMALL(corners,[#]-1)))",
+        ),
+        Field("layer_kept", "Quoted", MONEY, f"={kept('layer')}"),
+        *(
+            Field(
+                f"{name}_kept",
+                Formula(f'="{label}"&IF(COUNTA({name}_terms)=0,": not typed","")'),
+                MONEY,
+                f"=IF(COUNTA({name}_terms)=0,[layer_kept],{kept(name)})",
+            )
+            for name, label in ALTERNATIVES.items()
+        ),
+        rows=count + 2,
+    )
+    page.heading("One loss")
+    series = [Series("", "gross_losses", f"{name}_kept", "dashes") for name in ALTERNATIVES]
+    series.append(Series("", "gross_losses", "layer_kept"))
+    page.charts(Chart("What the cedant keeps, before aggregate terms", "Loss", "Kept", series))
 
 
 def _comparison(book: Book, page: Page) -> None:
@@ -43,23 +117,23 @@ def _comparison(book: Book, page: Page) -> None:
     for name, label in _PROGRAMMES.items():
         _placed(book.workings, name, label)
     _totals(book.workings)
-    structure = Field(None, "Programme", TEXT, copy_of("structure_names"))
+    structure = Field(None, "Programme", TEXT, f"={of('structure_names')}")
     page.heading("Cost and benefit")
     page.table(
         "Cost and benefit",
         structure,
-        Field("cover_premiums", "Expected premiums", MONEY, copy_of("structure_premiums")),
-        Field("cover_recoveries", "Expected recoveries", MONEY, copy_of("structure_recoveries")),
-        Field("cover_costs", "Cost of the cover", MONEY, "=[cover_premiums]-[cover_recoveries]"),
-        Field("kept_vars", "Net value at risk", MONEY, "=INDEX(cost_vars,[#])-[cover_premiums]"),
-        Field("cover_reliefs", "Relief of VaR", MONEY, "=INDEX(cost_vars,1)-[kept_vars]"),
+        Field("cover_premiums", "Expected premiums", MONEY, _if_typed(of("structure_premiums"))),
+        Field("cover_recoveries", "Expected recoveries", MONEY, _if_typed(of("structure_recoveries"))),
+        Field("cover_costs", "Cost of the cover", MONEY, _if_typed("[cover_premiums]-[cover_recoveries]")),
+        Field("kept_vars", "Net value at risk", MONEY, _if_typed(f"{of('cost_vars')}-[cover_premiums]")),
+        Field("cover_reliefs", "Relief of VaR", MONEY, _if_typed("INDEX(cost_vars,1)-[kept_vars]")),
         Field(
             "relief_costs",
             "Cost over relief",
             PERCENT,
-            '=IF([cover_reliefs]>0,[cover_costs]/[cover_reliefs],"")',
+            '=IF(N([cover_reliefs])>0,[cover_costs]/[cover_reliefs],"")',
         ),
-        rows=len(_STRUCTURES),
+        rows=_STRUCTURES,
         note="Net value at risk is the whole cost's less the expected premiums, so it holds a bad "
         "year's extra reinstatements. A cover pays its way if its cost over "
         "relief is below the cedant's cost of capital. All rows share one model.",
@@ -72,37 +146,73 @@ def _comparison(book: Book, page: Page) -> None:
     _return_periods(page)
 
 
+def _if_typed(figure: str, place: int | str = "[#]") -> str:
+    return f'=IF(INDEX(structure_names,{place})="","",{figure})'
+
+
 def _common_model(workings: Page) -> None:
+    """Losses under every attachment would be the same for all programmes, and a profile has thousands of them."""
     attachments = ",".join(f"{name}_attachments" for name in _PROGRAMMES)
     workings.heading("The programmes compared")
     workings.value(
-        "common_threshold", "Threshold for all programmes", f"=MIN(model_threshold,{attachments})", MONEY
+        "common_basis",
+        "Their model comes from",
+        f'=IF(OR(basis<>"picks",MIN(layer_attachments)<=MIN({attachments})),basis,'
+        'IF(fit_used,"listing",IF(profile_used,"exposure","nothing")))',
+        TEXT,
+    )
+    workings.check(
+        "The model reaches the alternatives",
+        'OR(basis="nothing",common_basis<>"nothing")',
+        "the picks say nothing of losses below the lowest quoted attachment. Give a listing or a risk profile, or "
+        "raise the alternative.",
+        mend="option_a_attachments",
+    )
+    is_fitted = 'common_basis="listing"'
+    workings.value(
+        "common_threshold",
+        "Threshold for all programmes",
+        f"=MIN(IF({is_fitted},model_threshold,1E+300),{attachments})",
+        MONEY,
     )
     workings.value(
         "common_fit",
         "Fit above it",
-        f"{{=IF(common_threshold=model_threshold,tail_model,{fit_model('common_threshold')})}}",
+        f'{{=IF({is_fitted},IF(common_threshold=model_threshold,tail_model,{fit_model("common_threshold")}),"")}}',
         HELD_TEXT,
     )
-    limited = within_limits("common_fit", "fitted_limits")
+    large = (
+        "profile_count*SEV_TAIL(common_threshold,profile_sizes),SEV_TRUNCATED(profile_sizes,common_threshold)"
+    )
+    workings.value(
+        "common_losses",
+        "The year's losses above it",
+        f'=IF({is_fitted},common_fit,IF(common_basis="picks",picked_model,AGG_COMPOUND({large})))',
+        HELD_TEXT,
+    )
+    workings.value("common_limits", "Their policy limits", f'=IF({is_fitted},fitted_limits,"")', HELD_TEXT)
+    limited = within_limits("common_losses", "common_limits")
     workings.value(
         "common_factor",
-        "Selected losses over fitted",
+        "Selected losses over that model's",
         f"=SUM(selected_losses)/AGG_STOPLOSS(0,AGG_CEDED({limited},,layer_bounds))",
         decimals(3),
     )
-    model = scaled("common_fit", mean_count("common_fit"), variance_ratio("common_fit"), "common_factor")
+    model = within_limits(rescaled("common_losses", "common_factor"), "common_limits")
     workings.value(
         "common_model",
         "Model for all programmes",
-        f'=IF({terms_in_scale(*ALTERNATIVES)},{within_limits(model, "fitted_limits")},"")',
+        f'=IF({terms_in_scale(*ALTERNATIVES)},{model},"")',
         HELD_TEXT,
+    )
+    has_mean = f'IF({is_fitted},ISNUMBER(loss_cap),OR(common_basis="exposure",ISNUMBER(net_largest_loss)))'
+    workings.value(
+        "common_mean", "Their mean", f'=IF({has_mean},AGG_STOPLOSS(0,common_model),"no largest loss")', MONEY
     )
 
 
-def _price(terms: str, column: str) -> str:
-    prices = f"XL_PROGRAMME(common_model,,{terms},loading_principle,loading,,,FALSE)"
-    return f"SUM(INDEX({prices},0,{column_of_prices(column)}))"
+def _price(name: str, column: str) -> str:
+    return f"SUM(INDEX({name}_compared,0,{column_of_prices(column)}))"
 
 
 def _placed(workings: Page, name: str, label: str) -> None:
@@ -117,82 +227,92 @@ def _placed(workings: Page, name: str, label: str) -> None:
             values=[header, *map(Formula, rows)],
         )
 
+    call = f"XL_PROGRAMME(common_model,,{name}_terms,loading_principle,loading,,,FALSE)"
+    add_price_table(workings, f"{label}, priced", f"{name}_compared", call, f"COUNTA({name}_terms)>0")
     terms = (f"INDEX({name}_terms,{{0}},{place})" for place in range(1, len(TERMS) + 1))
-    premium = _price(f"INDEX({name}_terms,{{0}},0)", "premium")
+    limit = f"INDEX({name}_limits,{{0}})"
+    premium = f"INDEX({name}_compared,COUNTA(INDEX({name}_limits,1):{limit}),{column_of_prices('premium')})"
     workings.table(
         f"{label}, with its premiums",
         *(column(header, f'=IF({term}="","",{term})') for header, term in zip(TERMS, terms, strict=True)),
-        column("offered premium", f'=IF(INDEX({name}_limits,{{0}})="","",{premium}/(1-expenses))'),
+        column("offered premium", f'=IF({limit}="","",{premium}/(1-expenses))'),
         name=f"{name}_bought",
     )
 
 
 def _totals(workings: Page) -> None:
     def for_each(uncovered: str, covered: str) -> str:
-        """`covered` has {0} for the start of a programme's names."""
-        cases = (f"IF(COUNTA({name}_terms)=0,{uncovered},{covered.format(name)})" for name in _PROGRAMMES)
+        """`covered` has {0} for the start of a programme's names, and {1} for its label."""
+        cases = (f'IF(COUNTA({one[0]}_terms)=0,"",{covered.format(*one)})' for one in _PROGRAMMES.items())
         return f"=CHOOSE([#],{uncovered},{','.join(cases)})"
 
-    premiums = for_each("0", f"[initial_premiums]+{_price('{0}_terms', 'reinstatement')}/(1-expenses)")
+    premiums = for_each("0", f"SUM({{0}}_offers)+{_price('{0}', 'reinstatement')}/(1-expenses)")
     workings.table(
         "Programmes",
-        Field("structure_names", "Programme", TEXT, values=_STRUCTURES),
+        Field("structure_names", "Programme", TEXT, for_each('"No cover"', '"{1}"')),
         Field(
             "structure_totals",
             "Whole cost",
             HELD_TEXT,
             for_each("common_model", "AGG_COST(common_model,,{0}_bought)"),
         ),
-        Field("initial_premiums", "Initial premiums", MONEY, for_each("0", "SUM({0}_offers)")),
         Field("structure_premiums", "Expected premiums", MONEY, premiums),
-        Field(
-            "structure_recoveries",
-            "Expected recoveries",
-            MONEY,
-            for_each("0", _price("{0}_terms", "expected")),
-        ),
+        Field("structure_recoveries", "Expected recoveries", MONEY, for_each("0", _price("{0}", "expected"))),
+        rows=_STRUCTURES,
     )
+    chances = ",".join(f"1-1/{period}" for period in _RETURN_PERIODS)
+
+    def quantiles(place: int) -> Field:
+        call = _if_typed(f"AGG_QUANTILE(compared_levels,INDEX(structure_totals,{place}))", place)
+        return Field(f"quantiles_{place}", Formula(f"=INDEX(structure_names,{place})"), MONEY, f"{{{call}}}")
+
+    workings.table(
+        "Quantiles",
+        Field("compared_levels", "Probability", percent(2), f"=CHOOSE([#],{chances},confidence)"),
+        *map(quantiles, range(1, _STRUCTURES + 1)),
+        rows=len(_RETURN_PERIODS) + 1,
+    )
+    workings.span("cost_quantiles", "quantiles_1", f"quantiles_{_STRUCTURES}")
 
 
 def _whole_cost(page: Page, structure: Field) -> None:
     def if_capped(figure: str) -> str:
-        return f'=IF(ISNUMBER(loss_cap),{figure},"no largest loss")'
+        return _if_typed(f"IF(ISNUMBER(common_mean),{figure},common_mean)")
 
-    total = "INDEX(structure_totals,[#])"
     page.heading("The cedant's whole cost")
     page.table(
         "Whole cost",
         structure,
-        Field("cost_means", "Mean", MONEY, if_capped("AGG_STOPLOSS(0,common_model)+INDEX(cover_costs,[#])")),
-        Field("cost_vars", "Value at risk", MONEY, f"=AGG_QUANTILE(confidence,{total})"),
-        Field("cost_tvars", "Tail value at risk", MONEY, if_capped(f"AGG_TVAR(confidence,{total})")),
-        rows=len(_STRUCTURES),
+        Field("cost_means", "Mean", MONEY, if_capped(f"common_mean+{of('cover_costs')}")),
+        Field("cost_vars", "Value at risk", MONEY, f"=INDEX(cost_quantiles,{len(_RETURN_PERIODS) + 1},[#])"),
+        Field(
+            "cost_tvars",
+            "Tail value at risk",
+            MONEY,
+            if_capped(f"AGG_TVAR(confidence,{of('structure_totals')})"),
+        ),
+        rows=_STRUCTURES,
         note=Formula(
             f'="The year\'s losses above "&{as_text("common_threshold")}&", less recoveries, plus initial and '
-            'reinstatement premiums, at the confidence on Inputs."'
-            '&IF(ISNUMBER(loss_cap),""," No listing bounds a mean: '
-            'for one, type the largest possible loss on Inputs.")'
+            'reinstatement premiums, at a confidence of "&ROUND(100*confidence,3)&"%."'
+            '&IF(ISNUMBER(common_mean),""," For a mean, type the largest possible loss on Inputs.")'
         ),
     )
 
 
 def _return_periods(page: Page) -> None:
     page.heading("The whole cost by return period")
-    names = [f"kept_{place}" for place in range(1, len(_STRUCTURES) + 1)]
-    series = [Series("", "return_periods", name, "dashes" if name == names[0] else "line") for name in names]
-    page.charts(
-        Chart(
-            "What a bad year costs the cedant", "One year in", "Net losses and premiums", series, log_x=True
-        )
-    )
     page.table(
         "Return periods",
         Field("return_periods", "One year in", COUNT, f"=CHOOSE([#],{','.join(map(str, _RETURN_PERIODS))})"),
         *(
             Field(
-                name, label, MONEY, f"{{=AGG_QUANTILE(1-1/return_periods,INDEX(structure_totals,{place}))}}"
+                f"kept_{place}",
+                Formula(f"=INDEX(structure_names,{place})"),
+                MONEY,
+                f"={of(f'quantiles_{place}')}",
             )
-            for place, (name, label) in enumerate(zip(names, _STRUCTURES, strict=True), 1)
+            for place in range(1, _STRUCTURES + 1)
         ),
         rows=len(_RETURN_PERIODS),
     )

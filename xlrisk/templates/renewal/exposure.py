@@ -123,13 +123,13 @@ def _against_listing(book: Book) -> None:
     workings.value(
         "profile_large", "Those above the threshold", "=profile_count*SEV_TAIL(model_threshold,profile_sizes)"
     )
-    is_in_scale = within_factor("MAX(band_sums)", "MAX(losses)", 200)
+    is_in_scale = within_factor("MAX(band_sums)", "largest_rated", 200)
     workings.check(
         "The sums insured are in the listing's unit",
         f"AND(MAX(net_sums)>model_threshold,{is_in_scale})",
         Formula(
             f'="the largest sum insured is "&{as_text("MAX(band_sums)")}&", and the largest loss "'
-            f'&{as_text("MAX(losses)")}&". Give both in one unit."'
+            f'&{as_text("largest_rated")}&". Give both in one unit."'
         ),
         mend="band_sums",
     )

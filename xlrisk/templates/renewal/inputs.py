@@ -4,6 +4,7 @@ from xlrisk.templates.kit import (
     PERCENT,
     TEXT,
     Book,
+    decimals,
     number,
     one_of,
 )
@@ -44,6 +45,14 @@ def _model(book: Book) -> None:
         PERCENT,
         number(at_least=0.01, at_most=5),
         note="As a standard deviation. It sets the range of a price from picks, and not the price.",
+    )
+    page.input(
+        "pick_alpha",
+        "Pareto alpha for a single pick",
+        1.5,
+        decimals(2),
+        number(at_least=0.1, at_most=20),
+        note="One pick says nothing of the sizes, as two or more do. A lower alpha means more total losses.",
     )
     add_fit_inputs(
         book, example.LARGEST_LOSS, "The top sum insured, say. An unlimited layer needs it, or picks."

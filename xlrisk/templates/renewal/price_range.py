@@ -1,22 +1,14 @@
 """How sure the price is: the ends of each layer's range, as a loss and as a premium."""
 
 from xlrisk.templates.kit import HELD_TEXT, MONEY, Book, Field, Formula, Page, decimals
-from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, Pricing, Shown, for_each_layer, totalled_table
-from xlrisk.templates.kit.rating.model import fit_range
+from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, NO_TOTAL, Pricing, Shown, totalled_table
+from xlrisk.templates.kit.rating.sensitivity import ENDS
 from xlrisk.templates.renewal.selection import scaled_model
 
-_ENDS = {"low": 5, "high": 6}
-"""The columns of FIT_MODEL_RANGE."""
 _NORMAL_ENDS = {"low": -1.6448536, "high": 1.6448536}
 
 
 def add_range(book: Book, page: Page) -> None:
-    def bound(column: int) -> list[Formula]:
-        def of_row(row: int) -> str:
-            return f"INDEX({fit_range(f'INDEX(layer_thresholds,{row})', f'INDEX(layer_bounds,{row},0)')},1,{column})"
-
-        return for_each_layer(of_row)
-
     def at_end(end: str) -> str:
         return f"INDEX({end}_bounds,[#])/INDEX(unlimited_losses,[#])"
 
@@ -26,26 +18,10 @@ def add_range(book: Book, page: Page) -> None:
         return f'=IF(basis="listing",{at_end(end)},{judged})'
 
     workings = book.workings
-    workings.heading("The ends of each layer's range")
-    with book.part("fit"):
-        workings.table(
-            "Ends of the fitted range",
-            LAYER_NAME,
-            *(
-                Field(f"{end}_bounds", f"Without limits, {end}", MONEY, values=bound(at))
-                for end, at in _ENDS.items()
-            ),
-            *(
-                Field(
-                    f"{end}_losses", f"Fitted loss, {end}", MONEY, f"=INDEX(fitted_losses,[#])*{at_end(end)}"
-                )
-                for end in _ENDS
-            ),
-            room=LAYERS_ROOM,
-        )
+    workings.heading("The range of the price")
     error = 'IF(basis="picks",pick_error,profile_error)'
     workings.value("judged_variance", "Variance of the log of a judged rate", f"=LN(1+N({error})^2)")
-    for end in _ENDS:
+    for end in ENDS:
         model = scaled_model(f"MAX(1E-9,INDEX(selected_factors,[#])*[{end}_ratios])")
         workings.table(
             f"The {end} end of the range",
@@ -62,9 +38,9 @@ def add_range(book: Book, page: Page) -> None:
         "Range",
         Shown("Burning cost", "burning_costs"),
         Shown("Expected loss", "selected_losses"),
-        *(Shown(f"Expected loss, {end}", f"{end}_selections", total='""') for end in _ENDS),
+        *(Shown(f"Expected loss, {end}", f"{end}_selections", total=NO_TOTAL) for end in ENDS),
         Shown("Technical premium", "premiums"),
-        *(Shown(f"Technical premium, {end}", f"{end}_premiums", total='""') for end in _ENDS),
+        *(Shown(f"Technical premium, {end}", f"{end}_premiums", total=NO_TOTAL) for end in ENDS),
         name="quote_ranges",
         note=Formula(
             '="Losses are for a year and 100% of the layer, before aggregate terms. The true one lies from low to high '

@@ -2,15 +2,24 @@
 
 from xlrisk.templates.kit import COUNT, MONEY, Book, Chart, Field, Formula, Page, Series, percent
 from xlrisk.templates.kit.listing import as_text
-from xlrisk.templates.kit.quote import LAYERS_ROOM
-from xlrisk.templates.kit.rating.sensitivity import add_variants
+from xlrisk.templates.kit.quote import LAYERS_ROOM, Pricing, add_quote
+from xlrisk.templates.kit.rating.index import LAST_STEP
+from xlrisk.templates.kit.rating.sensitivity import add_fitted_range, add_variants, show_variants
+from xlrisk.templates.renewal.inuring import WORDING
 from xlrisk.templates.renewal.price_range import add_range
 
+_PRICING = Pricing(year="IF(fit_used,priced_year,treaty_year)", index=LAST_STEP)
 
-def add_to_quote(book: Book, page: Page) -> None:
-    add_range(book, page)
+
+def add_renewal_quote(book: Book, before: Page) -> None:
+    def ranges(page: Page) -> None:
+        add_range(book, page)
+        show_variants(book, page)
+
     with book.part("fit"):
-        add_variants(book, page)
+        add_fitted_range(book.workings)
+        add_variants(book)
+    add_quote(book, _PRICING, before, [WORDING], own_ranges=ranges)
     _basis(book)
 
 
@@ -41,7 +50,13 @@ def _basis(book: Book) -> None:
     book.assume(Formula(f'="The price rests on exposure, with no listing"{picked}'), when='basis="exposure"')
     book.assume(
         "The price rests on our own picks, with a Poisson count and a piecewise Pareto through them.",
-        when='basis="picks"',
+        when='AND(basis="picks",COUNT(layer_picks)>1)',
+    )
+    book.assume(
+        Formula(
+            '="The price rests on our own pick, with a Poisson count and a Pareto with an alpha of "&pick_alpha&"."'
+        ),
+        when='AND(basis="picks",COUNT(layer_picks)=1)',
     )
     book.assume(
         "The listing is not rated, since nothing bounds the unlimited layer.",

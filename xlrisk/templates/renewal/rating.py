@@ -1,7 +1,7 @@
 """The Rating sheet: each layer's loss by experience and by exposure, and their blend."""
 
-from xlrisk.templates.kit import COUNT, MONEY, PERCENT, Book, Field, Formula, Page
-from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM
+from xlrisk.templates.kit import COUNT, MONEY, PERCENT, TEXT, Book, Field, Formula, Page
+from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, Shown, totalled_table
 from xlrisk.templates.renewal.experience import experience_call
 
 _COUNT, _SIZES = "INDEX(layer_counts,[#])", "INDEX(layer_sizes,[#])"
@@ -11,7 +11,8 @@ def add_rating(book: Book, page: Page) -> None:
     with book.part("fit"):
         _fitted_parts(book)
         _experience(book.workings)
-    _expected_losses(page)
+    _expected_losses(book.workings)
+    _show(page)
 
 
 def _in_layer(count: str, sizes: str, order: int = 1) -> str:
@@ -63,18 +64,21 @@ def _fitted_parts(book: Book) -> None:
 
 def _experience(workings: Page) -> None:
     burn = experience_call("EXPERIENCE_BURN", "layer_bounds")
-    fitted = f"=IF(COUNT(policy_limits)=0,INDEX(unlimited_losses,[#]),{_COUNT}*INDEX(limited_means,[#]))"
     workings.table(
-        "Experience",
-        LAYER_NAME,
-        Field("listed_hits", "Losses that reached it", COUNT, f"{{=INDEX({burn},0,5)}}"),
-        Field("listed_costs", "Burning cost", MONEY, f"{{=INDEX({burn},0,2)}}"),
-        Field("listed_fits", "Fitted", MONEY, fitted),
+        "Burning cost",
+        Field(None, "Layer", TEXT),
+        Field("listed_costs", "Burning cost", MONEY),
+        *(Field(None, label, MONEY) for label in ("Standard deviation", "Standard error")),
+        Field("listed_hits", "Losses that reached it", COUNT),
+        *(Field(None, label, MONEY) for label in ("Pure premium", "Reinstatement premium")),
+        formula=f"={burn}",
         room=LAYERS_ROOM,
     )
+    fitted = f"=IF(COUNT(policy_limits)=0,INDEX(unlimited_losses,[#]),{_COUNT}*INDEX(limited_means,[#]))"
+    workings.table("Fit", LAYER_NAME, Field("listed_fits", "Fitted", MONEY, fitted), room=LAYERS_ROOM)
 
 
-def _expected_losses(page: Page) -> None:
+def _expected_losses(workings: Page) -> None:
     def from_listing(column: str) -> str:
         return f'=IF(fit_used,INDEX({column},[#]),"not rated")'
 
@@ -82,8 +86,8 @@ def _expected_losses(page: Page) -> None:
     variance = _in_layer("profile_count", "profile_sizes", 2)
     doubt = "(profile_error*[exposure_losses])^2"
     blend = f"CREDIBILITY_BLEND({experience},[exposure_losses],volume,{variance},{doubt},FALSE)"
-    page.heading("Expected loss to each layer")
-    page.table(
+    workings.heading("Expected loss to each layer")
+    workings.table(
         "Expected loss",
         LAYER_NAME,
         Field("layer_hits", "Losses that reached it", COUNT, from_listing("listed_hits")),
@@ -115,6 +119,22 @@ def _expected_losses(page: Page) -> None:
             "=IF(ISNUMBER(INDEX(layer_picks,[#])),INDEX(layer_picks,[#]),N([blends]))",
         ),
         room=LAYERS_ROOM,
+    )
+
+
+def _show(page: Page) -> None:
+    page.heading("Expected loss to each layer")
+    totalled_table(
+        page,
+        "Expected loss",
+        Shown("Losses that reached it", "layer_hits", COUNT),
+        Shown("Burning cost", "burning_costs"),
+        Shown("Fitted", "fitted_losses"),
+        Shown("Exposure", "exposure_losses"),
+        Shown("Weight of experience", "credibilities", PERCENT),
+        Shown("Blend", "blends"),
+        Shown("Selected", "selected_losses"),
+        name="layer_ratings",
         note="For a year and 100% of the layer, before aggregate terms, and net of any inuring covers. "
         "Experience has all the weight in a layer that no band of the profile reaches. "
         "Selected is the blend, or your own pick on Inputs.",

@@ -20,18 +20,19 @@ def add_review(book: Book) -> None:
     if book.is_example:
         _example_figures(book)
     with book.part("fit"):
-        for name in ("layer", "expiring", *ALTERNATIVES):
-            _check_listing_covers(book.workings, name)
+        for name in ("layer", *ALTERNATIVES):
+            _check_listing_covers(book.workings, name, f"{name}_attachments")
+        _check_listing_covers(book.workings, "expiring", "renewed_attachments")
         check_threshold(book, KEPT_OF_QUOTA_SHARE)
         check_scale(book, 'COUNTIFS(losses,">"&N(largest_loss),exclude_flags,"<>yes")')
     check_price(book, "net_largest_loss")
     _layers(book)
 
 
-def _check_listing_covers(page: Page, name: str) -> None:
+def _check_listing_covers(page: Page, name: str, attachments: str) -> None:
     page.check(
         f"The listing covers every {name.replace('_', ' ')} attachment",
-        f"OR(stray_row>0,COUNT({name}_attachments)=0,MIN({name}_attachments)>=complete_from)",
+        f"OR(stray_row>0,COUNT({attachments})=0,MIN({attachments})>=complete_from)",
         Formula(
             f'="a layer attaches below "&{as_text("complete_from")}&", where the indexed listing lacks '
             'losses. Raise it, or list smaller losses."'
@@ -46,7 +47,7 @@ def _example_figures(book: Book) -> None:
         ("cedant", f'"{example.CEDANT}"', "the cedant", "TRUE"),
         ("subject_premium", example.SUBJECT_PREMIUM, "the subject premium", "TRUE"),
         ("reported_from", example.REPORTED_FROM, "the amount from which losses are reported", "fit_used"),
-        ("inflation", example.INFLATION, "the loss inflation", "fit_used"),
+        ("inflation", example.INFLATION, "the loss inflation", "OR(fit_used,COUNT(expiring_premiums)>0)"),
         ("largest_loss", example.LARGEST_LOSS, "the largest possible loss", "TRUE"),
         ("loss_ratio", example.LOSS_RATIO, "the loss ratio on Exposure", "profile_used"),
         ("curve", example.CURVE, "the exposure curve", "profile_used"),

@@ -1,19 +1,23 @@
 """The model on which each layer is priced: the listing's, the profile's or the picks', scaled to its selected loss."""
 
-from xlrisk.templates.kit import HELD_TEXT, MONEY, TEXT, Book, Field, Formula, decimals
-from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, for_each_layer, of
-from xlrisk.templates.kit.rating.model import (
-    fit_model,
-    mean_count,
-    policies_column,
-    scaled,
-    variance_ratio,
-    within_limits,
-)
+from collections.abc import Callable
+
+from xlrisk.templates.kit import HELD_TEXT, MIXED, MONEY, TEXT, Book, Field, Formula, Page, decimals
+from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, of
+from xlrisk.templates.kit.quote.model_text import mean_count, only_size, rescaled, scaled
+from xlrisk.templates.kit.quote.rate_change import RENEWED_LAYER, of_host
+from xlrisk.templates.kit.rating.model import fit_model, policies_column, within_limits
+from xlrisk.templates.kit.rating.plots import Judged
 
 IS_OPEN_ENDED = 'AND(COUNTIF(layer_limits,"unlimited")>0,NOT(ISNUMBER(largest_loss)))'
 IS_FITTED = f'AND(COUNTA(loss_years,losses)>0,NOT(AND(price_basis="picks",{IS_OPEN_ENDED})))'
 """A fit has no mean without a largest loss, so it can't stand beside the pick for an unlimited layer."""
+
+JUDGED = Judged(
+    'IF(basis="picks",picked_count,profile_count)',
+    'IF(basis="picks",picked_sizes,profile_sizes)',
+    "MIN(MAX(layer_tops,1.5*MAX(layer_attachments)),0.999*IF(ISNUMBER(largest_net),largest_net,1E+300))",
+)
 
 
 def scaled_model(factor: str) -> str:
@@ -21,8 +25,8 @@ def scaled_model(factor: str) -> str:
     return within_limits(scaled(of("basis_models"), of("basis_counts"), of("basis_ratios"), factor))
 
 
-def _loss_under(model: str) -> str:
-    return f"AGG_STOPLOSS(0,AGG_CEDED({model},,INDEX(layer_bounds,[#],0)))"
+def _loss_under(model: str, cell: Callable[[str], str] = of) -> str:
+    return f"XL_PREMIUM({model},,{cell('layer_limits')},{cell('layer_attachments')})"
 
 
 def add_selection(book: Book) -> None:
@@ -63,8 +67,8 @@ def _picks(book: Book) -> None:
     workings.heading("The model that the picks imply")
     workings.check(
         "Every layer has a pick",
-        "AND(COUNT(layer_picks)=COUNTA(layer_limits),COUNT(layer_picks)>1)",
-        "a price from picks needs two layers or more, and a pick for each.",
+        "COUNT(layer_picks)=COUNTA(layer_limits)",
+        "a price from picks needs a pick for each layer.",
         mend="layer_picks",
     )
     limit, attachment = of("layer_limits"), of("layer_attachments")
@@ -80,9 +84,16 @@ def _picks(book: Book) -> None:
         room=LAYERS_ROOM,
     )
     workings.span("picked_layers", "picked_limits", "picked_losses")
+    _single_pick(workings)
     workings.value(
-        "picked_tail", "Through the picks", "=FIT_LAYERS(picked_layers)", HELD_TEXT, mend="layer_picks"
+        "picked_tail",
+        "Through the picks",
+        "=IF(COUNT(layer_picks)=1,FIT_LAYERS(single_pick),FIT_LAYERS(picked_layers))",
+        HELD_TEXT,
+        mend="layer_picks",
     )
+    workings.value("picked_count", "Losses a year", f"={mean_count('picked_tail')}", decimals(2))
+    workings.value("picked_sizes", "Their sizes", f"={only_size('picked_tail')}", HELD_TEXT)
     workings.table(
         "Above the largest loss",
         Field(None, "Limit", TEXT, values=["unlimited"]),
@@ -102,12 +113,30 @@ def _picks(book: Book) -> None:
         "the expected recoveries.",
         mend="largest_loss",
     )
-    deviation = "=INDEX(XL_PROGRAMME(picked_model,,INDEX(layer_terms,[#],0),,,,,FALSE),1,4)"
+    spread = "INDEX(XL_PROGRAMME(picked_model,,INDEX(layer_terms,[#],0),,,,,FALSE),1,4)"
+    deviation = f"=IF(ISNUMBER({of('picked_limits')}),0,{spread})"
     workings.table(
         "Spread of the picks",
         LAYER_NAME,
-        Field("picked_sds", "Standard deviation", MONEY, deviation),
+        Field("picked_sds", "Standard deviation, if unlimited", MONEY, deviation),
         room=LAYERS_ROOM,
+    )
+
+
+def _single_pick(workings: Page) -> None:
+    """With the count that one Pareto needs, FIT_LAYERS gives that Pareto."""
+    limit, attachment, pick = (f"INDEX(picked_layers,1,{column})" for column in (1, 2, 3))
+    count = f"{pick}/SEV_LAYER_MOMENT({limit},{attachment},SEV_PARETO(pick_alpha,{attachment}))"
+
+    def column(label: str, *cells: str) -> Field:
+        return Field(None, label, MIXED, values=[Formula(f'=IF(COUNT(layer_picks)=1,{x},"")') for x in cells])
+
+    workings.table(
+        "A single pick",
+        column("Limit", limit, '"count"'),
+        column("Attachment", attachment, attachment),
+        column("Pick, and losses a year", pick, count),
+        name="single_pick",
     )
 
 
@@ -131,7 +160,7 @@ def _selected(book: Book) -> None:
             "basis_counts",
             "Losses a year",
             decimals(2),
-            by_basis(of("layer_counts"), "profile_count", mean_count("picked_tail")),
+            by_basis(of("layer_counts"), "profile_count", "picked_count"),
         ),
         Field("basis_ratios", "Variance over mean", decimals(2), by_basis(of("layer_ratios"), "1", "1")),
         Field(
@@ -168,31 +197,36 @@ def _selected(book: Book) -> None:
 def _expiring(book: Book) -> None:
     """Last year's layer may attach below the model of this year's. Then another reaches down, with the same loss."""
 
-    def is_lower(row: int | str) -> str:
-        attachment = f"INDEX(expiring_attachments,{row})"
-        return f"AND(ISNUMBER({attachment}),{attachment}<INDEX(model_floors,{row}))"
+    def lower_model(row: int) -> Formula:
+        floor = f"INDEX(expiring_floors,{row})"
+        return Formula(f'{{=IF({floor}="","",IF(fit_used,{fit_model(floor)},profile_model))}}')
 
-    def lower_model(row: int) -> str:
-        fit = fit_model(f"INDEX(expiring_floors,{row})")
-        return f'IF(INDEX(expiring_floors,{row})="","",IF(fit_used,{fit},profile_model))'
-
-    factor = f"({of('selected_losses')}/{_loss_under(within_limits('[lower_expiring]'))})"
-    model = scaled(
-        "[lower_expiring]", mean_count("[lower_expiring]"), variance_ratio("[lower_expiring]"), factor
+    attachment, policies = of("expiring_attachments"), of_host("layer_policies")
+    factor = (
+        f"{of_host('selected_losses')}/{_loss_under(within_limits('[lower_expiring]', policies), of_host)}"
     )
-    model = within_limits(model)
+    model = within_limits(rescaled("[lower_expiring]", "[lower_factors]"), policies)
     book.workings.table(
         "Models of the expiring layers",
-        LAYER_NAME,
+        RENEWED_LAYER,
         Field(
             "expiring_floors",
             "Lower attachment",
             MONEY,
-            f'=IF({is_lower("[#]")},{of("expiring_attachments")},"")',
+            f'=IF({attachment}<{of_host("model_floors")},{attachment},"")',
         ),
-        Field("lower_expiring", "Model from there", HELD_TEXT, values=for_each_layer(lower_model)),
         Field(
-            "expiring_models", "Model", HELD_TEXT, f'=IF([lower_expiring]="",{of("selected_models")},{model})'
+            "lower_expiring",
+            "Model from there",
+            HELD_TEXT,
+            values=[lower_model(row) for row in range(1, LAYERS_ROOM + 1)],
+        ),
+        Field("lower_factors", "Selected over that", decimals(3), f'=IF([lower_expiring]="","",{factor})'),
+        Field(
+            "expiring_models",
+            "Model",
+            HELD_TEXT,
+            f'=IF([lower_expiring]="",{of_host("selected_models")},{model})',
         ),
         room=LAYERS_ROOM,
     )

@@ -4,10 +4,10 @@
     add_layer_inputs(book, [Row("First", 1e6, 1e6), Row("Top", "unlimited", 2e6, reinstatements="unlimited", rate=0)])
     add_price_inputs(book)
     book.workings.table("Models", LAYER_NAME, Field("selected_losses", ...), Field("selected_models", ...), ...)
-    page = add_quote(book, Pricing())
+    add_quote(book, Pricing())
 
 A template reads the columns `layer_names`, `layer_limits` (a number or the word unlimited), `layer_attachments`,
-`layer_picks` and so on, by `of`. It gives the two columns that `Pricing` names, and applies the picks itself.
+`layer_picks` and so on, by `of`. It gives the three columns that `Pricing` names, and applies the picks itself.
 `add_quote` adds the sheets Offer, Quote and Broker, and the results that `prices` names.
 """
 
@@ -21,13 +21,14 @@ from xlrisk.templates.kit.quote.layers import (
     programme_table,
     terms_in_scale,
 )
-from xlrisk.templates.kit.quote.prices import Pricing, column_of_prices
+from xlrisk.templates.kit.quote.pricing import Pricing, column_of_prices
 from xlrisk.templates.kit.quote.sheet import add_quote
-from xlrisk.templates.kit.quote.totals import Shown, totalled_table
+from xlrisk.templates.kit.quote.totals import NO_TOTAL, Shown, totalled_table
 
 __all__ = [
     "LAYERS_ROOM",
     "LAYER_NAME",
+    "NO_TOTAL",
     "Pricing",
     "Row",
     "Shown",

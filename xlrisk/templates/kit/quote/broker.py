@@ -11,7 +11,7 @@ def add_broker_page(page: Page, year: str, wording: Sequence[str]) -> None:
     page.send()
     add_treaty_line(page, year)
     page.value("offered_premium", "Initial premium", "=SUM(quoted_premiums)", MONEY, note="For all layers.")
-    add_terms(page)
+    add_terms(page, "broker_terms")
     for paragraph in wording:
         page.text(paragraph)
     page.heading("Price")

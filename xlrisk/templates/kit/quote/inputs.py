@@ -141,7 +141,7 @@ def add_offer_inputs(book: Book, page: Page) -> None:
         None,
         MONEY,
         POSITIVE.optional,
-        note="Its growth to the treaty year's measures the change in exposure. Blank assumes none.",
+        note="Its growth measures the change in exposure. Blank takes last year's on Exposure, or no growth.",
         also=(
             "OR(NOT(ISNUMBER(expiring_subject_premium)),AND(ISNUMBER(subject_premium),"
             f"{within_factor('expiring_subject_premium', 'subject_premium', 10)}))",
@@ -154,11 +154,10 @@ def add_offer_inputs(book: Book, page: Page) -> None:
         "expiring",
         "Expiring programme",
         [],
-        "Each layer in the row of the one that renews it, with its initial premium for the share. Leave the row of "
-        "a new layer empty.",
+        "Last year's layers in any order, each with its initial premium for the share. They are matched to this "
+        "year's by the cover that they share.",
         Field("expiring_premiums", "Expiring premium", MONEY, rule=POSITIVE.optional),
     )
-    _check_beside_layers(book, "expiring_limits", "Each expiring layer is renewed")
     book.workings.check(
         "Each has its premium",
         "SUMPRODUCT(--((LEN(expiring_limits)>0)<>ISNUMBER(expiring_premiums)))=0",

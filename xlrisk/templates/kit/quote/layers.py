@@ -125,7 +125,7 @@ def programme_table(
     page.span(f"{name}_terms", f"{name}_limits", f"{name}_rates")
     checks = book.workings
     checks.heading(f"{label}: its terms")
-    if name != "expiring":  # Those layers are priced one by one, and may have empty rows between them.
+    if name != "expiring":  # Those layers are priced one by one.
         paid = f'AGG_STOPLOSS(0,AGG_CEDED("Binomial(trials=1; prob=1)","Fixed(amount=1e30)",{name}_terms))'
         checks.value(
             f"{name}_cover",

@@ -1,97 +1,41 @@
-"""The workings of a quote: each layer's technical premium, the offer against it, and the change in rate."""
+"""The workings of a quote: each layer's technical premium, and the offer against it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from xlrisk.templates.kit import COUNT, MONEY, PERCENT, TEXT, Book, Field, Formula, Page, decimals, percent
+from xlrisk.templates.kit.quote.layers import LAYER_NAME, LAYERS_ROOM, of, terms_in_scale
+from xlrisk.templates.kit.quote.pricing import Pricing, add_price_table
 
-from xlrisk.templates.kit import MIXED, MONEY, PERCENT, TEXT, Book, Field, Formula, Page, decimals, percent
-from xlrisk.templates.kit.quote.layers import LAYER_NAME, LAYERS_ROOM, TERMS, of, terms_in_scale
-
-_COLUMNS = (
-    "layer",
-    "count",
-    "expected",
-    "sd",
-    "attach",
-    "exhaust",
-    "pure",
-    "premium",
-    "reinstatement",
-    "on line",
-    "payback",
-    "method",
-    "error",
-    "discount",
-)
 _FAR_FROM_TECHNICAL = 10
 _LEAST_ADEQUACY = 0.9
-_LARGE_RATE_CHANGE = 0.5
-
-
-def column_of_prices(name: str) -> int:
-    """Its number in the table of XL_PROGRAMME."""
-    return _COLUMNS.index(name) + 1
-
-
-@dataclass(frozen=True)
-class Pricing:
-    """What a template gives the quote. Columns are given by name, and have a row for each layer."""
-
-    models: str = "selected_models"
-    """The text of the year's losses on which each layer is priced."""
-    losses: str = "selected_losses"
-    """The expected loss to 100% of the layer before aggregate terms, from which the steps to the premium start."""
-    expiring_models: str = ""
-    """For the expiring terms, where `models` may not reach down to them."""
-    clauses: Mapping[str, str] = field(default_factory=dict)
-    """Further headers of XL_PROGRAMME, each with an expression in which [#] is the layer's row."""
-    interest: str = ""
-    """An expression, for models from AGG_PAID."""
-    year: str = "priced_year"
-    """An expression for the treaty year."""
-
-    def figure(self, column: str, models: str = "", programme: str = "layer") -> str:
-        """An expression for one figure of a row's layer, before brokerage and expenses."""
-        terms = f"INDEX({programme}_terms,[#],0)"
-        if self.clauses:
-            slips, width = f"{programme}_slips", len(TERMS) + len(self.clauses)
-            terms = f"INDEX({slips},2*[#]-1,1):INDEX({slips},2*[#],{width})"
-        options = "loading_principle,loading,,,FALSE" + f",{self.interest}" * bool(self.interest)
-        prices = f"XL_PROGRAMME({of(models or self.models)},,{terms},{options})"
-        return f"INDEX({prices},1,{column_of_prices(column)})"
-
-    def premium(self, models: str = "", programme: str = "layer") -> str:
-        """An expression for the technical initial premium of a row's layer."""
-        return f"{self.figure('premium', models, programme)}/(1-expenses)"
 
 
 def add_prices(book: Book, pricing: Pricing) -> None:
-    book.workings.heading("The quote")
-    book.workings.value(
+    workings = book.workings
+    workings.heading("The quote")
+    workings.value(
         "are_terms_in_scale",
         "The terms are in scale",
         f"={terms_in_scale('layer', 'expiring')}",
         TEXT,
         note="Terms that are not would be slow to price, so they get no model.",
     )
-    if pricing.clauses:
-        for programme in ("layer", "expiring"):
-            _slips(book.workings, programme, pricing.clauses)
-    _technical(book.workings, pricing)
+    _money_places(workings)
+    pricing.add_slips(workings, "layer")
+    add_price_table(workings, "Prices", "layer_prices", pricing.call(), "COUNTA(layer_limits)>=[#]")
+    _technical(workings, pricing)
     _offered(book)
-    _rates(book.workings, pricing)
-    _rate_change(book, pricing)
+    _rates(workings, pricing)
 
 
-def _slips(workings: Page, programme: str, clauses: Mapping[str, str]) -> None:
-    """XL_PROGRAMME finds a clause by its header, so each layer has a row of headers above its own."""
-    terms = {header: f"INDEX({programme}_terms,[#],{place})" for place, header in enumerate(TERMS, 1)}
-
-    def column(header: str, term: str) -> Field:
-        cells = (f'=IF({term}="","",{term})'.replace("[#]", str(row)) for row in range(1, LAYERS_ROOM + 1))
-        return Field(None, header, MIXED, values=[x for cell in cells for x in (header, Formula(cell))])
-
-    columns = (column(*term) for term in (terms | dict(clauses)).items())
-    workings.table(f"Slips of the {programme} terms", *columns, name=f"{programme}_slips")
+def _money_places(workings: Page) -> None:
+    """A premium is seldom under a hundredth of the top attachment, and so shows about three digits or more."""
+    scale = "IF(COUNT(layer_attachments)>0,MAX(layer_attachments),MAX(losses))"
+    workings.value(
+        "money_places",
+        "Decimals of every amount",
+        f"=IF(OR({scale}>=2000,{scale}=0),0,IF({scale}>=20,2,IF({scale}>=2,3,4)))",
+        COUNT,
+    )
+    workings.canvas.shared.money_places = "money_places"
 
 
 def _technical(workings: Page, pricing: Pricing) -> None:
@@ -184,58 +128,3 @@ def _rates(workings: Page, pricing: Pricing) -> None:
         Field("exhaust_chances", "Probability of exhaustion", percent(2), f"={pricing.figure('exhaust')}"),
         room=LAYERS_ROOM,
     )
-
-
-def _rate_change(book: Book, pricing: Pricing) -> None:
-    def if_renewed(formula: str, otherwise: str = "") -> str:
-        return f'=IF(ISNUMBER({of("expiring_premiums")}),{formula},"{otherwise}")'
-
-    growth = "IF(ISNUMBER(expiring_subject_premium),subject_premium/expiring_subject_premium,1)"
-    book.workings.table(
-        "Change in rate",
-        LAYER_NAME,
-        Field(
-            "renewed_premiums", "Expiring premium", MONEY, if_renewed(of("expiring_premiums"), "new layer")
-        ),
-        Field("grown_premiums", "At this year's exposure", MONEY, if_renewed(f"[renewed_premiums]*{growth}")),
-        Field(
-            "expiring_technicals",
-            "Technical premium of the expiring terms",
-            MONEY,
-            if_renewed(pricing.premium(pricing.expiring_models, "expiring")),
-        ),
-        Field(
-            "adjusted_premiums",
-            "And on the new terms",
-            MONEY,
-            if_renewed(f"[grown_premiums]*{of('premiums')}/[expiring_technicals]"),
-        ),
-        Field("renewing_premiums", "Offered premium", MONEY, if_renewed(of("quoted_premiums"))),
-        Field("rate_changes", "Change", PERCENT, if_renewed("[renewing_premiums]/[adjusted_premiums]-1")),
-        room=LAYERS_ROOM,
-    )
-    book.workings.table(
-        "Overrides",
-        LAYER_NAME,
-        Field(
-            "override_words",
-            "Overrides",
-            TEXT,
-            f"={_reason('layer_picks', 'pick')}&{_reason('offer_premiums', 'offer')}",
-        ),
-        room=LAYERS_ROOM,
-    )
-    book.warn(
-        f"OR(MAX(rate_changes)>2*{_LARGE_RATE_CHANGE},MIN(rate_changes)<-{_LARGE_RATE_CHANGE})",
-        "A layer's risk-adjusted rate is over twice or under half the expiring one. Check its row and its unit.",
-    )
-    book.assume(
-        "The change in rate takes the exposure to be last year's.",
-        when="AND(COUNT(expiring_premiums)>0,NOT(ISNUMBER(expiring_subject_premium)))",
-    )
-
-
-def _reason(amounts: str, noun: str) -> str:
-    reason = of(f"{noun}_reasons")
-    said = f'"{noun.capitalize()}: "&IF({reason}="","no reason given",{reason})&IF(RIGHT({reason},1)="."," ",". ")'
-    return f'IF(ISNUMBER({of(amounts)}),{said},"")'

@@ -2,17 +2,36 @@
 
 from collections.abc import Callable, Sequence
 
-from xlrisk.templates.kit import MONEY, PERCENT, TEXT, Book, Field, Formula, Page, decimals, percent
-from xlrisk.templates.kit.canvas import COLUMNS
+from xlrisk.templates.kit import (
+    HELD_TEXT,
+    MONEY,
+    PERCENT,
+    TEXT,
+    Book,
+    Field,
+    Formula,
+    Page,
+    decimals,
+    percent,
+)
+from xlrisk.templates.kit.canvas import COLUMNS, Cell
 from xlrisk.templates.kit.quote.broker import add_broker_page
 from xlrisk.templates.kit.quote.inputs import add_offer_inputs
-from xlrisk.templates.kit.quote.layers import LAYERS_ROOM, of
-from xlrisk.templates.kit.quote.prices import Pricing, add_prices
-from xlrisk.templates.kit.quote.slip import TOTAL_RATE, add_terms, add_treaty_line, terms_table, total_on_line
-from xlrisk.templates.kit.quote.totals import Shown, totalled_table
+from xlrisk.templates.kit.quote.layers import LAYER_NAME, LAYERS_ROOM, of
+from xlrisk.templates.kit.quote.prices import add_prices
+from xlrisk.templates.kit.quote.pricing import Pricing
+from xlrisk.templates.kit.quote.rate_change import add_rate_change, show_rate_change, total_change
+from xlrisk.templates.kit.quote.slip import (
+    TOTAL_RATE,
+    add_stated_terms,
+    add_terms,
+    add_treaty_line,
+    total_on_line,
+)
+from xlrisk.templates.kit.quote.totals import NO_TOTAL, Shown, totalled_table
 
 _ADEQUACY = "SUM(quoted_premiums)/SUM(premiums)"
-_RATE_CHANGE = 'IF(COUNT(rate_changes)=0,"none expiring",SUM(renewing_premiums)/SUM(adjusted_premiums)-1)'
+_LINES_OF_REASONS, _LETTERS_OF_REASONS = 4, 620
 
 
 def add_quote(
@@ -21,21 +40,29 @@ def add_quote(
     before: Page | None = None,
     wording: Sequence[str] = (),
     own_steps: Callable[[Page], None] | None = None,
-) -> Page:
-    """Returns Quote, to which a template may add. Its sheets go `before` a page, by default the workings.
+    own_ranges: Callable[[Page], None] | None = None,
+    own_offer: Callable[[Page], None] | None = None,
+) -> None:
+    """Its sheets go `before` a page, by default the workings.
 
     `wording` are paragraphs on further terms, such as a clause, which the broker sees too. `own_steps` adds the
-    template's sections on Quote, above the steps from expected loss to premium.
+    template's sections on Quote, above the steps from expected loss to premium, and `own_ranges` those below the risk.
+    `own_offer` adds inputs under the expiring programme.
     """
     offer, page, broker = (
         book.sheet(name, before=before or book.workings) for name in ("Offer", "Quote", "Broker")
     )
     add_offer_inputs(book, offer)
+    if own_offer:
+        own_offer(offer)
     add_prices(book, pricing)
+    for programme in ("layer", "expiring"):
+        add_stated_terms(book.workings, programme)
+    add_rate_change(book, pricing)
     page.canvas.is_opened = True
     add_treaty_line(page, pricing.year)
     _headlines(page)
-    add_terms(page, "annual_limits")
+    add_terms(page, "quote_terms")
     add_broker_page(broker, pricing.year, wording)
     for paragraph in wording:
         page.text(paragraph)
@@ -44,15 +71,16 @@ def add_quote(
         own_steps(page)
     _steps(page, pricing)
     _risk(page)
-    _renewal(page)
-    _overrides(page)
+    if own_ranges:
+        own_ranges(page)
+    _overrides(page, book.workings)
+    show_rate_change(page)
     book.assume(
         Formula(
             '="The loading is "&ROUND(100*loading,2)&"% of the "&IF(loading_principle="sd","standard deviation",'
             '"expected recoveries")&", and brokerage and expenses are "&ROUND(100*expenses,2)&"%."'
         )
     )
-    return page
 
 
 def _headlines(page: Page) -> None:
@@ -89,9 +117,9 @@ def _headlines(page: Page) -> None:
         (
             "total_rate_change",
             "Risk-adjusted rate change",
-            _RATE_CHANGE,
+            total_change(),
             PERCENT,
-            "On the layers that renew.",
+            "On the cover that renews, after loss inflation.",
         ),
     ):
         page.value(name, label, f"={formula}", style, headline=True, note=note)
@@ -112,7 +140,7 @@ def _price(page: Page) -> None:
         ),
         Shown("Expected margin", "quoted_margins"),
         name="quote_prices",
-        note="Initial premiums, for the share and one year. The last four columns are at the offered price, and the "
+        note="Initial premiums, for the share and one year. The last four rows are at the offered price, and the "
         "last two count its reinstatement premiums. The margin is after brokerage and expenses.",
     )
 
@@ -140,7 +168,7 @@ def _risk(page: Page) -> None:
         "Risk",
         Shown("Loss on line", "losses_on_line", percent(2), total_on_line("expected_recoveries")),
         Shown("Payback, years", "paybacks", decimals(1)),
-        Shown("Standard deviation", "recovery_sds", total='""'),
+        Shown("Standard deviation", "recovery_sds", total=NO_TOTAL),
         Shown("Probability of attachment", "attach_chances", percent(2)),
         Shown("Probability of exhaustion", "exhaust_chances", percent(2)),
         name="quote_risks",
@@ -148,32 +176,23 @@ def _risk(page: Page) -> None:
     )
 
 
-def _renewal(page: Page) -> None:
-    page.heading("Expiring against new")
-    said = '=IF(COUNT(expiring_premiums)=0,"No expiring programme is typed on Offer.","The expiring terms.")'
-    terms_table(page, "expiring", Formula(said))
-    totalled_table(
-        page,
-        "Change in rate",
-        Shown("Expiring premium", "renewed_premiums"),
-        Shown("At this year's exposure", "grown_premiums"),
-        Shown("And on the new terms", "adjusted_premiums"),
-        Shown("Offered premium", "renewing_premiums"),
-        Shown("Risk-adjusted rate change", "rate_changes", PERCENT, _RATE_CHANGE),
-        name="quote_renewal",
-        when="COUNT(expiring_premiums)>0",
-        note="The expiring premium grows with the subject premium, and then as the technical premium does from the "
-        "expiring terms to the new. The rest is the change in rate.",
+def _overrides(page: Page, workings: Page) -> None:
+    def reason(amounts: str, noun: str) -> str:
+        given = of(f"{noun}_reasons")
+        words = f'IF({given}="","no reason given",{given})&IF(RIGHT({given},1)="."," ",". ")'
+        return f'IF(ISNUMBER({of(amounts)}),{of("layer_names")}&", {noun}: "&{words},"")'
+
+    said = f"={reason('layer_picks', 'pick')}&{reason('offer_premiums', 'offer')}"
+    workings.table(
+        "Overrides", LAYER_NAME, Field("override_words", "Overrides", TEXT, said), room=LAYERS_ROOM
     )
-
-
-def _overrides(page: Page) -> None:
+    joined = "&".join(f"INDEX(override_words,{row})" for row in range(1, LAYERS_ROOM + 1))
+    workings.value("stated_reasons", "All the reasons", f"=TRIM({joined})", HELD_TEXT)
+    fitted = (
+        f'IF(LEN(stated_reasons)>{_LETTERS_OF_REASONS},LEFT(stated_reasons,{_LETTERS_OF_REASONS})&"... The rest are '
+        'on Inputs and Offer.",stated_reasons)'
+    )
     page.heading("Overrides, and their reasons")
-    is_any = "COUNT(layer_picks,offer_premiums)>0"
-    page.table(
-        "Overrides",
-        Field(None, "Layer", TEXT, f'=IF({is_any},{of("layer_names")}&"","")'),
-        Field("stated_reasons", "Reason", TEXT, f"={of('override_words')}", span=COLUMNS - 1),
-        room=LAYERS_ROOM,
-        note=Formula(f'=IF({is_any},"Picks of the loss, and offered premiums.","Nothing is overridden.")'),
-    )
+    words = Formula(f'=IF(stated_reasons="","No pick or offer overrides the rating.",{fitted})')
+    page.canvas.put(0, Cell(words, "prose", span=COLUMNS, lines=_LINES_OF_REASONS))
+    page.canvas.row += 1

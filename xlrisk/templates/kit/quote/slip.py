@@ -1,9 +1,11 @@
 """What both Quote and Broker state: whose quote it is, and the terms."""
 
-from xlrisk.templates.kit import COUNT, DATE, MONEY, PERCENT, TEXT, Field, Formula, Page, percent
+from xlrisk.templates.kit import COUNT, DATE, MONEY, PERCENT, TEXT, Field, Formula, Page, Style, percent
 from xlrisk.templates.kit.quote.layers import LAYERS_ROOM, of
+from xlrisk.templates.kit.quote.totals import NO_TOTAL, Shown, add_places, totalled_table
 
 TOTAL_RATE = 'IF(ISNUMBER(subject_premium),SUM(quoted_premiums)/subject_premium,"not given")'
+_MOST_PAID = {"layer": "annual_limits", "expiring": "expiring_annual_limits"}
 
 
 def total_on_line(amounts: str) -> str:
@@ -22,35 +24,48 @@ def add_treaty_line(page: Page, year: str) -> None:
     page.value(None, "Date of the quote", "=quote_date", DATE)
 
 
-def add_terms(page: Page, name_of_most_paid: str | None = None) -> None:
-    page.heading("Terms")
-    note = "For 100% of the layer. Limits are for each and every loss. Reinstatements are pro rata to amount."
-    terms_table(page, "layer", note, name_of_most_paid)
+def add_stated_terms(workings: Page, programme: str) -> None:
+    """A programme's terms as a slip states them, with a word in each blank."""
 
-
-def terms_table(page: Page, programme: str, note: str, name_of_most_paid: str | None = None) -> None:
     def cell(column: str) -> str:
         return of(f"{programme}_{column}")
 
-    def term(column: str, if_blank: str = '"none"') -> str:
-        return f'=IF({cell(column)}="",{if_blank},{cell(column)})'
+    def term(column: str, label: str, style: Style, if_blank: str = '"none"') -> Field:
+        formula = f'=IF({cell(column)}="",{if_blank},{cell(column)})'
+        return Field(f"{programme}_stated_{column}", label, style, formula)
 
-    limit, count, stated = map(cell, ("limits", "reinstatements", "aggregate_limits"))
+    limit, count, stated, name = map(cell, ("limits", "reinstatements", "aggregate_limits", "names"))
     # MIN passes over a cell that is blank or holds text.
     most = (
         f"=IF(AND(ISNUMBER({count}),ISNUMBER({limit})),MIN(({count}+1)*{limit},{stated}),"
         f'IF(ISNUMBER({stated}),{stated},"unlimited"))'
     )
-    page.table(
+    workings.table(
         f"Terms of the {programme} table",
-        Field(None, "Layer", TEXT, f'=IF({limit}="","",{of("layer_names")})'),
-        Field(None, "Limit", MONEY, term("limits")),
-        Field(None, "Attachment", MONEY, term("attachments")),
-        Field(None, "Share", PERCENT, term("shares", "1")),
-        Field(None, "Annual aggregate deductible", MONEY, term("deductibles")),
-        Field(name_of_most_paid, "Annual aggregate limit", MONEY, most),
-        Field(None, "Reinstatements", COUNT, term("reinstatements"), width=17),
-        Field(None, "Cost of a reinstatement", percent(0), term("rates")),
+        Field(f"{programme}_titles", "Layer", TEXT, f'=IF({limit}="","",IF({name}="","Row [#]",{name}&""))'),
+        term("shares", "Share", PERCENT, "1"),
+        term("deductibles", "Annual aggregate deductible", MONEY),
+        Field(_MOST_PAID[programme], "Annual aggregate limit", MONEY, most),
+        term("rates", "Cost of a reinstatement", percent(0)),
         room=LAYERS_ROOM,
-        note=note,
     )
+    add_places(workings, programme)
+
+
+def shown_terms(programme: str) -> list[Shown]:
+    limits = f"{programme}_limits"
+    return [
+        Shown("Limit", limits, total=f'IF(COUNT({limits})<COUNTA({limits}),"unlimited",SUM({limits}))'),
+        Shown("Attachment", f"{programme}_attachments", total=NO_TOTAL),
+        Shown("Share", f"{programme}_stated_shares", PERCENT),
+        Shown("Annual aggregate deductible", f"{programme}_stated_deductibles", total=NO_TOTAL),
+        Shown("Annual aggregate limit", _MOST_PAID[programme], total=NO_TOTAL),
+        Shown("Reinstatements", f"{programme}_reinstatements", COUNT),
+        Shown("Cost of a reinstatement", f"{programme}_stated_rates", percent(0)),
+    ]
+
+
+def add_terms(page: Page, name: str) -> None:
+    page.heading("Terms")
+    note = "For 100% of the layer. Limits are for each and every loss. Reinstatements are pro rata to amount."
+    totalled_table(page, "Terms", *shown_terms("layer"), note=note, name=name)

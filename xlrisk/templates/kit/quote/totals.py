@@ -1,10 +1,14 @@
-"""A table of the layers with a total row directly under the last."""
+"""A table with a column for each layer, and their total.
 
+The layers run across, so that a short programme leaves no empty rows, and a few are spread over the room for ten.
+"""
+
+from dataclasses import replace
 from typing import NamedTuple
 
-from xlrisk.templates.kit import MONEY, TEXT, Field, Page, Style
+from xlrisk.templates.kit import COUNT, MONEY, TEXT, Field, Formula, Page, Style
+from xlrisk.templates.kit.formulas import expression
 from xlrisk.templates.kit.quote.layers import LAYERS_ROOM, of
-from xlrisk.templates.kit.styles import TOTAL
 
 
 class Shown(NamedTuple):
@@ -16,17 +20,68 @@ class Shown(NamedTuple):
     """An expression. By default money is added up, and anything else has no total."""
 
 
-def totalled_table(page: Page, label: str, *columns: Shown, note: str, name: str, when: str = "TRUE") -> None:
-    """`name` covers the body. It has no rows unless `when` holds."""
-    is_layer = "[#]<=COUNTA(layer_limits)"
+NO_TOTAL = '""'
 
-    def field(shown: Shown) -> Field:
-        added = f'IF(COUNT({shown.column})=0,"",SUM({shown.column}))' if shown.style == MONEY else '""'
-        return Field(
-            None, shown.label, shown.style, f"=IF({is_layer},{of(shown.column)},{shown.total or added})"
+
+def add_places(workings: Page, programme: str) -> None:
+    """Names `{programme}_places`: for each column of a table, the row of the layer that it shows, or 0."""
+    counts, limits = f"{programme}_running", f"{programme}_limits"
+    step = f"INT({LAYERS_ROOM}/MAX(2,COUNTA({limits})))"
+    number = f"COUNTA({limits})+1-({LAYERS_ROOM + 1}-[#])/{step}"
+    workings.table(
+        f"Columns of the {programme} table",
+        Field(counts, "Layers so far", COUNT, f"=COUNTA(INDEX({limits},1):{of(limits)})"),
+        Field(
+            f"{programme}_places",
+            "Row that this column shows",
+            COUNT,
+            f"=IF({number}<1,0,IFERROR(MATCH({number},{counts},0),0))",
+        ),
+        rows=LAYERS_ROOM,
+    )
+
+
+def totalled_table(
+    page: Page, label: str, *figures: Shown, note: str, name: str, when: str = "", programme: str = "layer"
+) -> None:
+    """`name` covers the figures. Nothing shows while a `when` is false, so such a table should end its sheet."""
+
+    def shown(formula: str) -> Formula:
+        return Formula(f'=IF({when},{formula},"")' if when else f"={formula}")
+
+    def said(words: str) -> str:
+        return shown(expression(words)) if when else words
+
+    def layer(place: int) -> Field:
+        row = f"INDEX({programme}_places,{place})"
+        header, *cells = (
+            shown(f'IF({row}=0,"",INDEX({column},{row}))')
+            for column in (f"{programme}_titles", *(figure.column for figure in figures))
         )
+        return Field(f"{name}_first" if place == 1 else None, header, values=cells)
 
-    names = f'=IF({when},IF({is_layer},{of("layer_names")},IF([#]=COUNTA(layer_limits)+1,"{TOTAL}","")),"")'
-    fields = Field(None, "Layer", TEXT, names), *map(field, columns)
-    page.table(label, *fields, room=LAYERS_ROOM + 1, note=note, name=name)
-    page.canvas.totalled.append(page.canvas.names[name].area)
+    def total(figure: Shown) -> Formula:
+        added = f'IF(COUNT({figure.column})=0,"",SUM({figure.column}))' if figure.style == MONEY else NO_TOTAL
+        return shown(figure.total or added)
+
+    has_totals = any(figure.total != NO_TOTAL for figure in figures)
+    page.table(
+        label,
+        Field(None, said("Layer"), TEXT, values=[said(figure.label) for figure in figures]),
+        *map(layer, range(1, LAYERS_ROOM + 1)),
+        Field(f"{name}_totals", said("Total" * has_totals), values=[total(figure) for figure in figures]),
+        note=note,
+    )
+    page.span(name, f"{name}_first", f"{name}_totals")
+    canvas, body = page.canvas, page.canvas.names[name].area
+    for row, column in body.cells():
+        look = "headline" if has_totals and column > LAYERS_ROOM else "result"
+        canvas.cells[row, column] = replace(
+            canvas.cells[row, column], look=look, style=figures[row - body.row].style
+        )
+    header = body.row - 1, body.column
+    canvas.cells[header] = replace(canvas.cells[header], lines=2)  # For a long name.
+    canvas.is_narrow = True
+    if when:
+        whole = replace(body, row=body.row - 1, column=0, rows=body.rows + 1, columns=body.columns + 1)
+        canvas.blank_when.append((whole, f"NOT({when})"))

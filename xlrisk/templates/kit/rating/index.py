@@ -19,6 +19,13 @@ _STEEPEST_INDEX = 3
 """From one year to the next. More is a year on another base, or a rate of change typed for a level."""
 
 
+LAST_STEP = (
+    "IF(AND(is_indexed,N(earlier_index_year)>0),(SUMIF(index_years,priced_year,index_levels)"
+    "/SUMIF(index_years,earlier_index_year,index_levels))^(1/(priced_year-earlier_index_year)),1)"
+)
+"""An expression for the index's rise into the treaty year."""
+
+
 def index_factor(years: str) -> str:
     return f"IF(is_indexed,SUMIF(index_years,priced_year,index_levels)/SUMIF(index_years,{years},index_levels),1)"
 
@@ -47,6 +54,12 @@ def add_index(book: Book, page: Page, kind: str) -> None:
             "Years observed that have one level",
             f"{{=SUM(({has_one})*(ROW(index_years)-MIN(ROW(index_years))<=last_year-first_tabled))}}",
             COUNT,
+        )
+        book.workings.value(
+            "earlier_index_year",
+            "Its last year before the treaty year",
+            "{=MAX(IF(ISNUMBER(index_years)*(index_years<priced_year),index_years,0))}",
+            YEAR,
         )
         book.workings.check(
             "The index covers the years",

@@ -1,19 +1,20 @@
-"""Next year's losses from FIT_MODEL: the threshold, the model above it, and the one that each layer is priced on.
-
-The text of a model holds `frequency=...; severities=[...]; weights=[...]`, or one `severity`. Only
-this module takes it apart.
-"""
+"""Next year's losses from FIT_MODEL: the threshold, the model above it, and the one that each layer is priced on."""
 
 from xlrisk.templates.kit import COUNT, HELD_TEXT, MONEY, TEXT, Book, Field, decimals
 from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, for_each_layer
+from xlrisk.templates.kit.quote.model_text import mean_count, sizes_of, variance_ratio
 
 WEIGHTED = ("Pareto", "GPD", "Lognormal")
 FAMILIES = (*WEIGHTED, "Weibull", "Exponential")
 
+RANGE_COLUMNS = (
+    *("Threshold", "Layer", "Losses", "Expected loss", "Low", "High"),
+    *("Pure premium", "Low premium", "High premium", *(f"Weight {place}" for place in (1, 2, 3))),
+)
+"""Those of FIT_MODEL_RANGE, with room for three families."""
+
 _FEWEST_IN_THE_TAIL = 50
 """With fewer, a high layer's interval widens faster than the bias from the body falls."""
-
-_BEFORE_THE_COUNT = "frequency="
 
 
 def fit_model(
@@ -32,36 +33,6 @@ def threshold_under(count: str) -> str:
     """A round amount with about so many indexed losses above it, but none at which the listing is incomplete."""
     loss = f"LARGE(indexed_losses,MIN(ROUND({count},0)+1,listed_count))"
     return f"MAX(complete_from,ROUNDDOWN({loss},1-INT(LOG10({loss}))))"
-
-
-def _before_the_count(model: str) -> str:
-    return f'FIND("{_BEFORE_THE_COUNT}",{model})+{len(_BEFORE_THE_COUNT) - 1}'
-
-
-def _count_figure(model: str, row: int) -> str:
-    start = f"({_before_the_count(model)}+1)"
-    return f'INDEX(FREQ_SUMMARY(MID({model},{start},FIND("; severit",{model})-{start})),{row},2)'
-
-
-def mean_count(model: str) -> str:
-    return _count_figure(model, 1)
-
-
-def variance_ratio(model: str) -> str:
-    return _count_figure(model, 3)
-
-
-def sizes_of(model: str) -> str:
-    """One loss under all the scenarios, before the cap."""
-    start, end = f'FIND("[",{model})', f'FIND("]",{model},FIND("weights=",{model}))'
-    return f'"Mixture(components="&MID({model},{start},{end}-{start}+1)&")"'
-
-
-def scaled(model: str, mean: str, ratio: str, factor: str) -> str:
-    """The model with `factor` times as many losses. What makes the count vary more than a Poisson's scales too."""
-    count = f"FREQ_NEGBIN({factor}*{mean},1+{factor}*({ratio}-1))"
-    text = f'LEFT({model},{_before_the_count(model)})&{count}&MID({model},FIND("; severit",{model}),LEN({model}))'
-    return f'IF(are_terms_in_scale,{text},"")'
 
 
 def within_limits(model: str, limits: str = "INDEX(layer_policies,[#])") -> str:

@@ -1,11 +1,14 @@
-"""Each layer's fitted loss under another threshold, family or inflation."""
+"""How sure a fit is: each layer's range, and its loss under another threshold, family or inflation."""
 
 from typing import NamedTuple
 
-from xlrisk.templates.kit import COUNT, HELD_TEXT, MONEY, TEXT, Book, Field, Formula, Page
+from xlrisk.templates.kit import COUNT, HELD_TEXT, MIXED, MONEY, TEXT, Book, Field, Formula, Page, decimals
 from xlrisk.templates.kit.listing import as_text
-from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, for_each_layer
-from xlrisk.templates.kit.rating.model import WEIGHTED, fit_model, threshold_under
+from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, Shown, for_each_layer, of, totalled_table
+from xlrisk.templates.kit.quote.model_text import mean_count, sizes_of
+from xlrisk.templates.kit.rating.model import RANGE_COLUMNS, WEIGHTED, fit_model, fit_range, threshold_under
+
+ENDS = ("low", "high")
 
 _INFLATION_STEP = 0.02
 _FEWEST_ABOVE = 10
@@ -18,32 +21,78 @@ class _Variant(NamedTuple):
     complete_from: str = "complete_from"
     basis: tuple[str, ...] = ()
     """The families, losses and limits, where they differ from the quote's."""
+    is_as_quoted: str = "TRUE"
+    """The condition that they do not differ after all, so that a fit from the same threshold need not be repeated."""
 
 
 def _other_threshold(name: str) -> _Variant:
     amount = f"{name}_threshold"
-    return _Variant(name, Formula(f'="Threshold "&IFERROR({as_text(amount)},"")'), amount)
-
-
-def _other_inflation(book: Book, name: str, step: float) -> _Variant:
-    growth = f"(1+{step}/(1+N(inflation)))"
-    for column in ("losses", "limits"):
-        moved = f"indexed_{column}*{growth}^(priced_year-kept_years)"
-        book.formulas[f"{name}_amounts" if column == "losses" else f"{name}_caps"] = f'=IFERROR({moved},"")'
-    complete = f"{name}_from"
-    book.workings.value(
-        complete,
-        f"Complete from, with inflation {step:+.0%}",
-        f"=complete_from*MAX({growth}^(priced_year-first_year),{growth}^(priced_year-last_year))",
-        MONEY,
+    return _Variant(
+        name, Formula(f'="{name.capitalize()} threshold"&IFERROR(": "&{as_text(amount)},"")'), amount
     )
-    label = f"Inflation {100 * step:+.0f} points"
+
+
+def _other_inflation(name: str, step: float) -> _Variant:
     basis = "families", f"{name}_amounts", f"{name}_caps"
-    return _Variant(name, label, f"MAX(model_threshold,{complete})", complete, basis)
+    label = f"Inflation {100 * step:+.0f} points"
+    return _Variant(name, label, f"MAX(model_threshold,{name}_from)", f"{name}_from", basis, "FALSE")
 
 
-def add_variants(book: Book, page: Page, layers: str = "layer") -> None:
-    """It rates the columns `{layers}_bounds` and `{layers}_attachments`."""
+_INFLATIONS = {"slower": -_INFLATION_STEP, "faster": _INFLATION_STEP}
+_VARIANTS = (
+    _other_threshold("lower"),
+    _other_threshold("higher"),
+    *(
+        _Variant(
+            family.lower(), f"{family} alone", basis=(f'"{family}"',), is_as_quoted=f'size_choice="{family}"'
+        )
+        for family in WEIGHTED
+    ),
+    *(_other_inflation(*other) for other in _INFLATIONS.items()),
+)
+
+
+def add_fitted_range(workings: Page, layers: str = "layer") -> None:
+    """Names `low_losses` and `high_losses` for the layers `{layers}_bounds`. Those of one threshold share a call."""
+    width = len(RANGE_COLUMNS)
+    fields = [Field(None, label, MIXED) for label in RANGE_COLUMNS]
+    shared = fit_range("model_threshold", f"{layers}_bounds")
+    own = fit_range(of("layer_thresholds"), f"INDEX({layers}_bounds,[#],0)")
+    workings.heading("The ends of each layer's range")
+    for label, name, when, call, rows in (
+        (
+            "Ranges above the threshold",
+            "shared_ranges",
+            "MAX(layer_thresholds)=model_threshold",
+            shared,
+            LAYERS_ROOM,
+        ),
+        ("Ranges of lower layers", "own_ranges", f"{of('layer_thresholds')}<model_threshold", own, 1),
+    ):
+        formula = f'=IF({when},XLRISK_PAD({call},{rows},{width}),"")'
+        workings.table(label, *fields, formula=formula, rows=LAYERS_ROOM, name=name)
+
+    def bound(end: str) -> Field:
+        column = RANGE_COLUMNS.index(end.capitalize()) + 1
+        own, shared = (f"INDEX({table}_ranges,[#],{column})" for table in ("own", "shared"))
+        figure = f"=IF({of('layer_thresholds')}<model_threshold,{own},{shared})"
+        return Field(f"{end}_bounds", f"Without limits, {end}", MONEY, figure)
+
+    within_limits = f"{of('fitted_losses')}/{of('unlimited_losses')}"
+    workings.table(
+        "Ends of the fitted range",
+        LAYER_NAME,
+        *map(bound, ENDS),
+        *(
+            Field(f"{end}_losses", f"Fitted loss, {end}", MONEY, f"=[{end}_bounds]*{within_limits}")
+            for end in ENDS
+        ),
+        room=LAYERS_ROOM,
+    )
+
+
+def add_variants(book: Book, layers: str = "layer") -> None:
+    """It rates the columns `{layers}_limits` and `{layers}_attachments`."""
     workings = book.workings
     workings.heading("Other thresholds, families and inflation")
     fewer = f"MAX({_FEWEST_ABOVE}+censored_count,MIN(modelled_losses/2,tail_count))"
@@ -61,56 +110,88 @@ def add_variants(book: Book, page: Page, layers: str = "layer") -> None:
     ):
         workings.value(f"{name}_threshold", label, f"{{={amount}}}", MONEY)
     workings.value("fewer_losses", "Losses wanted above that one", f"={fewer}", COUNT)
-    variants = (
-        _other_threshold("lower"),
-        _other_threshold("higher"),
-        *(_Variant(family.lower(), f"{family} alone", basis=(f'"{family}"',)) for family in WEIGHTED),
-        _other_inflation(book, "slower", -_INFLATION_STEP),
-        _other_inflation(book, "faster", _INFLATION_STEP),
-    )
-    models = [Formula(f'{{=IFERROR({fit_model(one.threshold, *one.basis)},"no fit")}}') for one in variants]
+    for other in _INFLATIONS.items():
+        _inflate(book, *other)
+
+    def model(one: _Variant) -> Formula:
+        fit = f'IFERROR({fit_model(one.threshold, *one.basis)},"no fit")'
+        return Formula(f"{{=IF(AND({one.is_as_quoted},{one.threshold}=model_threshold),tail_model,{fit})}}")
+
     workings.table(
         "Other models",
-        Field(None, "Instead", TEXT, values=[one.label for one in variants]),
-        Field("other_models", "Model", HELD_TEXT, values=models),
+        Field(None, "Instead", TEXT, values=[one.label for one in _VARIANTS]),
+        Field("other_models", "Model", HELD_TEXT, values=[model(one) for one in _VARIANTS]),
+        Field("other_counts", "Losses a year", decimals(2), f'=IFERROR({mean_count("[other_models]")},"")'),
+        Field("other_sizes", "One loss", HELD_TEXT, f'=IFERROR({_capped("[other_models]")},"")'),
     )
-    for place, variant in enumerate(variants, 1):
-        _losses_under(workings, variant, f"INDEX(other_models,{place})", layers)
-    within_limits = "INDEX(fitted_losses,[#])/INDEX(unlimited_losses,[#])"
-    page.heading("What moves the fitted loss")
-    page.table(
-        "Sensitivity",
-        LAYER_NAME,
-        *(
-            Field(
-                f"{one.name}_losses",
-                one.label,
-                MONEY,
-                f'=IFERROR(INDEX({one.name}_means,[#])*{within_limits},"no fit")',
-            )
-            for one in variants
-        ),
-        room=LAYERS_ROOM,
-        note="Each column changes one thing in the fit to a listing. A layer under a threshold has a fit of its own.",
+    for place, variant in enumerate(_VARIANTS, 1):
+        _losses_under(workings, variant, place, layers)
+
+
+def _capped(model: str) -> str:
+    return f"SEV_LAYER({sizes_of(model)},loss_cap)"
+
+
+def _inflate(book: Book, name: str, step: float) -> None:
+    growth = f"(1+{step}/(1+N(inflation)))"
+    for column, moved in (("losses", "amounts"), ("limits", "caps")):
+        book.formulas[f"{name}_{moved}"] = f'=IFERROR(indexed_{column}*{growth}^(priced_year-kept_years),"")'
+    book.workings.value(
+        f"{name}_from",
+        f"Complete from, with inflation {step:+.0%}",
+        f"=complete_from*MAX({growth}^(priced_year-first_year),{growth}^(priced_year-last_year))",
+        MONEY,
     )
 
 
-def _losses_under(workings: Page, variant: _Variant, shared: str, layers: str) -> None:
-    starts = f"{variant.name}_starts"
+def _losses_under(workings: Page, variant: _Variant, place: int, layers: str) -> None:
+    starts, models = f"{variant.name}_starts", f"{variant.name}_models"
 
     def model(row: int) -> str:
         start = f"INDEX({starts},{row})"
-        return f'IFERROR(IF({start}="shared",{shared},{fit_model(start, *variant.basis)}),"")'
+        return f'IF(ISNUMBER({start}),IFERROR({fit_model(start, *variant.basis)},""),"")'
 
-    attachment = f"INDEX({layers}_attachments,[#])"
+    def in_layer(count: str, sizes: str) -> str:
+        return f"{count}*SEV_LAYER_MOMENT({of(f'{layers}_limits')},{attachment},{sizes})"
+
+    attachment = of(f"{layers}_attachments")
+    is_as_quoted = (
+        f"AND({variant.is_as_quoted},MIN({attachment},{variant.threshold})={of('layer_thresholds')})"
+    )
     own = f'IF({attachment}<{variant.complete_from},"incomplete",{attachment})'
-    models = f"{variant.name}_models"
-    ceded = f"AGG_CEDED([{models}],,INDEX({layers}_bounds,[#],0))"
+    start = f'=IF({is_as_quoted},"as quoted",IF({attachment}<{variant.threshold},{own},"shared"))'
+    shared = in_layer(f"INDEX(other_counts,{place})", f"INDEX(other_sizes,{place})")
+    alone = in_layer(mean_count(f"[{models}]"), _capped(f"[{models}]"))
+    mean = f'IF([{starts}]="as quoted",{of("unlimited_losses")},IF([{starts}]="shared",{shared},{alone}))'
     workings.table(
         f"Losses under the {variant.name} model",
         LAYER_NAME,
-        Field(starts, "Threshold", MONEY, f'=IF({attachment}<{variant.threshold},{own},"shared")'),
+        Field(starts, "Threshold", MONEY, start),
         Field(models, variant.label, HELD_TEXT, values=for_each_layer(model)),
-        Field(f"{variant.name}_means", "Loss a year", MONEY, f'=IFERROR(AGG_STOPLOSS(0,{ceded}),"no fit")'),
+        Field(f"{variant.name}_means", "Loss a year", MONEY, f'=IFERROR({mean},"no fit")'),
         room=LAYERS_ROOM,
+    )
+
+
+def show_variants(book: Book, page: Page) -> None:
+    """It is outside any part, so that it can say that there is no listing."""
+
+    def within_limits(one: _Variant) -> Field:
+        mean = of(f"{one.name}_means")
+        loss = f'IFERROR({mean}*{of("fitted_losses")}/{of("unlimited_losses")},"no fit")'
+        return Field(f"{one.name}_losses", one.label, MONEY, f'=IF({mean}="","not rated",{loss})')
+
+    def shown(label: str, column: str) -> Shown:
+        return Shown(label, column, total=f'IF(COUNT({column})=COUNTA(layer_limits),SUM({column}),"")')
+
+    book.workings.heading("What moves the fitted loss")
+    book.workings.table("Sensitivity", LAYER_NAME, *map(within_limits, _VARIANTS), room=LAYERS_ROOM)
+    page.heading("What moves the fitted loss")
+    totalled_table(
+        page,
+        "Sensitivity",
+        shown("As fitted", "fitted_losses"),
+        *(shown(one.label, f"{one.name}_losses") for one in _VARIANTS),
+        name="quote_variants",
+        note="Each row changes one thing in the fit to a listing. A layer under a threshold has a fit of its own.",
     )
