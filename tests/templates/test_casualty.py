@@ -158,8 +158,8 @@ def test_development_and_limit_factors_match_those_worked_by_hand(workbook):
         assert filled(results, "exposure_losses")[place] == pytest.approx(exposure * (1 + ALAE))
         plain = fitted(attachment, attachment + limit, EXPOSURES.sum())
         assert filled(results, "reported_fits")[place] == pytest.approx(plain, rel=1e-5)
-        steps = results.rows("quote_clauses")[place]
-        assert sum(steps[1:6]) == pytest.approx(steps[6])
+        steps = [[cell for cell in row if cell != ""][place] for row in results.rows("quote_clauses")]
+        assert sum(steps[:5]) == pytest.approx(steps[5])
     own = shares_developed(lambda path: np.clip(path - 1e6 * raised, 0, 1e6 * raised))
     assert filled(results, "own_factors")[0] == pytest.approx(1.1 * EXPOSURES.sum() / (EXPOSURES @ own))
 

@@ -256,8 +256,7 @@ def _expiring_models(workings: Page) -> None:
 
     def model(row: int) -> Formula:
         own = f"INDEX(expiring_thresholds,{row})"
-        floor, hosted = (of_host(column, row) for column in ("layer_thresholds", "layer_models"))
-        return Formula(f'{{=IF({own}="","",IF({own}={floor},{hosted},{fit_model(own)}))}}')
+        return Formula(f'{{=IF({own}="","",{fit_model(own)})}}')
 
     attachment, threshold = of("expiring_attachments"), of_host("layer_thresholds")
     lowest = f"=IF(ISNUMBER({attachment}),MIN({attachment}*layer_reach,{threshold}),{threshold})"

@@ -32,7 +32,7 @@ def sizes_of(model: str) -> str:
 def only_size(model: str) -> str:
     """The severity of a model from FIT_LAYERS."""
     start = f'FIND("severity=",{model})+{len("severity=")}'
-    return f"MID({model},{start},LEN({model})-({start})-1)"
+    return f'MID({model},{start},FIND("); threshold=",{model})-({start}))'
 
 
 def scaled(model: str, mean: str, ratio: str, factor: str) -> str:
