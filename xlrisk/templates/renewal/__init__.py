@@ -1,10 +1,11 @@
 """From a listing of losses to a quote for an excess of loss programme."""
 
-from xlrisk.templates.kit import Book, Template
+from xlrisk.templates.kit import Book, Formula, Template
 from xlrisk.templates.kit.rating.fit import add_fit
 from xlrisk.templates.kit.rating.index import add_index
 from xlrisk.templates.kit.rating.model import add_model
 from xlrisk.templates.kit.rating.plots import add_plots
+from xlrisk.templates.kit.rating.sensitivity import show_variants
 from xlrisk.templates.kit.rating.starting_terms import starting_terms
 from xlrisk.templates.renewal import inuring
 from xlrisk.templates.renewal.as_if import add_as_if
@@ -13,7 +14,7 @@ from xlrisk.templates.renewal.comparison import add_comparison
 from xlrisk.templates.renewal.example import invented_listing
 from xlrisk.templates.renewal.experience import add_experience
 from xlrisk.templates.renewal.exposure import add_exposure
-from xlrisk.templates.renewal.inputs import add_inputs
+from xlrisk.templates.renewal.inputs import add_alternatives, add_inputs
 from xlrisk.templates.renewal.quote import add_layers_chart, add_renewal_quote
 from xlrisk.templates.renewal.rating import add_rating
 from xlrisk.templates.renewal.review import add_review
@@ -21,10 +22,16 @@ from xlrisk.templates.renewal.selection import IS_FITTED, JUDGED, add_selection
 
 
 def _lay_out(book: Book) -> None:
-    add_inputs(book, starting_terms(book.listing))
-    index, exposure, rating, as_if, fit, compare = (
+    terms = starting_terms(book.listing)
+    add_inputs(book, terms)
+    index, exposure, rating, as_if, fit, alternatives, compare = (
         book.sheet(name, before=book.workings, prices=name != "Fit")
-        for name in ("Index", "Exposure", "Rating", "As if", "Fit", "Compare")
+        for name in ("Index", "Exposure", "Rating", "As if", "Fit", "Alternatives", "Compare")
+    )
+    fit.text(
+        Formula(
+            '=IF(fit_used,"","No listing is rated, so there is no fit. The charts show the model in use.")'
+        )
     )
     with book.part("fit", when=IS_FITTED):
         add_bordereau(book)
@@ -34,11 +41,13 @@ def _lay_out(book: Book) -> None:
     add_index(book, index, "building costs")
     add_exposure(book, exposure)
     add_rating(book, rating)
+    show_variants(book, rating)
     add_layers_chart(book.workings, rating)
     add_selection(book)
     add_renewal_quote(book, before=rating)
     add_plots(fit, book.workings, JUDGED)
     add_as_if(book, as_if)
+    add_alternatives(book, alternatives, terms)
     add_comparison(book, compare)
     add_review(book)
 
@@ -48,7 +57,7 @@ TEMPLATE = Template(
     purpose="From a bordereau, a risk profile or your own picks to a quote for a property per risk programme. Paste "
     "the listing on Losses, and type the layers on Inputs. Index, Exposure and Offer take an index by year, premiums "
     "and a profile, and the offered and expiring prices, if you have them. Look at Rating, As if and Fit to judge "
-    "the model, and at Compare for other structures. Quote is for your own file, and Broker is the sheet to send.",
+    "the model, and at Compare for the Alternatives. Quote is for your own file, and Broker is the sheet to send.",
     source="A Bayesian average of tails (FIT_MODEL); Riegel's tail through picks (FIT_LAYERS); Bernegger's "
     "MBBEFD exposure curves; Bühlmann and Straub's credibility; Sundt on layers with reinstatements. "
     "The Losses sheet says where its listing came from.",

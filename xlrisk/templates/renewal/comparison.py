@@ -36,7 +36,9 @@ _RETURN_PERIODS = (10, 20, 50, 100, 200)  # A wider range would need grids beyon
 def add_comparison(book: Book, page: Page) -> None:
     _one_loss(book.workings, page)
     page.text(
-        Formula('=IF(comparison_used,"","For the cost of a year under each, type an alternative on Inputs.")')
+        Formula(
+            '=IF(comparison_used,"","For the cost of a year under each, type another programme on Alternatives.")'
+        )
     )
     top = page.canvas.row
     with book.part("comparison", when="COUNTA(option_a_terms,option_b_terms)>0"):

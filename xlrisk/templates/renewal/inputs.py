@@ -4,6 +4,7 @@ from xlrisk.templates.kit import (
     PERCENT,
     TEXT,
     Book,
+    Page,
     decimals,
     number,
     one_of,
@@ -24,7 +25,6 @@ def add_inputs(book: Book, terms: StartingTerms) -> None:
     add_period_inputs(book, Basis(terms.treaty_year, example.REPORTED_FROM if book.is_example else None))
     add_price_inputs(book)
     _model(book)
-    _alternatives(book, terms)
 
 
 def _model(book: Book) -> None:
@@ -59,13 +59,8 @@ def _model(book: Book) -> None:
     )
 
 
-def _alternatives(book: Book, terms: StartingTerms) -> None:
+def add_alternatives(book: Book, page: Page, terms: StartingTerms) -> None:
     """Only the example starts with any, since comparing them takes longer than the quote."""
-    page = book.inputs
-    for dropped, (name, label) in enumerate(ALTERNATIVES.items(), 1):
-        page.heading(label)
-        note = "For the Compare sheet alone, which takes some seconds. Leave both empty for no comparison."
-        programme_table(book, page, name, label, terms.layers[dropped + 1 :] if book.is_example else [], note)
     page.heading("Comparison")
     page.input(
         "confidence",
@@ -73,5 +68,9 @@ def _alternatives(book: Book, terms: StartingTerms) -> None:
         0.995,
         PERCENT,
         number(at_least=0.5, below=1),
-        note="99.5% is one year in 200.",
+        note="Of the value at risk on Compare. 99.5% is one year in 200.",
     )
+    for dropped, (name, label) in enumerate(ALTERNATIVES.items(), 1):
+        page.heading(label)
+        note = "For the Compare sheet alone. Leave both empty for no comparison, and a quicker workbook."
+        programme_table(book, page, name, label, terms.layers[dropped + 1 :] if book.is_example else [], note)

@@ -1,10 +1,10 @@
-"""What the renewal adds to the Quote sheet: the range, what moves it, and its basis."""
+"""What the renewal adds to the Quote sheet: the range, and its basis."""
 
 from xlrisk.templates.kit import COUNT, MONEY, Book, Chart, Field, Formula, Page, Series, percent
 from xlrisk.templates.kit.listing import as_text
 from xlrisk.templates.kit.quote import LAYERS_ROOM, Pricing, add_quote
 from xlrisk.templates.kit.rating.index import LAST_STEP
-from xlrisk.templates.kit.rating.sensitivity import add_fitted_range, add_variants, show_variants
+from xlrisk.templates.kit.rating.sensitivity import add_fitted_range, add_variants
 from xlrisk.templates.renewal.inuring import WORDING
 from xlrisk.templates.renewal.price_range import add_range
 
@@ -12,14 +12,10 @@ _PRICING = Pricing(year="IF(fit_used,priced_year,treaty_year)", index=LAST_STEP)
 
 
 def add_renewal_quote(book: Book, before: Page) -> None:
-    def ranges(page: Page) -> None:
-        add_range(book, page)
-        show_variants(book, page)
-
     with book.part("fit"):
         add_fitted_range(book.workings)
         add_variants(book)
-    add_quote(book, _PRICING, before, [WORDING], own_ranges=ranges)
+    add_quote(book, _PRICING, before, [WORDING], own_ranges=lambda page: add_range(book, page))
     _basis(book)
 
 

@@ -17,11 +17,11 @@ def add_treaty_line(page: Page, year: str) -> None:
     sentences = (
         'IF(cedant="","",cedant&". ")',
         f'IF(N({year})>1900,"Treaty year "&{year}&". ","")',
-        'IF(currency="","","Amounts are in "&currency&". ")',
+        'IF(currency="","Currency: not named. ","Amounts are in "&currency&". ")',
         '"Underwriter: "&IF(author="","not named",author)&"."',
     )
     page.text(Formula(f"={'&'.join(sentences)}"))
-    page.value(None, "Date of the quote", "=quote_date", DATE)
+    page.value(None, "Date of the quote", '=IF(quote_date="","not dated",quote_date)', DATE)
 
 
 def add_stated_terms(workings: Page, programme: str) -> None:

@@ -74,7 +74,9 @@ def _families(page: Page, workings: Page) -> None:
             f'=IF(size_choice="weighted",IF(lacks_weights,{own},{shared}),IF(size_choice="{family}",1,0))',
             percent(0),
         )
-    page.text("The weights move smoothly with the losses. Quote shows each layer under each family alone.")
+    page.text(
+        "The weights move smoothly with the losses. Each family alone is among what moves the fitted loss."
+    )
 
 
 def _observed(workings: Page) -> None:

@@ -99,7 +99,7 @@ def _tail(page: Page, workings: Page, either: _Either, judged: Judged) -> None:
     page.text(
         either.words(
             "The points should follow the line. Points above it on the right mean that the fit is too light.",
-            "No listing is fitted. This is the model from the lowest attachment up, which stands for the threshold.",
+            "This is the model from the lowest attachment up, which stands for the threshold.",
         )
     )
     tails = [
