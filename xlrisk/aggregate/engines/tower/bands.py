@@ -1,25 +1,22 @@
 """The bands that a tower cuts a loss into, and what each adds to the total when K losses pass it and n end in it.
 
-Each method takes K, and answers for every n. A transform has one row or three: that of all years, and then
-those of the atoms alone and of what `spreads` describes, which are the parts that can be taken exactly.
+Each method takes K, and answers for every n.
 """
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from xlrisk.aggregate.engines.adaptive import structure
-from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, severity_tails
 from xlrisk.aggregate.engines.adaptive.split import Part
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT
-from xlrisk.aggregate.engines.tower.counts import Counts
+from xlrisk.aggregate.engines.tower.counts import Counts, Level, levels_of
 from xlrisk.aggregate.engines.tower.sums import Atoms, DiffuseSums, kept_sums
-from xlrisk.arrays import Complexes, Floats, Indices, floats
+from xlrisk.arrays import Floats, Indices, floats
 from xlrisk.caching import cached_property
 from xlrisk.contracts import Payoff
 from xlrisk.distributions import Frequency
@@ -27,8 +24,6 @@ from xlrisk.numerics import not_reached
 
 ORDERS = 5  # Moments go from order 0 to 4.
 _LARGEST_EXPONENT = 500  # The exponential overflows at 709, and sums of it need room.
-_AT_ONCE = 32  # The padded rows of so many counts are small beside the transforms of all.
-_FOUR_POINTS = np.arange(-1, 3)[:, None]
 
 
 class Spread(NamedTuple):
@@ -61,13 +56,12 @@ class Band(ABC):
         return self.part.diffuse_atoms is not None
 
     @cached_property
-    def levels(self) -> list[tuple[int, list[tuple[int, int, int]]]]:
-        """Groups the ranges of its counts by the K whose values they share."""
-        groups = groupby(self.counts.ranges, lambda found: min(found[0], self.past))
-        return [(level, list(ranges)) for level, ranges in groups]
+    def levels(self) -> list[Level]:
+        return levels_of(self.counts.splits, self.past)
 
     @abstractmethod
-    def transforms(self, through: int, grid: Grid, rows: int) -> Complexes: ...
+    def least(self, through: Floats) -> Floats:
+        """Returns what it adds if no loss ends in it."""
 
     @abstractmethod
     def outcomes(self, through: int) -> Outcomes: ...
@@ -96,15 +90,8 @@ class FreeBand(Band):
         super().__init__(part, counts)
         self.step = step
 
-    def transforms(self, through: int, grid: Grid, rows: int) -> Complexes:
-        gaps = loss_gaps(self.part, grid, rows)
-        powers = np.empty((rows, self.size, gaps.shape[1]), complex)
-        powers[:2, 0], powers[:2, 1:] = 1, 1 - gaps[:, None]
-        np.cumprod(powers[:2], axis=1, out=powers[:2])
-        if rows > 1:
-            powers[2, 0] = 0
-            powers[2, 1:] = np.arange(1, self.size)[:, None] * powers[1, :-1] * (gaps[1] - gaps[0])
-        return powers
+    def least(self, through: Floats) -> Floats:
+        return self.step * through
 
     def outcomes(self, through: int) -> Outcomes:
         return free_outcomes(self.part, self.size - 1)
@@ -166,38 +153,23 @@ class LimitedBand(Band):
     def stepped(self) -> bool:
         return super().stepped or bool(self.diffuse and self.diffuse.stepped)
 
-    def transforms(self, through: int, grid: Grid, rows: int) -> Complexes:
-        # Beside many losses through the layer, only a few that end in it matter.
-        size = self.size if through == self.past else np.flatnonzero(self.counts.splits[through])[-1] + 1
-        spread = self._spread_masses(through, grid, size)
-        if rows == 1:
-            spread += atom_masses(self._atoms[through], self.size, grid)[:size]
-            return grid.transform(spread)[None]
-        transforms = np.empty((3, size, grid.size // 2 + 1), complex)
-        if few := self._few_atoms[through]:
-            np.matmul(
-                few[1][:size], amount_transforms(few[0], grid).view(float), out=transforms[1].view(float)
-            )
-        else:
-            atoms = atom_masses(self._atoms[through], self.size, grid)[:size]
-        for first in range(0, size, _AT_ONCE):
-            some = slice(first, first + _AT_ONCE)
-            if not few:
-                transforms[1, some] = grid.transform(atoms[some])
-            transforms[2, some] = grid.transform(spread[some]) if spread[some].any() else 0
-        np.add(transforms[1], transforms[2], out=transforms[0])
-        return transforms
+    def least(self, through: Floats) -> Floats:
+        return self.yearly.apply(through * self.width)
+
+    def slopes(self, through: int) -> list[tuple[Slope, Floats]]:
+        """Each comes with the diffuse sums' tails at its start and at its end."""
+        return list(zip(self._slopes[through], self._tails_at_ends[through], strict=False))
 
     def outcomes(self, through: int) -> Outcomes:
         counts = np.arange(self.size)
         return Outcomes(
-            self._atoms[through],
+            self.atoms[through],
             [
                 (
                     self._spread(rise, *tails),
                     Atoms(counts, np.full(self.size, rise.level), np.ones(self.size)),
                 )
-                for rise, tails in zip(self._slopes[through], self._tails_at_ends[through], strict=False)
+                for rise, tails in self.slopes(through)
             ],
         )
 
@@ -265,7 +237,7 @@ class LimitedBand(Band):
         return np.where(reaches, np.log(np.maximum(np.exp(logs) + rest, 1e-300)), logs)
 
     def chances_of_zero(self, through: int) -> Floats:
-        count, amount, probability = self._atoms[through]
+        count, amount, probability = self.atoms[through]
         return floats(np.bincount(count, probability * (amount == 0), self.size))
 
     def _level(self, through: int, in_layer: Floats | float) -> Floats:
@@ -319,7 +291,7 @@ class LimitedBand(Band):
         return self._at_ends(1)
 
     @cached_property
-    def _atoms(self) -> list[Atoms]:
+    def atoms(self) -> list[Atoms]:
         """They are those of the kept losses, and those where the terms level the diffuse ones."""
         found, counts, kept = [], np.arange(self.size), self.kept
         for through, (slopes, tails) in enumerate(zip(self._slopes, self._tails_at_ends, strict=True)):
@@ -331,19 +303,6 @@ class LimitedBand(Band):
                     if masses.any():
                         parts.append(Atoms(counts, np.full(self.size, level), masses))
             found.append(Atoms(*map(np.concatenate, zip(*parts, strict=True))))
-        return found
-
-    @cached_property
-    def _few_atoms(self) -> list[tuple[Floats, Floats] | None]:
-        """If all counts share a few amounts, it has those, and a row of their chances for each count."""
-        found: list[tuple[Floats, Floats] | None] = []
-        for losses, amount, probability in self._atoms:
-            amounts, place = np.unique(amount, return_inverse=True)
-            if 2 * amounts.size > self.size:
-                found.append(None)
-                continue
-            chances = np.bincount(losses * amounts.size + place, probability, self.size * amounts.size)
-            found.append((amounts, floats(chances).reshape(self.size, -1)))
         return found
 
     def _spread(self, rise: Slope, at_start: Floats, at_end: Floats) -> Spread:
@@ -368,61 +327,6 @@ class LimitedBand(Band):
 
         extent = slope * (np.clip(counts * self.part.severity.upper, start, end) - start)
         return Spread(integral, at_start - at_end, extent)
-
-    def _spread_masses(self, through: int, grid: Grid, size: int) -> Floats:
-        """Puts the sums on the slopes on the grid, keeping each cell's mean and, by Simpson's rule, its variance."""
-        cells = grid.cells + grid.margin
-        masses = np.zeros((size, cells + grid.margin))
-        for (start, end, slope, level), tails in zip(
-            self._slopes[through], self._tails_at_ends[through], strict=False
-        ):
-            first = int(level / grid.span)
-            last = min(math.ceil((level + slope * (end - start)) / grid.span), cells - 3)
-            if first >= last or not self.diffuse:
-                continue
-            # The limited means, in spans from the first cell, at the edges and the middles of the cells.
-            places, offset = np.arange(2 * (last - first) + 1) / 2, level / grid.span - first
-            inside = np.clip((places - offset) * (grid.span / slope), 0, end - start)
-            at_start, at_end = tails[:, :size]
-            limited = self.diffuse.integral(start + inside, 1)[:, :size] - np.outer(inside, at_end)
-            limited *= slope / grid.span
-            limited[:3] += np.outer(np.minimum(places[:3], offset) - offset, at_start - at_end)
-            edges = limited[::2]
-            curvature = (2 * limited[1::2] - edges[:-1] - edges[1:]) / 6
-            above = np.zeros((last - first + 4, size))
-            above[:2], above[2:-2] = at_start - at_end, edges[1:] - edges[:-1]
-            above[1:-3] += curvature
-            above[3:-1] -= curvature
-            place = grid.margin + first - 1
-            masses[:, place : place + len(above) - 1] += (above[:-1] - above[1:]).T
-        return masses
-
-
-def atom_masses(atoms: Atoms, size: int, grid: Grid) -> Floats:
-    """Returns a row for each count, with each atom shared among four points. Those past the grid go to its end."""
-    points = grid.cells + 2 * grid.margin
-    position = np.minimum(atoms.amount / grid.span, grid.cells + grid.margin - 3)
-    cell = position.astype(np.intp)
-    t = position - cell
-    outer, inner = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
-    weights = np.array([outer * (2 - t), inner * (t - 1), -inner * t, outer * (t + 1)]) * atoms.probability
-    places = atoms.losses * points + cell + grid.margin + _FOUR_POINTS
-    return floats(np.bincount(places.ravel(), weights.ravel(), size * points)).reshape(size, points)
-
-
-def amount_transforms(amounts: Floats, grid: Grid) -> Complexes:
-    """Returns a row for each."""
-    atoms = Atoms(np.arange(amounts.size), amounts, np.ones(amounts.size))
-    return grid.transform(atom_masses(atoms, amounts.size, grid))
-
-
-def loss_gaps(part: Part, grid: Grid, rows: int) -> Complexes:
-    """Returns 1 less the transform of one loss and, if more `rows` are needed, the same of its kept atoms."""
-    gaps = [grid.one_minus_z * grid.transform(severity_tails(part.severity, grid))]
-    if rows > 1:
-        kept = grid.transform(atom_tails(part.amounts, part.probabilities, grid)) if part.amounts.size else 0
-        gaps.append(part.diffuse_mass + grid.one_minus_z * kept)
-    return np.array(gaps)
 
 
 def free_outcomes(part: Part, most: int) -> Outcomes:

@@ -1,6 +1,8 @@
 """How many losses reach each band of a tower, and how many of those end in it."""
 
 from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaln, xlogy
@@ -24,6 +26,31 @@ def log_splits(most: int, ending: float, through: float) -> Floats:
     return np.where(sums <= most, log_factorial[sums] + of_through[:, None] + of_ending, -np.inf)
 
 
+class Level(NamedTuple):
+    """It has the pairs of counts that share a band's values: those with so many `through`, or with any more."""
+
+    through: int
+    ranges: list[tuple[int, int, int]]
+    """Each K, from the highest down, comes with the range of its n."""
+    size: int
+    """It is the end of all those ranges."""
+
+
+def levels_of(pairs: Floats, past: int) -> list[Level]:
+    """Groups the pairs that are not 0, from the highest K down."""
+    held = pairs > 0
+    (rows,) = np.nonzero(held.any(axis=1))
+    lows, highs = held.argmax(axis=1), held.shape[1] - held[:, ::-1].argmax(axis=1)
+    ranges = zip(rows.tolist(), lows[rows].tolist(), highs[rows].tolist(), strict=True)
+    groups = [(k, list(own)) for k, own in groupby(reversed(list(ranges)), lambda one: min(one[0], past))]
+    return [Level(through, own, max(high for _, _, high in own)) for through, own in groups]
+
+
+def end_of(levels: list[Level]) -> int:
+    """Returns 1 more than the highest count that reaches their band."""
+    return max((through + high for level in levels for through, _, high in level.ranges), default=1)
+
+
 class Counts:
     """It holds the pairs of counts that matter in one band, given the probabilities of the count that reaches it."""
 
@@ -43,12 +70,6 @@ class Counts:
         self.splits: Floats = splits[kept]
         """It has the probability of K through and n ending, given their sum."""
         self.joint: Floats = (splits * reaching[sums])[kept]
-        self.ranges = [
-            (through, int(found[0]), int(found[-1]) + 1)
-            for through in reversed(range(len(self.splits)))
-            if (found := np.flatnonzero(self.splits[through])).size
-        ]
-        """Each K that matters, from the highest down, comes with the range of its n."""
 
     @property
     def most_ending(self) -> int:

@@ -87,7 +87,7 @@ class ExactYears:
         above = {0: _CERTAIN}
         for band in tower.bands:
             found, level, self._candidates = [], -1, 0
-            for through, _, _ in band.counts.ranges:
+            for through, _, _ in (one for level in band.levels for one in level.ranges):
                 if through not in above:
                     continue
                 if level != (level := min(through, band.past)):

@@ -7,38 +7,61 @@ functions return NaN where they can't prove a result, as where the tail is level
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xlrisk.aggregate.engines.adaptive import quantiles
 from xlrisk.aggregate.engines.adaptive.grid import TILT
-from xlrisk.aggregate.engines.adaptive.refinement import AdaptiveEngine
 from xlrisk.aggregate.engines.adaptive.window import Content, Stage, Window
+from xlrisk.aggregate.engines.tower.close_up import BIAS, CloseUp
 from xlrisk.arrays import Floats, floats
 from xlrisk.errors import AccuracyError
 from xlrisk.numerics import ABSOLUTE, RELATIVE, ROUNDING, error_of
 
-Towers = Sequence[tuple[float, AdaptiveEngine]]
+
+class Total(Protocol):
+    """It is a `TowerTotal`."""
+
+    @property
+    def mean(self) -> float: ...
+
+    @property
+    def tail_index(self) -> float: ...
+
+    @property
+    def log_chance_of_zero(self) -> float: ...
+
+    def rough_quantile(self, tail: Floats) -> Floats: ...
+
+    def sketch(self, top: float, tail: float) -> tuple[Floats, Floats]: ...
+
+    def window_for(self, top: float, tail: float) -> Window: ...
+
+
+Towers = Sequence[tuple[float, Total]]
 """Each comes after its probability."""
 
 _MOST_CHANCES = 2**11  # A search reads the curves at some thirty amounts for each.
 _MOST_WINDOWS, _MOST_SEARCHES = 12, 6
 _NEAR = 1e-3  # A TVaR is level at its quantile, which it needs only to this share.
-_TAILS = np.append(0.99, np.geomspace(0.5, RELATIVE / 10, 24))
-_LESS_MARGIN = 0.85  # A tower's own guess is half as much again as its estimate, and a mixture's errs less.
+_MOST_SKETCHES = 8
+_PAST_THE_SKETCH = 1.06  # A sketch is seldom further off, or by more than a cell.
 _MARGIN = 0.9  # A quantile moves a little as the grids are refined, and its error with it.
 
 
 class Blend:
     """It reads a window of each tower, at that tower's own stage, as one."""
 
-    def __init__(self, towers: Towers, top: float) -> None:
+    def __init__(self, towers: Towers, top: float, tail: float, to_resolution: bool) -> None:
+        self.to_resolution = to_resolution
         self._weights = [weight for weight, _ in towers]
-        windows = [total.window(top) for _, total in towers]
+        windows = [total.window_for(top, tail) for _, total in towers]
         self._finer = [window.stages() for window in windows]
         self._stages = [next(stages) for stages in self._finer]
         floor, top = min(one.floor for one in windows), min(one.top for one in windows)
+        self._bias = BIAS if any(isinstance(one, CloseUp) for one in windows) else 0.0
         self.bottom = max(one.bottom for one in windows)
         aims = [one.content.aim for one in windows if one.content.stepped]
         self.reach = min(aims, default=0.9 * RELATIVE)
@@ -86,7 +109,9 @@ class Blend:
         if order:
             read[0] += np.minimum(amount, floor)
         else:
-            read[1, np.isfinite(read[1]) & stage.resolves(amount, self.reach)] = 0
+            read[1] += self._bias * abs(read[0])
+            if self.to_resolution:
+                read[1, np.isfinite(read[1]) & stage.resolves(amount, self.reach)] = 0
             read[0, amount < floor] = 1
         return read
 
@@ -104,7 +129,7 @@ def quantile_of_towers(towers: Towers, chance: Floats) -> Floats:
             found[pending], holds[pending] = quantiles.search(blend, tail[pending])
         return np.where(holds, found, math.nan)
 
-    return _by_windows(towers, chance, settle)
+    return _by_windows(towers, chance, settle, True)
 
 
 def tvar_of_towers(towers: Towers, chance: Floats) -> Floats:
@@ -117,7 +142,7 @@ def tvar_of_towers(towers: Towers, chance: Floats) -> Floats:
         def error(read: Callable[[Floats, int], Floats]) -> Floats:
             return read(found, 1)[1] + _NEAR * found * read(found, 0)[1]
 
-        for _ in range(0 if blend.window.content.stepped else _MOST_SEARCHES):
+        for _ in range(_MOST_SEARCHES):
             if not np.isfinite(found).all():
                 break
             tvar = found + (mean - blend.estimate(found, 1)[0]) / tail
@@ -131,7 +156,7 @@ def tvar_of_towers(towers: Towers, chance: Floats) -> Floats:
             found = quantiles.search(blend, tail)[0]
         return np.full(tail.size, math.nan)
 
-    return _by_windows(towers, chance, settle)
+    return _by_windows(towers, chance, settle, False)
 
 
 def _refined_for_quantiles(blend: Blend, found: Floats, tail: Floats) -> bool:
@@ -141,35 +166,43 @@ def _refined_for_quantiles(blend: Blend, found: Floats, tail: Floats) -> bool:
     return allowed.min() > ABSOLUTE / 10 and blend.refine(lambda read: read(sides, 0)[1], allowed)
 
 
-def _rough_quantile(towers: Towers, tail: Floats) -> Floats:
-    """It mixes the rough tails. A mean of the rough quantiles would be mostly that of the heaviest tail."""
-    if len(towers) == 1:
-        return towers[0][1].rough_quantile(tail)
-    each = [np.maximum.accumulate(total.rough_quantile(_TAILS)) for _, total in towers]
-    amounts = np.unique(each)
-    mixed = sum(
-        weight * np.exp(np.interp(amounts, own, np.log(_TAILS)))
-        for (weight, _), own in zip(towers, each, strict=True)
-    )
-    return _LESS_MARGIN * np.interp(-np.log(tail), -np.log(mixed), amounts)
+def _just_above_quantile(towers: Towers, tail: float) -> float:
+    """It sketches the mixture's tail on a coarse grid, since a window that fits saves more than that costs."""
+    likeliest = max(towers, key=lambda tower: tower[0])[1]
+    top = 1.5 * float(likeliest.rough_quantile(np.array([tail]))[0])
+    for _ in range(_MOST_SKETCHES if 0 < top < math.inf else 0):
+        sketches = [total.sketch(top, tail) for _, total in towers]
+        amounts = np.linspace(min(own[0] for own, _ in sketches), top, 65)
+        tails = sum(
+            weight * np.interp(amounts, *one) for (weight, _), one in zip(towers, sketches, strict=True)
+        )
+        passed = np.flatnonzero(np.append(True, tails > tail))[-1]
+        if passed == amounts.size:
+            top += 2 * (top - amounts[0])
+        elif passed < amounts.size // 6 and amounts[0] < top / 2:
+            top = amounts[2 * passed + 2]
+        else:
+            return float(amounts[0] + (amounts[1] - amounts[0]) * (_PAST_THE_SKETCH * passed + 1))
+    return top
 
 
-def _by_windows(towers: Towers, chance: Floats, settle: Settle) -> Floats:
+def _by_windows(towers: Towers, chance: Floats, settle: Settle, to_resolution: bool) -> Floats:
     """The windows depend on the question alone, so that a cell's value does not depend on what was asked before."""
     result, tail = np.full(chance.size, math.nan), 1 - chance
     at_zero = sum(weight * math.exp(total.log_chance_of_zero) for weight, total in towers)
     pending = np.flatnonzero((chance > max(RELATIVE, at_zero * (1 + RELATIVE))) & (tail > RELATIVE))
     if not 0 < pending.size <= _MOST_CHANCES:
         return result
-    guess = _rough_quantile(towers, tail[pending])
     with suppress(AccuracyError):
+        top = _just_above_quantile(towers, float(tail[pending].min()))
         for _ in range(_MOST_WINDOWS):
-            if not (pending.size and guess.max() > 0):
+            if not 0 < top < math.inf:
                 break
-            blend = Blend(towers, float(guess.max()))
+            blend = Blend(towers, top, float(tail[pending].min()), to_resolution)
             found, holds = quantiles.search(blend, tail[pending])
             if (here := (found >= blend.bottom) & np.isfinite(found)).any():
                 result[pending[here]] = settle(blend, tail[pending[here]], found[here], holds[here])
-            guess = np.where(np.isinf(found), 1.5 * blend.window.top, found)[~here]
-            pending = pending[~here]
+            if not (pending := pending[~here]).size:
+                break
+            top = min(_PAST_THE_SKETCH * float(found[~here].max()), 1.5 * blend.window.top)
     return result

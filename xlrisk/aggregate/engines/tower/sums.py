@@ -85,15 +85,19 @@ class Table:
         # Summed from the far end, small tails keep their digits.
         self._beyond = np.cumsum(means[::-1], axis=0)[::-1] * span
 
-    def read(self, amounts: Floats, integrated: bool) -> Floats:
+    def read(self, amounts: Floats, integrated: bool, columns: int | None = None) -> Floats:
         """Returns a row for each amount: the function, or its integral up to there, less that over all."""
-        first, weights = self._weights(amounts, integrated)
-        if amounts.size * self.means.shape[1] <= _FEW_READINGS:
-            cells = self.means.take(first[:, None] + np.arange(self.stencil), axis=0)
-            values = floats(weights[:, None] @ cells)[:, 0]
+        (first, weights), means = self._weights(amounts, integrated), self.means[:, :columns]
+        if self.stencil == 1:
+            values = means[first]
+            values *= weights
+        elif amounts.size * means.shape[1] <= _FEW_READINGS:
+            values = floats(weights[:, None] @ means[first[:, None] + np.arange(self.stencil)])[:, 0]
         else:
-            values = floats(self._matrix(first, weights) @ self.means)
-        return values - self._beyond[first] if integrated else values
+            values = floats(self._matrix(first, weights) @ means)
+        if integrated:
+            values -= self._beyond[first, :columns]
+        return values
 
     def read_each(self, amounts: Floats, counts: Indices, integrated: bool) -> Floats:
         """It is `read`, with one count for each amount."""
@@ -170,14 +174,16 @@ class DiffuseSums:
         """Says that the sums have detail finer than the table, so that probabilities hold to the resolution."""
         return self.table.stencil == 1
 
-    def integral(self, amounts: Floats, order: int, counts: Indices | None = None) -> Floats:
+    def integral(
+        self, amounts: Floats, order: int, counts: Indices | None = None, columns: int | None = None
+    ) -> Floats:
         """Returns the tail at order 0, else E min(W, amount)^order less a constant for each count.
 
-        Without a count for each amount, it gives a row of all counts.
+        Without a count for each amount, it gives a row of all counts, or of the first `columns`.
         """
         table = self.table.times_twice_the_amount if order == 2 else self.table
         if counts is None:
-            values = table.read(amounts, order > 0)
+            values = table.read(amounts, order > 0, columns)
             if self.stepped and values.shape[1] > 1:
                 values[:, 1] = self._of_one(amounts, order)
             return values

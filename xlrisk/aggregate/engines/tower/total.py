@@ -1,32 +1,38 @@
 """The total of independent towers, as the adaptive FFT needs it described."""
 
 import math
+import weakref
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import lru_cache, partial, reduce
-from typing import NamedTuple
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.fft
+from numpy.typing import ArrayLike
 
-from xlrisk import limits, workings
+from xlrisk import checks, limits, workings
 from xlrisk.aggregate.engines.adaptive import structure
-from xlrisk.aggregate.engines.adaptive.grid import PADDING, TILT, Grid
+from xlrisk.aggregate.engines.adaptive.grid import PADDING, STEEP_TILT, TILT, Grid
 from xlrisk.aggregate.engines.adaptive.refinement import AdaptiveEngine
 from xlrisk.aggregate.engines.adaptive.steps import Steps, span_of
 from xlrisk.aggregate.engines.adaptive.structure import Portfolio, Structure
-from xlrisk.aggregate.engines.adaptive.window import SHORT_OF_THE_END, Content
+from xlrisk.aggregate.engines.adaptive.window import SHORT_OF_THE_END, Content, Window
+from xlrisk.aggregate.engines.tower import close_up
 from xlrisk.aggregate.engines.tower.bands import LimitedBand
+from xlrisk.aggregate.engines.tower.close_up import CloseUp
 from xlrisk.aggregate.engines.tower.exact_years import ExactYears
-from xlrisk.aggregate.engines.tower.mixtures import tvar_of_towers
+from xlrisk.aggregate.engines.tower.mixtures import quantile_of_towers, tvar_of_towers
+from xlrisk.aggregate.engines.tower.remainder import Remainder
 from xlrisk.aggregate.engines.tower.sums import TooManyOutcomesError
 from xlrisk.aggregate.engines.tower.terms import Terms, added, paid_on
-from xlrisk.aggregate.engines.tower.tower import Tower, times
-from xlrisk.arrays import Floats
+from xlrisk.aggregate.engines.tower.tower import Tower
+from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
 from xlrisk.distributions import Frequency, Severity
 from xlrisk.errors import DomainError
-from xlrisk.numerics import ABSOLUTE, RELATIVE, RESOLUTION
+from xlrisk.numerics import ABSOLUTE, RELATIVE, RESOLUTION, STEPPED_AIM
 
 _MOST_WORK = 3e9  # It bounds the products on one grid, which then takes several seconds.
 _MOST_VALUES = 2**24  # The transforms that are held at once then take some 270 MB.
@@ -39,6 +45,8 @@ _MOST_ATOMS = 100  # The sums of more can be listed only if they have a common s
 _HEAVY = 0.02  # If not all atoms can be kept, those with this chance are.
 _PEAK_END = 1.4  # A narrow peak is at least two of its widths below this multiple of its place.
 _LARGE = 2**18  # Tables of so many entries take 4 MB.
+_KEPT_CLOSE_UPS = 12  # With their sketches, so many cover a table of return periods.
+_ROUGH = 0.01  # A sketch leaves out years with this share of the tail.
 _FAINT = 1e-7
 """If a year has one diffuse loss at most with no more chance than this, its kinks are within the tolerance."""
 
@@ -141,22 +149,49 @@ class TowerTotal(AdaptiveEngine):
     def quick_tvar(self, chance: Floats) -> Floats:
         return tvar_of_towers([(1.0, self)], chance)
 
+    def quantile(self, probability: ArrayLike) -> Floats:
+        checks.fraction("probability", probability)
+        chance = floats(probability)
+        found = np.full(chance.shape, math.nan)
+        if not self._discrete and (usual := (chance >= 0.5) & (chance <= 1 - close_up.LEAST_TAIL)).any():
+            found[usual] = quantile_of_towers([(1.0, self)], chance[usual])
+        if (pending := np.isnan(found)).any():
+            found[pending] = super().quantile(chance[pending])
+        return found
+
+    def sketch(self, top: float, tail: float) -> tuple[Floats, Floats]:
+        """Returns amounts up to the top, and their tails on one coarse grid, which are rough above this one."""
+        return self._kept(_sketch, self._first_grid(top), tail)
+
+    def window_for(self, top: float, tail: float) -> Window:
+        """Returns a window for the quantiles up to the top, whose tails are this or more."""
+        on_lattice = top - self.floor[0] <= self._lattice * _most_cells(self._plan.towers, 1) / 2
+        if self._listed or (self._lattice and on_lattice) or not close_up.LEAST_TAIL <= tail <= 0.5:
+            return self.window(top)
+        workings.note("refined", workings.REFINED)
+        return self._kept(_close_up, self._first_grid(top), tail)
+
     def content(self, width: float) -> Content:
         (towers, years), floor = self._plan, self.floor[0]
         if years and self._listed:
             return Content(years.integral, None, 0.0, TILT)
         tilt = structure.tilt_for(self._like, self.log_chance_of_zero, floor, width)
+        remainder = Remainder(towers, years, width)
         if width <= self._lattice * _most_cells(towers, 1):
             cells = scipy.fft.next_fast_len(math.ceil(width / self._lattice) + 32, real=True)
             grid = Grid(self._lattice, math.floor(floor / self._lattice), cells, tilt, True)
-            tails = _remainder(towers, None, grid)[grid.margin : -grid.margin]
+            tails = remainder.on_grid(grid)[grid.margin : -grid.margin]
             steps = Steps((grid.origin + np.arange(float(cells))) * grid.span, np.append(1.0, tails))
             return Content(
                 partial(steps.integral, floor=floor), None, 0.0, tilt, lattice=grid.span, lattice_grid=grid
             )
+        return self._on_grids(remainder, width, tilt)
+
+    def _on_grids(self, remainder: Remainder, width: float, tilt: float) -> Content:
+        (towers, years), floor = self._plan, self.floor[0]
         return Content(
             exact=years.integral if years else None,
-            remainder=partial(_remainder, towers, years),
+            remainder=remainder.on_grid,
             remainder_mass=1 - years.mass if years else 1.0,
             tilt=tilt,
             coarsest_span=self._coarsest_span(floor + width / 8, floor + width),
@@ -168,9 +203,26 @@ class TowerTotal(AdaptiveEngine):
             irregular=True,
         )
 
+    def _first_grid(self, top: float) -> Grid:
+        floor, narrowest = self.floor
+        # A narrower one would tilt more steeply than the floor allows.
+        narrowest *= close_up.TILT / close_up.PADDING * PADDING / STEEP_TILT
+        return close_up.first_grid(floor, max(top - floor, narrowest), self.unit)
+
+    @cached_property
+    def _kept(self) -> Callable[..., Any]:
+        """Remembers what a function makes of this total and its arguments, so that a VaR and its TVaR share it."""
+        total = weakref.proxy(self)  # The total and its grids are then freed at once.
+        return lru_cache(_KEPT_CLOSE_UPS)(lambda make, *arguments: make(total, *arguments))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in super().__getstate__().items() if name != "_kept"}
+
     def _coarsest_span(self, start: float, top: float) -> float:
         """A total that only a loss beyond all the peaks and atoms can reach is as smooth as that loss."""
-        if (span := self._structure.coarsest_span(start)) == math.inf or self.upper < math.inf:
+        # Where steps are resolved only to a share of the amount, finer ripples are lost among them.
+        ignored = STEPPED_AIM * top * self._stepped
+        if (span := self._structure.coarsest_span(start, ignored)) == math.inf or self.upper < math.inf:
             return span
         periods, reach = [period for period, _ in self._structure.ripples], 0.0
         for count, loss in self._like:
@@ -323,16 +375,13 @@ def _most_cells(towers: list[Tower], rows: int) -> int:
     return int(min(min(_MOST_WORK / work, _MOST_VALUES / held) / (PADDING / 2), limits.GRID_CELLS))
 
 
-def _remainder(towers: list[Tower], years: ExactYears | None, grid: Grid) -> Floats:
-    """Returns the tails of all years but the exact ones."""
-    floors = np.array([tower.floor[0] if grid.origin else 0.0 for tower in towers])
-    origins = grid.origin * floors / (floors.sum() or 1.0)
-    rows = 3 if years else 1
-    transforms = reduce(
-        times, (tower.transforms(grid, rows, origin) for tower, origin in zip(towers, origins, strict=True))
-    )
-    if years:
-        return grid.invert(
-            (1 - years.mass - (transforms[0] - transforms[1] - transforms[2])) / grid.one_minus_z
-        )
-    return grid.invert((1 - transforms[0]) / grid.one_minus_z)
+def _sketch(total: TowerTotal, grid: Grid, tail: float) -> tuple[Floats, Floats]:
+    remainder = Remainder(total._plan.towers, None, grid.cells * grid.span, _ROUGH * min(tail, 1 - tail))
+    tails = remainder.on_grid(grid)[grid.margin : -grid.margin]
+    return (grid.origin + 0.5 + np.arange(grid.cells)) * grid.span, tails
+
+
+def _close_up(total: TowerTotal, first: Grid, tail: float) -> CloseUp:
+    width = first.cells * first.span
+    remainder = Remainder(*total._plan, width, close_up.RARE * tail)
+    return CloseUp(total.floor[0], first, total._on_grids(remainder, width, first.tilt), remainder.on_ladder)

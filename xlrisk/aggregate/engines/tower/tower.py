@@ -1,7 +1,7 @@
-"""One portfolio under a tower: its bands, and the recursion down them that gives transforms and moments."""
+"""One portfolio under a tower: its bands, and the recursion down them that gives transforms or moments."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from xlrisk import limits
-from xlrisk.aggregate.engines.adaptive.grid import Grid
 from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal
 from xlrisk.aggregate.engines.adaptive.split import Part
 from xlrisk.aggregate.engines.tower.bands import (
@@ -18,16 +17,14 @@ from xlrisk.aggregate.engines.tower.bands import (
     Band,
     FreeBand,
     LimitedBand,
-    amount_transforms,
     from_cumulants,
-    loss_gaps,
 )
-from xlrisk.aggregate.engines.tower.counts import counts_of, log_splits
+from xlrisk.aggregate.engines.tower.counts import Level, counts_of, end_of, levels_of, log_splits
 from xlrisk.aggregate.engines.tower.sums import TooManyOutcomesError
 from xlrisk.aggregate.engines.tower.terms import Terms, between, paid_on
-from xlrisk.arrays import Complexes, Floats, floats
+from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
-from xlrisk.distributions import Fixed, Frequency, Layer, NegBin, Severity
+from xlrisk.distributions import Fixed, Frequency, Layer, Severity
 from xlrisk.distributions.numerics import quietly
 from xlrisk.errors import DomainError
 from xlrisk.numerics import RELATIVE, not_reached
@@ -114,36 +111,25 @@ class Tower:
         below = (self.frequency.thinned(self.chance_below), self.below.severity)
         return PortfolioTotal((below,)).floor if self.counts_below else (0.0, 0.0)
 
-    def transforms(self, grid: Grid, rows: int, origin: float) -> Complexes:
-        """Returns one row or three, as a band does, of the total less `origin` spans."""
+    def levels_within(self, reach: float, rare: float) -> list[list[Level]]:
+        """Returns each band's levels, without the years that are sure to add more than `reach` to those below.
 
-        def shifts(amounts: Floats) -> Complexes:
-            return amount_transforms(amounts, grid)[None]
-
-        start = np.zeros((rows, grid.size // 2 + 1), complex)
-        start[:2] = 1
-        above = self._descend(
-            start, lambda band, k: band.transforms(k, grid, rows), times, shifts, np.multiply
-        )
-        # The shift to the origin goes into the exponent, since either factor alone may overflow.
-        shift = -origin * grid.log_z
-        if not self.counts_below:
-            return np.asarray(self.reaching @ above, complex)
-        gaps, total = loss_gaps(self.below, grid, rows), np.zeros_like(start)
-        if isinstance(first := self.frequency.given_all(self.chance_below), NegBin) and first.excess:
-            # Each loss that reaches the layers adds 1 to the size of the count below, so Horner's rule serves.
-            ratio = np.zeros_like(start)
-            ratio[:2] = 1 / (1 + first.excess * gaps)
-            if rows > 1:
-                ratio[2] = first.excess * ratio[1] ** 2 * (gaps[1] - gaps[0])
-            for reaching in reversed(range(self.reaching.size)):
-                total = times(total, ratio)
-                total += self.reaching[reaching] * above[:, reaching]
-            return times(_of_count(first, gaps, shift), total)
-        for count, numbers in self.counts_below.items():
-            with_it = sum((self.reaching[k] * above[:, k] for k in numbers), np.zeros_like(start))
-            total += times(_of_count(count, gaps, shift), with_it)
-        return total
+        The rarest of the others are left out too, up to a chance of `rare` in all.
+        """
+        found: list[list[Level]] = []
+        reaching, counts = self.reaching, floats(np.arange(self.reaching.size))
+        least = self.step * counts
+        for band in reversed(self.bands):
+            rows, columns = band.counts.splits.shape
+            sums = np.minimum(np.add.outer(np.arange(rows), np.arange(columns)), reaching.size - 1)
+            lowest = band.least(counts[:rows])[:, None] + least[sums]
+            joint = band.counts.splits * reaching[sums] * (lowest <= reach)
+            ascending = np.sort(joint, axis=None)
+            left_out = ascending.cumsum().searchsorted(rare / len(self.bands), "right")
+            joint[joint < (ascending[left_out] if left_out < joint.size else math.inf)] = 0
+            found.insert(0, levels_of(joint, band.past))
+            reaching, least = joint.sum(axis=1), lowest[:, 0]
+        return found
 
     @cached_property
     def mean(self) -> float:
@@ -163,9 +149,9 @@ class Tower:
     def cumulants(self) -> Floats:
         """They are of the orders from 2 to 4, and mean nothing from the tail index on."""
         orders = np.arange(ORDERS)[:, None]
-        above = self._descend(
+        above = self.descend(
             1.0 * (orders == 0),
-            lambda band, k: band.moments(k)[..., None],
+            lambda band, levels: (band.moments(level.through)[..., None] for level in levels),
             _moments_of_sum,
             lambda amounts: (amounts**orders)[..., None],
             _moments_of_sum,
@@ -184,14 +170,15 @@ class Tower:
     @cached_property
     @quietly
     def chance_of_zero(self) -> float:
-        below = np.ones(self.reaching.size)
+        below, adding = np.ones(self.reaching.size), float(self.below.severity.sf(0.0))
         for count, reaching in self.counts_below.items():
-            below[reaching] = math.exp(float(count.log_pgf(float(self.below.severity.sf(0.0)))))
+            if not self.step or 0 in reaching:
+                below[reaching] = math.exp(float(count.log_pgf(adding)))
         if self.step:
             return float(self.reaching[0] * below[0])
-        above = self._descend(
+        above = self.descend(
             np.ones((1, 1)),
-            lambda band, k: band.chances_of_zero(k)[None, :, None],
+            lambda band, levels: (band.chances_of_zero(level.through)[None, :, None] for level in levels),
             np.multiply,
             lambda amounts: 1.0 * (amounts == 0)[None, :, None],
             np.multiply,
@@ -267,20 +254,23 @@ class Tower:
                 counts.setdefault(frequency.given_all(self.chance_below), []).append(number)
         return counts
 
-    def _descend(
+    def descend(
         self,
         start: Values,
-        of_band: Callable[[Band, int], Values],
+        of_band: Callable[[Band, list[Level]], Iterator[Values]],
         of_sum: Callable[[Values, Values], Values],
         of_amounts: Callable[[Floats], Values],
         shifted: Callable[[Values, Values], Values],
+        levels: Sequence[list[Level]] | None = None,
     ) -> Values:
         """Returns the values of all but the losses below, for each count that reaches the lowest layer.
 
         `start` has the values of 0, `of_sum` gives those of a sum of independent amounts, and `shifted` does so
-        where the second is fixed.
+        where the second is fixed. Given each band's `levels`, it stops at the highest count that they reach.
         """
-        above = np.zeros((len(start), self.reaching.size, start.shape[1]), start.dtype)
+        levels = levels or [band.levels for band in self.bands]
+        counts, reached = max(map(end_of, levels), default=1), 1
+        above = np.zeros((len(start), counts, start.shape[1]), start.dtype)
         above[:, 0] = start
 
         def blocks(counts: int) -> list[slice]:
@@ -293,41 +283,23 @@ class Tower:
                 moved = above[:, first : min(first + height, rows)]
                 moved[:] = shifted(moved, of_amounts(step * floats(first - past + np.arange(moved.shape[1]))))
 
-        for band in self.bands:
-            shift(band.past, band.step, len(band.counts.splits))
+        for band, own in zip(self.bands, levels, strict=True):
+            held = {through for level in own for through, _, _ in level.ranges}
+            above[:, [through for through in range(reached) if through not in held]] = 0
+            shift(band.past, band.step, max(held, default=0) + 1)
+            reached = end_of(own)
             # From the highest count down, each is read before a lower one adds to it.
-            for level, ranges in band.levels:
-                values = of_band(band, level)
-                for block in blocks(values.shape[1]):
-                    for through, low, high in ranges:
+            for level, values in zip(own, of_band(band, own), strict=True):
+                for block in blocks(level.size):
+                    for through, low, high in level.ranges:
                         added = of_sum(above[:, through, None, block], values[:, low:high, block])
                         parts = added.view(float)  # A real factor is slow to apply to complex numbers.
                         parts *= band.counts.splits[through, low:high, None]
                         above[:, through, block] = 0
                         above[:, through + low : through + high, block] += added
                 del values  # The next are as large.
-        shift(0, self.step, self.reaching.size)
+        shift(0, self.step, counts)
         return above
-
-
-def times(first: Complexes, second: Complexes) -> Complexes:
-    """Multiplies transforms. A sum has one spread if one of its parts has, and the other is an atom."""
-    if len(first) == 1:
-        return first * second
-    product = np.empty((3, *np.broadcast_shapes(first.shape[1:], second.shape[1:])), complex)
-    np.multiply(first[0], second[0], out=product[0])
-    np.multiply(first[1], second[1:], out=product[1:])
-    product[2] += first[2] * second[1]
-    return product
-
-
-def _of_count(count: Frequency, gaps: Complexes, shift: Complexes) -> Complexes:
-    """Returns the transforms of so many losses, from the `loss_gaps` of one. `shift` is added to their logarithms."""
-    transforms = np.zeros((2 * len(gaps) - 1, gaps.shape[1]), complex)
-    transforms[:2] = np.exp(count.log_pgf(gaps) + shift)
-    if len(gaps) > 1 and count.expected:
-        transforms[2] = count.expected * np.exp(count.others().log_pgf(gaps[1]) + shift) * (gaps[1] - gaps[0])
-    return transforms
 
 
 def _moments_of_sum(first: Floats, second: Floats) -> Floats:

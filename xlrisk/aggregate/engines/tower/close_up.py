@@ -1,0 +1,73 @@
+"""A window that is cut to one quantile. Its grids take a fraction of the work of those that serve any question."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import scipy.fft
+
+from xlrisk.aggregate.engines.adaptive.curve import Curves
+from xlrisk.aggregate.engines.adaptive.grid import Grid
+from xlrisk.aggregate.engines.adaptive.window import Content, Stage, Window
+from xlrisk.aggregate.engines.tower.ladder import Ladder
+from xlrisk.arrays import Floats
+
+PADDING, TILT = 2, 18.0
+"""What wraps around is then 1.5e-8 of the tail at most, and rounding grows to about 1e-12."""
+
+LEAST_TAIL = 1e-4
+"""Such rounding is far within the tolerance of this tail."""
+
+RARE = 2e-8
+"""The years that are left out have this share of the tail at most."""
+
+BIAS = 4e-8
+"""It bounds the share of a tail that is due to those years and to wrapping. No grid shows it."""
+
+_FEWEST_CELLS = 33  # The margins of a cubic grid must fit in its padding.
+_LEVELS = 4
+_TOGETHER = (
+    2**12
+)  # Grids up to this size go down the tower in one pass, since its overhead is most of their cost.
+
+
+class CloseUp(Window):
+    """`first` is its coarsest grid, and `tails` gives those of the remainder on the grids of a ladder."""
+
+    def __init__(
+        self, floor: float, first: Grid, content: Content, tails: Callable[[Ladder], list[Floats]]
+    ) -> None:
+        top = (first.origin + first.cells) * first.span
+        super().__init__(floor, top - floor, top, False, replace(content, remainder=None))
+        # The first grids leave room for finer ones: more of it, where the ripples are out of reach anyway.
+        needed = not content.stepped and self.width <= content.coarsest_span * content.most_cells
+        spare = 8 if needed else 64
+        while first.span / 4 > content.coarsest_span and first.cells * spare <= content.most_cells:
+            first = _finer(first, 1)
+        levels = max((content.most_cells // first.cells).bit_length(), _LEVELS)
+        self._grids, self._of_ladder = [_finer(first, level) for level in range(levels)], tails
+        self._kept: dict[Grid, Floats] = {}  # It only grows, and by the same values, so threads can share it.
+
+    def stages(self) -> Iterator[Stage]:
+        content, tails = self.content, dict(self._kept)
+        for last in range(_LEVELS, len(self._grids) + 1):
+            grids = self._grids[last - _LEVELS : last]
+            new = [grid for grid in grids if grid not in tails]
+            for some in [new] if new and new[-1].cells <= _TOGETHER else [[grid] for grid in new]:
+                tails.update(zip(some, self._of_ladder(Ladder(some)), strict=True))
+                self._kept.update({grid: tails[grid] for grid in some if grid.cells <= content.largest_kept})
+            rough = last < len(self._grids)  # Roughness is a reason to refine, but never to refuse.
+            own = [tails[grid] for grid in grids]
+            yield Stage(self, Curves(grids, own, 0.0, content.remainder_mass, self.floor, False, rough))
+
+
+def first_grid(floor: float, width: float, unit: float) -> Grid:
+    """Its span is the unit times a power of two, so that it holds round terms."""
+    span = math.ldexp(unit, math.floor(math.log2(width / (_FEWEST_CELLS * unit))))
+    origin = math.floor(floor / span)
+    cells = scipy.fft.next_fast_len(math.ceil((floor + width) / span) - origin, real=True)
+    return Grid(span, origin, cells, TILT, True, PADDING)
+
+
+def _finer(grid: Grid, level: int) -> Grid:
+    return grid._replace(span=grid.span / 2**level, origin=grid.origin << level, cells=grid.cells << level)
