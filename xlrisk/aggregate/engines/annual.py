@@ -10,23 +10,30 @@ from numpy.typing import ArrayLike
 from xlrisk import workings
 from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, span_of
-from xlrisk.aggregate.engines.adaptive.structure import Portfolio
+from xlrisk.aggregate.engines.adaptive.structure import Portfolio, bulk
 from xlrisk.aggregate.engines.annual_moments import CurvedMoments, tilted_log_mgf
 from xlrisk.aggregate.engines.interface import Accuracy, Engine, Route, check_layer, checked_amount
+from xlrisk.aggregate.engines.mixed import MixedTotal
+from xlrisk.aggregate.engines.tilted_moments import Portfolios, tilted_moments
 from xlrisk.aggregate.engines.tower.terms import LimitedLayer, Terms, added
 from xlrisk.aggregate.engines.tower.total import Covered, tower_for_moments
 from xlrisk.aggregate.engines.tower.tower import Tower
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
 from xlrisk.contracts import Payoff
+from xlrisk.distributions import Layer
 from xlrisk.errors import AccuracyError, DomainError
-from xlrisk.numerics import ABSOLUTE, not_reached
+from xlrisk.numerics import ABSOLUTE, RELATIVE, not_reached
 
 _LEAST_RELATIVE_VARIANCE = 1e-3
 """Below this, the second moment less the squared mean has lost too many digits."""
 
 _LEAST_SPREAD = 0.02
 """A central moment's tolerance is taken as if the sd were at least this share of the mean."""
+
+_SELDOM = 1e-4
+_TABLE_ERROR = 3e-14
+"""A probability in a table of sums may be off by this much."""
 
 
 @dataclass(frozen=True)
@@ -118,6 +125,9 @@ class AnnualTotal(Engine):
             return self.mean
         if factor := self.payoff.factor:
             return factor**order * self.total.cumulant(order)
+        with suppress(AccuracyError):
+            if self._rests_on_the_tail(order):
+                return self._tilted_cumulant(order)
         if order == 2:
             variance = float(self.layer_moment(math.inf, 0.0, 2)) - self.mean**2
             if variance > _LEAST_RELATIVE_VARIANCE * self.mean**2:
@@ -132,10 +142,34 @@ class AnnualTotal(Engine):
         try:
             moment = self._curved.central_moment(self.mean, order, max(sd, _LEAST_SPREAD * self.mean))
         except AccuracyError:
-            if self._by_counts:
+            if self._by_counts and self._counts_suffice(order):
                 return float(self._by_counts.cumulants[order - 2])
             raise
         return moment - 3 * self.variance**2 if order == 4 else moment
+
+    def _rests_on_the_tail(self, order: int) -> bool:
+        """The total's own layers are then too coarse, since their error is absolute."""
+        priority = self.payoff.rising[0].start
+        if not (priority and self._scenarios and priority > self.total.layer_moment(2 * priority)):
+            return False
+        is_unlimited = self.payoff.stretches[-1].slope > 0
+        return (is_unlimited and order > 2) or bool(self.total.sf(priority) < _SELDOM)
+
+    def _tilted_cumulant(self, order: int) -> float:
+        raw = [1.0, self.mean, *tilted_moments(self._scenarios, self.payoff, order).tolist()]
+        central = [
+            sum(math.comb(n, k) * raw[k] * (-self.mean) ** (n - k) for k in range(n + 1)) for n in (2, order)
+        ]
+        return central[1] - 3 * central[0] ** 2 if order == 4 else central[1]
+
+    def _counts_suffice(self, order: int) -> bool:
+        """Says whether the moment stands clear of the rounding in the chances of the largest totals."""
+        assert self._by_counts and self._one_portfolio
+        count, loss = self._one_portfolio
+        loss = Layer(loss, self.payoff.stretches[-1].start)
+        top = float(self.payoff.apply(bulk(count, loss.mean, loss.moment(2), loss.upper)[1]))
+        size = max(abs(self._by_counts.cumulants[order - 2]), self.sd**order)
+        return bool(_TABLE_ERROR * top**order <= RELATIVE * size)
 
     def log_mgf(self, rate: float) -> float:
         if not (rate and self.mean):
@@ -159,6 +193,13 @@ class AnnualTotal(Engine):
     @property
     def tail_index(self) -> float:
         return self.total.tail_index if self.payoff.stretches[-1].slope else math.inf
+
+    @cached_property
+    def _scenarios(self) -> list[tuple[float, Portfolios]]:
+        """It is empty unless the total is made of independent losses."""
+        parts = self.total.scenarios if isinstance(self.total, MixedTotal) else ((1.0, self.total),)
+        found = [(chance, one.all_portfolios) for chance, one in parts if isinstance(one, PortfolioTotal)]
+        return found if len(found) == len(parts) else []
 
     @property
     def _one_portfolio(self) -> Portfolio | None:

@@ -19,7 +19,7 @@ from xlrisk.distributions import Frequency, Layer, Severity
 from xlrisk.numerics import ABSOLUTE, RELATIVE, doublings, not_reached, refine
 
 _PARTS = (64, 256, 1024, 4096)  # Each try takes four times the work, so the failed ones add little.
-_MOST_CANCELLATION = 1e4  # Moments good to 1e-10 then still leave the tolerance.
+_MOST_CANCELLATION = 300  # Moments good to 3e-9 then still leave the tolerance.
 _LARGEST_EXPONENT = 500  # The exponential overflows at 709, and sums of it need room.
 
 

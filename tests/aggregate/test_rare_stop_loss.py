@@ -1,0 +1,62 @@
+"""The moments of a stop loss keep their digits, however seldom it pays."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from xlrisk.aggregate import Ceded, Compound, Mixture, Sum
+from xlrisk.contracts import StopLoss
+from xlrisk.distributions import Binomial, Fixed, Gamma, Lomax, NegBin, Poisson
+
+COUNTS = np.arange(1, 400)
+
+
+def assert_cumulants(total, priority, limit, raw):
+    m1, m2, m3, m4 = raw
+    third, fourth = m3 - 3 * m1 * m2 + 2 * m1**3, m4 - 4 * m1 * m3 - 3 * m2**2 + 12 * m1**2 * m2 - 6 * m1**4
+    ceded = Ceded(total, StopLoss(priority, limit))
+    assert [ceded.cumulant(k) for k in (2, 3, 4)] == pytest.approx(
+        [m2 - m1**2, third, fourth], rel=1e-6, abs=0
+    )
+
+
+def gammas(count):
+    return Compound(count, Gamma(2, 1))
+
+
+@pytest.mark.parametrize(("priority", "limit"), [(40, math.inf), (67, math.inf), (78, math.inf), (78, 3)])
+@pytest.mark.parametrize(
+    ("total", "chances"),
+    [
+        (gammas(Poisson(10)), stats.poisson.pmf(COUNTS, 10)),
+        (Sum([gammas(Poisson(4)), gammas(NegBin(6, 1.2))]), None),
+        (
+            Mixture([gammas(Poisson(8)), gammas(Binomial(30, 0.4))]),
+            (stats.poisson.pmf(COUNTS, 8) + stats.binom.pmf(COUNTS, 30, 0.4)) / 2,
+        ),
+    ],
+    ids=["one", "sum", "mixture"],
+)
+def test_gamma_losses_against_their_series(total, chances, priority, limit):
+    if chances is None:
+        counts = np.arange(400)
+        chances = np.convolve(stats.poisson.pmf(counts, 4), stats.nbinom.pmf(counts, 30, 1 / 1.2))[COUNTS]
+    nodes, weights = np.polynomial.legendre.leggauss(80)
+    half = min(limit, 150) / 2
+    paid = (nodes + 1) * half
+    tails = stats.gamma.sf(priority + paid[:, None], 2 * COUNTS) @ chances * weights * half
+    assert_cumulants(total, priority, limit, [k * paid ** (k - 1) @ tails for k in (1, 2, 3, 4)])
+
+
+def test_a_heavy_tail_whose_excess_is_a_lomax_again():
+    raw = [0.5 * 11.0**-6 * stats.lomax(6, scale=11).moment(k) for k in (1, 2, 3, 4)]
+    assert_cumulants(Compound(Binomial(1, 0.5), Lomax(6, 1)), 10, math.inf, raw)
+
+
+@pytest.mark.parametrize("limit", [math.inf, 20])
+def test_equal_losses(limit):
+    paid = np.clip(7.0 * COUNTS - 100, 0, limit)
+    raw = [paid**k @ stats.poisson.pmf(COUNTS, 3) for k in (1, 2, 3, 4)]
+    assert_cumulants(Compound(Poisson(3), Fixed(7)), 100, limit, raw)
