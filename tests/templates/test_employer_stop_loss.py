@@ -71,6 +71,7 @@ def test_a_listing_of_claimants_leaves_out_the_examples_lasers_and_trend():
         ({"members": 90}, "invented example"),
         (PLAN | {"lasers": [["A", 80_000, 0.5, 20_000]]}, "at least the specific deductible"),
         (PLAN | {"family": "Pareto", "loss_cv": None, "losses_from": 2000}, "needs the smaller ones too"),
+        (PLAN | {"members": 2000, "level_cv": 0.01}, "known within 2%"),
         (PLAN | {"specific_deductible": 30}, "Use one unit of money"),
     ],
 )

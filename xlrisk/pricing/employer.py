@@ -16,6 +16,8 @@ _DEVIATIONS = 6.5
 """The level of claims is followed this far each way, which leaves out a chance of 1e-10."""
 _FEWEST_LEVELS, _MOST_LEVELS = 65, 2001
 _MOST_LEVEL_CV = 0.5
+USUAL_LEVEL_CV = 0.05
+"""With none, independent members would make a large plan's aggregate cover almost free."""
 
 
 class Laser(NamedTuple):
@@ -46,7 +48,7 @@ class EmployerPlan:
     specific_limit: float = math.inf
     aggregate_limit: float = math.inf
     lasers: tuple[Laser, ...] = ()
-    level_cv: float = 0.0
+    level_cv: float = USUAL_LEVEL_CV
 
     def __post_init__(self) -> None:
         checks.positive("deductible", self.deductible)

@@ -40,6 +40,14 @@ def add_checks(book: Book) -> None:
         ),
         "claim_chance",
     )
+    check_scale(
+        book,
+        "The doubt in the level against the members",
+        "OR(level_cv>=0.02,members<=500)",
+        "no plan's expected claims are known within 2%, and for so many members that doubt is most of the "
+        "aggregate cover's price.",
+        "level_cv",
+    )
     _scales(book)
     for when, words in (
         (
@@ -55,10 +63,6 @@ def add_checks(book: Book) -> None:
             "Under a fifth of the members claim. If small claims are left out, so is their cost.",
         ),
         ('AND(listing_used,inflation="")', "The listing has no trend. Give one as Loss inflation."),
-        (
-            "AND(level_cv<0.02,members>500)",
-            "With so little doubt in the level, the aggregate cover is too cheap.",
-        ),
         ("N(fixed_expenses)>specific_net+aggregate_net", "The fixed expenses are more than the net premium."),
         (
             "AND(ISNUMBER(aggregate_limit),aggregate_premium>=N(aggregate_limit))",

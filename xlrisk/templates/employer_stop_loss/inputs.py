@@ -1,6 +1,7 @@
 """The plan, its terms and its members' claims."""
 
 from xlrisk import limits
+from xlrisk.pricing.employer import USUAL_LEVEL_CV
 from xlrisk.templates.kit import (
     ANY_TEXT,
     COUNT,
@@ -147,7 +148,7 @@ def add_claims(book: Book) -> None:
     inputs.input(
         "level_cv",
         "Doubt in the level of all claims",
-        0.05,
+        USUAL_LEVEL_CV,
         PERCENT,
         number(at_least=0, at_most=0.5),
         note="The standard error of your expected claims. For a large plan it is most of the aggregate's risk.",

@@ -5,7 +5,7 @@ import math
 from xlrisk import checks, limits
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Frequency, Lognormal, Severity
-from xlrisk.pricing.employer import EmployerPlan, Laser
+from xlrisk.pricing.employer import USUAL_LEVEL_CV, EmployerPlan, Laser
 from xlrisk.pricing.pacing import paced
 from xlrisk.sheet.core.declaration import Argument, worksheet_function
 from xlrisk.sheet.core.results import Columns
@@ -45,7 +45,7 @@ _HEADINGS = (
     ),
     Argument("lasers", _LASERS, "A row for each: member, expected claims, cv and their own deductible."),
     Argument(
-        "level_cv", readers.number, "The uncertainty in the level of the aggregate claims. 0 if omitted."
+        "level_cv", readers.number, "The uncertainty in the level of the aggregate claims. 5% if omitted."
     ),
     Argument("changes", range_readers.sequence, "In the cost of every claim, a row for each. 0 if omitted."),
     HEADERS,
@@ -59,7 +59,7 @@ def stoploss_employer(
     specific_limit: float = math.inf,
     aggregate_limit: float = math.inf,
     lasers: list[Record] | None = None,
-    level_cv: float = 0.0,
+    level_cv: float = USUAL_LEVEL_CV,
     changes: Floats | None = None,
 ) -> Columns:
     """A table of the net premiums of an employer's specific and aggregate cover, as the cost of claims changes.
