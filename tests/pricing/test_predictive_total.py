@@ -4,6 +4,10 @@ from scipy import stats
 from scipy.integrate import quad
 
 import udfs
+from tests.tables import assert_refused
+from xlrisk.pricing.rating.annual_totals import as_if_totals
+
+TOTALS = [820, 1010, 760, 1480, 930, 1120, 990, 1650, 1080, 1210]
 
 
 def predictive_layer(totals, priority, limit):
@@ -25,8 +29,8 @@ def predictive_layer(totals, priority, limit):
 
 @pytest.mark.parametrize("priority", [1200, 2500])
 def test_the_spread_is_in_doubt_and_the_mean_is_kept(priority):
-    totals = [820, 1010, 760, 1480, 930, 1120, 990, 1650, 1080, 1210]
-    total = udfs.STOPLOSS_TOTAL([[amount] for amount in totals])
+    totals = TOTALS
+    total = udfs.STOPLOSS_TOTAL([[amount] for amount in totals], large_losses="none")
     assert udfs.AGG_STOPLOSS(0, total) == pytest.approx(np.mean(totals))
     expected = predictive_layer(totals, priority, 500)
     assert udfs.AGG_STOPLOSS(priority, total, None, 500) == pytest.approx(expected, rel=1e-4)
@@ -47,3 +51,35 @@ def test_years_without_claims_keep_their_share():
     assert udfs.AGG_STOPLOSS(650, total, None, 300) == pytest.approx(
         predictive_layer(totals, 650, 300), rel=1e-3
     )
+
+
+def test_no_cover_is_priced_that_ten_years_pass_less_than_once_in_fifteen():
+    total = udfs.STOPLOSS_TOTAL([TOTALS])
+    assert predictive_layer(TOTALS, 1610, 1) > 1 / 15 > predictive_layer(TOTALS, 1640, 1)
+    expected = predictive_layer(TOTALS, 1610, 500)
+    assert udfs.AGG_STOPLOSS(1610, total, None, 500) == pytest.approx(expected, rel=1e-4)
+    for refused in (
+        udfs.AGG_STOPLOSS(1640, total),
+        udfs.AGG_STOPLOSS(0, f"CededTotal(total={total}; cover=StopLoss(1700))"),
+        udfs.AGG_STOPLOSS(1190, f"NetTotal(total={total}; cover=QuotaShare(0.3))"),
+        udfs.AGG_STOPLOSS(3400, udfs.AGG_SUM([[total], [total]])),
+        udfs.XL_PREMIUM(total, None, 500, 1700),
+        udfs.STOPLOSS_PRIORITY(1, total),
+        udfs.STOPLOSS_MODIFIED(3, total),
+    ):
+        assert_refused(refused, "the annual totals price none above", "large_losses")
+    with_large_losses = udfs.AGG_SUM([[total], ["Compound(0.1; Pareto(2; 500))"]])
+    assert udfs.AGG_STOPLOSS(2500, with_large_losses) > 0
+
+
+def test_totals_of_pareto_losses_pay_on_average_for_the_highest_cover_that_they_price():
+    generator = np.random.default_rng(2)
+    counts = generator.poisson(30, 36_000)
+    losses = np.minimum(generator.pareto(1.8, counts.sum()) + 1, 100)
+    years = np.bincount(np.repeat(np.arange(counts.size), counts), losses)
+    premiums, costs = [], []
+    for history in years.reshape(-1, 12)[:300]:
+        total = as_if_totals(history[:, None]).supported()
+        premiums.append(total.total.severity.layer_moment(30, total.priority))
+        costs.append(np.clip(years - total.priority, 0, 30).mean())
+    assert 0.75 < np.mean(premiums) / np.mean(costs) < 1.25

@@ -113,11 +113,12 @@ def test_an_infinite_variance_leaves_the_exact_premium_alone():
         mean_loss=None,
         loss_cv=None,
         own_severity="Pareto(alpha=1.8; threshold=50000)",
+        smaller_losses="never occur",
     )
     assert results["master_check"] == ALL_PASS
     assert results["expected_total"] == pytest.approx(50 * 50_000 * 1.8 / 0.8)
     assert filled(results, "method_premiums")[1:] == ["not defined"] * 4
-    assert "smaller losses are not in the aggregate loss" in filled(results, "warning_list")[0]
+    assert "No loss below the data's threshold counts" in results["assumptions"]
 
 
 def test_a_shorter_history_by_its_burning_cost_and_as_if():
@@ -176,7 +177,16 @@ def test_pasted_totals_are_priced_by_a_true_distribution_and_never_by_the_exampl
     normal = stats.norm(np.mean(SKEW), np.std(SKEW, ddof=1))
     assert results["highest_other"] == pytest.approx(quad(normal.sf, 1e7, 1.5e7)[0])
     assert "no trend" in results["assumptions"]
-    assert results["rule_premium"] == "not defined"
+    assert results["rule_premium"] == pytest.approx(
+        predictive_layer(SKEW, results["rule_priority"], 1e18), rel=1e-3
+    )
+    assert results["one_in_200"] == "not defined"
+    assert "not defined" not in filled(results, "premiums_1")
+
+
+def test_totals_of_small_losses_price_a_remote_priority():
+    results = calculate("stop_loss", large_losses="none", **_history(STEADY, priority=1.2e7))
+    assert results["net_premium"] == pytest.approx(predictive_layer(STEADY, 1.2e7, 5e6), rel=1e-3)
 
 
 def test_years_without_claims_keep_their_share():
@@ -221,6 +231,11 @@ def test_what_the_user_has_said_is_priced_with_a_warning(totals, said, words):
         ({"limit": 0}, "Limit: it must be a number, above 0"),
         (_history([*SKEW[:-1], 4_900]), "Use one unit of money"),
         (_history(STEADY, exposures=[1] * 11 + [2]), "the exposure rated is 1.92 times"),
+        (_history(STEADY, priority=1.2e7), "the totals price no priority above"),
+        (
+            {"loss_count": 50, "mean_loss": None, "loss_cv": None, "own_severity": "Pareto(3; 8e4)"},
+            "the losses start at 80000",
+        ),
         (_history(GROWING), "grow by 14"),
         (_history([*STEADY[:-1], 2e6]), "2025 has 2000000"),
         (

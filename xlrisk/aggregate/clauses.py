@@ -11,6 +11,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from xlrisk.aggregate.engines import choice
 from xlrisk.aggregate.engines.adaptive.portfolios import portfolio_total
@@ -238,3 +239,26 @@ def require_attached_above(threshold: float, cover: Cover, details: frozenset[De
                 )
                 raise DomainError(rule, "attachment", layer.attachment)
         threshold *= share_left(stage)
+
+
+def priorities_of(cover: Cover) -> list[float]:
+    """Returns the least gross total at which each of its layers and stop losses pays."""
+    found, share = [], 1.0
+    for stage in cover.stages:
+        for part in stage.parts if share > 0 else ():
+            if isinstance(part, StopLoss):
+                found.append(part.priority / share)
+            elif isinstance(part, ExcessOfLoss):
+                found.append((part.attachment + part.aggregate_deductible) / share)
+        share *= share_left(stage)
+    return found
+
+
+def require_supported(highest: float, priorities: ArrayLike) -> None:
+    if highest < math.inf and (priority := float(np.max(priorities, initial=0))) > highest * (1 + SLACK):
+        rule = (
+            f"the annual totals price none above {highest:,.12g}, since a large loss that they have not met could "
+            "cost far more. Model the large losses and add them with AGG_SUM or, if no one loss can move a "
+            "year's total much, give STOPLOSS_TOTAL none as its large_losses"
+        )
+        raise DomainError(rule, "priority", priority)

@@ -95,6 +95,10 @@ class _Restated(Aggregate):
     def complete_above(self) -> float:
         return self.factor * self.total.complete_above
 
+    @property
+    def highest_priority(self) -> float:
+        return self.factor * self.total.highest_priority if self.factor else math.inf
+
     @cached_property
     def details(self) -> frozenset[Details]:
         return frozenset(map(self.restated, self.total.details))
@@ -143,6 +147,24 @@ class LargeLosses(_Restated):
     @cached_property
     def complete_above(self) -> float:
         return max(self.threshold, self.total.complete_above)
+
+
+@dataclass(frozen=True)
+class PricedUpTo(_Restated):
+    """It rests on a few annual totals, so it prices no cover with a higher priority."""
+
+    priority: float
+
+    def __post_init__(self) -> None:
+        checks.positive("priority", self.priority)
+
+    @property
+    def factor(self) -> float:
+        return 1.0
+
+    @property
+    def highest_priority(self) -> float:
+        return min(self.priority, self.total.highest_priority)
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,11 @@ from xlrisk.aggregate.clauses import (
     Losses,
     after,
     applied,
+    priorities_of,
     refuse_covers_of_all_losses,
     require_attached_above,
     require_details,
+    require_supported,
     share_left,
 )
 from xlrisk.aggregate.engines import choice
@@ -116,11 +118,18 @@ class Aggregate(LossDistribution):
         """Returns the amount under which it is known to lack losses, as a model of large losses does."""
         return max((part.complete_above for _, part in self.inner), default=0.0)
 
+    @property
+    def highest_priority(self) -> float:
+        """Returns the amount above which its data can't price a cover, as a few annual totals can't."""
+        return math.inf
+
     def require_complete(self, cover: Cover, ceded: bool = True) -> None:
         """Raises DomainError if the cover would also pay on the losses that the model lacks.
 
         What a quota share leaves of the large losses is right without the small ones.
         """
+        if ceded:
+            require_supported(self.highest_priority, priorities_of(cover))
         if self.complete_above:
             require_attached_above(self.complete_above, cover, self.details)
             refuse_covers_of_all_losses(self.complete_above, cover, ceded)
@@ -142,6 +151,7 @@ class Aggregate(LossDistribution):
     def stop_loss(self, priority: ArrayLike, limit: ArrayLike = math.inf) -> Floats:
         """Returns E min((S − priority)⁺, limit)."""
         premium = self.layer_moment(limit, priority)
+        require_supported(self.highest_priority, priority)
         self.engine.require_resolved_layer(priority, limit)
         return premium
 
@@ -312,6 +322,11 @@ class Sum(Aggregate):
         floors = [part.complete_above for part in self.parts]
         return max(floors) if all(floors) else 0.0
 
+    @property
+    def highest_priority(self) -> float:
+        """A part that has none may be the large losses that the others lack."""
+        return sum(part.highest_priority for part in self.parts)
+
     def draw(self, sampler: Sampler, years: Indices) -> YearLossTable:
         return sampler.together([part.draw(sampler, years) for part in self.parts])
 
@@ -354,6 +369,10 @@ class Mixture(Aggregate):
         whole = math.fsum(weights)
         return [(weight / whole, total) for weight, total in zip(weights, self.totals, strict=True) if weight]
 
+    @property
+    def highest_priority(self) -> float:
+        return max(total.highest_priority for _, total in self.inner)
+
     def draw(self, sampler: Sampler, years: Indices) -> YearLossTable:
         chances, totals = zip(*self.inner, strict=True)
         held = zip(totals, sampler.scenarios(chances, years), strict=True)
@@ -382,6 +401,12 @@ class Covered(Aggregate):
     @cached_property
     def complete_above(self) -> float:
         return 0.0 if self.is_ceded else self.total.complete_above * share_left(self.cover)
+
+    @property
+    def highest_priority(self) -> float:
+        """A quota share scales it."""
+        share = abs(self.is_ceded - share_left(self.cover))
+        return share * self.total.highest_priority if share else math.inf
 
     @cached_property
     def losses(self) -> Losses:
@@ -459,6 +484,10 @@ class Simulated(Aggregate):
     @cached_property
     def engine(self) -> Engine:
         return SampledTotal(self.total, self.total.engine, self.years or 0, self.seed)
+
+    @property
+    def highest_priority(self) -> float:
+        return self.total.highest_priority
 
     @property
     def inner(self) -> list[tuple[float, Aggregate]]:

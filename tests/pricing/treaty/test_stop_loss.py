@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import udfs
+from tests.pricing.test_predictive_total import predictive_layer
 from tests.tables import assert_refused
 from xlrisk.errors import DomainError
 from xlrisk.pricing.rating.annual_totals import as_if_totals
@@ -132,9 +133,22 @@ def test_the_papers_premium_is_a_named_method():
     assert own["priority"] == paper["priority"]
 
 
-@pytest.mark.parametrize("multiple", [2, 3])
-def test_a_priority_that_one_year_exceeds_is_refused(multiple):
-    assert_refused(udfs.STOPLOSS_EXPERIENCE(column(TOTALS), multiple), "fewer than 2", "STOPLOSS_MODIFIED")
+def test_the_papers_premium_needs_two_years_above_the_priority():
+    totals = [*TOTALS[:3], 1000, *TOTALS[4:]]
+    paper = udfs.STOPLOSS_EXPERIENCE(column(totals), 1, method="philipson")
+    assert_refused(paper, "fewer than 2", "STOPLOSS_MODIFIED")
+    own = dict(udfs.STOPLOSS_EXPERIENCE(column(totals), 1))
+    assert own["premium"] == pytest.approx(predictive_layer(totals, own["priority"], 1e12), rel=1e-4)
+
+
+def test_a_high_multiple_is_priced_only_without_large_losses():
+    """Pareto losses would cost two or three times the premium."""
+    histories = np.random.default_rng(1).gamma(4, 1, (300, 30))
+    assert_refused(udfs.STOPLOSS_EXPERIENCE(column(histories[0]), 1.5), "price none above 1", "large_losses")
+    quotes = [dict(udfs.STOPLOSS_EXPERIENCE(column(one), 1.5, large_losses="none")) for one in histories]
+    priorities = np.array([quote["priority"] for quote in quotes])
+    costs = 4 * stats.gamma.sf(priorities, 5) - priorities * stats.gamma.sf(priorities, 4)
+    assert 1 < np.mean([quote["premium"] for quote in quotes]) / costs.mean() < 1.4
 
 
 def test_two_nearly_equal_bad_years_do_not_price_a_rare_priority():

@@ -11,6 +11,7 @@ from scipy import special
 
 from xlrisk import checks
 from xlrisk.aggregate import Compound
+from xlrisk.aggregate.detailed import PricedUpTo
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Binomial, Lognormal, Mixture
 from xlrisk.errors import DomainError
@@ -23,6 +24,10 @@ METHODS = ("checked", "scaled", "philipson")
 FEWEST_YEARS_ABOVE = 2
 FEWEST_YEARS = 4
 """The fourth cumulant needs this many."""
+RETURN_PERIOD_FOR_A_YEAR, LONGEST_RETURN_PERIOD = 2, 15
+_HIGHEST_MULTIPLE = 1
+_ALL_THE_SAME = "they are all the same as if, which tells nothing of a bad year"
+_LOWER_IT = ", so they cannot price it. Lower it, or fit a distribution and use STOPLOSS_MODIFIED"
 _MOST_GROWTH = 1e30
 _SCORES = np.linspace(-4.5, 4.5, 19)
 _WIDEST_SDLOG = 3.0
@@ -70,7 +75,7 @@ class AsIfTotals:
         variable of mean 1. The mean stays that of the years, where a log-Student total would have none.
         """
         if not self.sd > 1e-9 * self.mean:
-            raise DomainError("they are all the same as if, which tells nothing of a bad year", "totals")
+            raise DomainError(_ALL_THE_SAME, "totals")
         count = len(self.amounts)
         chance, freedom = np.count_nonzero(self.combined) / count, count - self.fitted_parameters
         fitted = math.log(chance * (1 + (self.sd / self.mean) ** 2))
@@ -80,30 +85,48 @@ class AsIfTotals:
         sizes = [Lognormal(math.log(self.mean / chance) - v / 2, math.sqrt(v)) for v in variances]
         return Compound(Binomial(1, chance), Mixture(sizes, np.exp(-(_SCORES**2) / 2)))
 
+    def supported(self) -> PricedUpTo:
+        """Returns the predictive total, for the priorities that it prices fairly whether or not large losses drive it.
+
+        Beyond them, most histories have met no such loss, and look just like those that never will.
+        """
+        total = self.predictive()
+        period = min(RETURN_PERIOD_FOR_A_YEAR * len(self.amounts), LONGEST_RETURN_PERIOD)
+        with_claims = period * total.frequency.expected
+        highest = float(total.severity.quantile(1 - 1 / with_claims)) if with_claims > 1 else 0.0
+        return PricedUpTo(total, max(highest, self.mean))
+
     def cover(self, multiple: float) -> ModifiedCover:
         """Returns σ′ from the mean of the indemnities that the combined totals would have drawn (section 5)."""
         cover = _burning_cover(self.combined, multiple)
         count, needed = len(self.amounts), math.ceil(1 / special.ndtr(-multiple))
-        if not _is_supported(cover, self.combined):
-            rule = f"fewer than {FEWEST_YEARS_ABOVE} of the {count} years exceed the priority that it gives"
-        elif count < needed:  # Two bad years then exceed it only because they are nearly equal.
+        if not cover.modified_sd > 0:
+            raise DomainError(_ALL_THE_SAME, "totals")
+        if count < needed:
             rule = f"such a priority is passed once in about {needed:,} years, and there are {count}"
-        else:
-            return cover
-        rule += ", so they cannot price it. Lower it, or fit a distribution and use STOPLOSS_MODIFIED"
-        raise DomainError(rule, "multiple", multiple)
+            raise DomainError(rule + _LOWER_IT, "multiple", multiple)
+        return cover
 
-    def allowance(self, cover: ModifiedCover) -> float:
+    def require_years_above(self, cover: ModifiedCover) -> None:
+        """The paper's premium rests on those years alone."""
+        if not _is_supported(cover, self.combined):
+            count = len(self.amounts)
+            rule = f"fewer than {FEWEST_YEARS_ABOVE} of the {count} years exceed the priority that it gives"
+            raise DomainError(rule + _LOWER_IT, "multiple", cover.multiple)
+
+    def allowance(self, cover: ModifiedCover, has_large_losses: bool) -> float:
         """Returns what the cover costs in a new year, over what it would have cost in the years that set its priority.
 
-        Those years lie closer to their own mean and spread than a new one will. So their deviations are widened
-        by the error of the priority, and by the mean ratio of a true sd to an estimated one.
+        Those years lie closer to their own mean and spread than a new one will.
         """
-        count = len(self.amounts)
-        freedom = count - self.fitted_parameters
-        errors = 1 + self.leverage + (_variance_of_priority(cover) - 1) / freedom
-        widened = self.mean + math.sqrt(errors * count / (freedom - 1.5)) * (self.combined - self.mean)
-        return float(np.maximum(widened - cover.priority, 0).mean()) / cover.premium
+        if has_large_losses and cover.multiple > _HIGHEST_MULTIPLE:
+            rule = (
+                f"annual totals price none above {_HIGHEST_MULTIPLE}, since a large loss that they have not met could "
+                "cost far more. Model the losses and use STOPLOSS_MODIFIED or, if no one loss can move a year's "
+                "total much, give none as large_losses"
+            )
+            raise DomainError(rule, "multiple", cover.multiple)
+        return float(self.predictive().stop_loss(cover.priority)) / cover.premium
 
     def cover_by_group(self, multiple: float) -> ModifiedCover | None:
         """Returns σ′ as the quadratic form of section 6: each group's own σ′, joined by the groups' correlations.
@@ -126,13 +149,6 @@ class AsIfTotals:
     def _standard_sum(self, order: int) -> float:
         sd = float(self.combined.std(ddof=1))
         return float((((self.combined - self.mean) / sd) ** order).sum()) if sd > 1e-13 * self.mean else 0.0
-
-
-def _variance_of_priority(cover: ModifiedCover) -> float:
-    """It is relative to that of the mean, for many normal years, by the delta method."""
-    k, factor, above = cover.multiple, cover.factor, float(special.ndtr(-cover.multiple))
-    of_indemnity = above - k * factor - factor**2
-    return (factor**2 + 2 * factor * k * above + k**2 * of_indemnity) / (factor + k * above) ** 2
 
 
 def _burning_cover(totals: Floats, multiple: float) -> ModifiedCover:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from xlrisk import checks
 from xlrisk.aggregate import Aggregate
 from xlrisk.aggregate.approximations import normal_stop_loss
+from xlrisk.aggregate.clauses import require_supported
 from xlrisk.errors import InfiniteError
 from xlrisk.numerics import crossing
 
@@ -58,4 +59,5 @@ def cover_for(total: Aggregate, multiple: float) -> ModifiedCover:
         raise InfiniteError("its mean is infinite, and so is the stop loss premium; cap it", "severity")
     cover = modified_cover(total.mean, lambda amount: float(total.layer_moment(math.inf, amount)), multiple)
     total.engine.require_resolved(cover.priority)
+    require_supported(total.highest_priority, cover.priority)
     return cover

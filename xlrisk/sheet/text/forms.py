@@ -9,7 +9,7 @@ from typing import Any
 from xlrisk import checks
 from xlrisk import distributions as d
 from xlrisk.aggregate import Aggregate, Annual, Ceded, Compound, Mixture, Net, Simulated, Sum
-from xlrisk.aggregate.detailed import LargeLosses, Paid, RiskProfile, WithALAE
+from xlrisk.aggregate.detailed import LargeLosses, Paid, PricedUpTo, RiskProfile, WithALAE
 from xlrisk.aggregate.models import ApproximateCompound, Covered, IndividualRisks
 from xlrisk.aggregate.policy_limits import WithinLimits
 from xlrisk.aggregate.predictive import predictive
@@ -339,6 +339,7 @@ FORMS = (
     *_forms_of(Net),
     Form("Simulated", Simulated, total=AGGREGATE, years=NUMBER, seed=NUMBER, optional=2),
     Form("LargeLosses", LargeLosses, total=AGGREGATE, threshold=NUMBER),
+    Form("PricedUpTo", PricedUpTo, total=AGGREGATE, priority=NUMBER),
     Form("WithinLimits", WithinLimits, 1, total=AGGREGATE, limits=SEVERITY, share=NUMBER),
     Form("Paid", Paid, total=AGGREGATE, pattern=NUMBERS),
     Form("WithALAE", WithALAE, total=AGGREGATE, ratio=NUMBER),

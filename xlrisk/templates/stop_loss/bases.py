@@ -1,5 +1,6 @@
 """The three things that a stop loss can be rated from, and the moments of the one chosen."""
 
+from xlrisk.pricing.rating.annual_totals import LONGEST_RETURN_PERIOD, RETURN_PERIOD_FOR_A_YEAR
 from xlrisk.templates.kit import (
     ANY_YEAR,
     COUNT,
@@ -25,6 +26,8 @@ from xlrisk.templates.kit.loss_model import Sizes, add_count, add_sizes, is_give
 
 MODEL, YEAR_TOTAL, TOTALS, EITHER = "model", "aggregate loss", "annual totals", "whichever is given"
 ON_MODEL, ON_TOTALS = f'rated_from="{MODEL}"', f'rated_from="{TOTALS}"'
+IS_BOUNDED = f'AND({ON_TOTALS},large_losses<>"none")'
+IS_TOO_HIGH = f"IF({IS_BOUNDED},priority_amount>highest_priority,FALSE)"
 IS_SAMPLED = 'ISNUMBER(SEARCH("Simulated",known_total))'
 UNDEFINED = "not defined"
 HISTORY = "totals,{}exposures,next_exposure,trend_kind,years,year_rated,exposure_method"
@@ -220,6 +223,15 @@ def _totals_inputs(inputs: Page) -> None:
         note="Checked refuses a factor over 1.5, since more claims make a steadier total. Choose scaled if only "
         "the claims' size changes, as with inflation.",
     )
+    inputs.input(
+        "large_losses",
+        "Losses that could move a year's total",
+        "possible",
+        TEXT,
+        one_of("possible", "none"),
+        note="Choose none if every loss is small, or capped by a retention. Only then do the totals price a "
+        "priority that is seldom passed.",
+    )
 
 
 def add_moments(book: Book) -> None:
@@ -248,11 +260,18 @@ def add_moments(book: Book) -> None:
     workings.value(
         "total",
         "Its distribution",
-        by_basis("known_total", f"STOPLOSS_TOTAL({HISTORY.format('')})"),
+        by_basis("known_total", f"STOPLOSS_TOTAL({HISTORY.format('')},large_losses)"),
         HELD_TEXT,
         note="From annual totals it is the predictive one.",
     )
     with book.part("totals"):
+        period = f"MIN({RETURN_PERIOD_FOR_A_YEAR}*COUNT(as_if),{LONGEST_RETURN_PERIOD})"
+        workings.value(
+            "highest_priority",
+            "Highest priority that the totals price",
+            f'=IF({IS_BOUNDED},MAX(AGG_QUANTILE(1-1/{period},total),total_mean),"unlimited")',
+            MONEY,
+        )
         workings.value(
             "claims_chance", "Share of the years with claims", '=COUNTIF(as_if,">0")/COUNT(as_if)', PERCENT
         )

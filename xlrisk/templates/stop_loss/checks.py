@@ -2,6 +2,7 @@
 
 from xlrisk.templates.kit import Book, within_factor
 from xlrisk.templates.kit.plausibility import (
+    NONE_SMALLER,
     add_overrides,
     amount,
     check_scale,
@@ -145,6 +146,17 @@ def _model(book: Book) -> None:
             ),
             "retention",
         )
+        check_threshold(
+            book,
+            "The aggregate loss against the data's threshold",
+            f"NOT(AND({ON_MODEL},loss_threshold>0))",
+            sentence(
+                "the losses start at {}, and smaller ones count towards the priority too. Give all the losses, or "
+                "the aggregate loss itself. A loss that the cover leaves out is as good as none.",
+                amount("loss_threshold"),
+            ),
+            "smaller_losses",
+        )
         check_scale(
             book,
             "The retention against the losses",
@@ -153,14 +165,6 @@ def _model(book: Book) -> None:
             "retention",
         )
         for when, words in (
-            (
-                "loss_threshold>0",
-                sentence(
-                    "The severity starts at {}, so smaller losses are not in the aggregate loss. If they count "
-                    "towards the priority, the premium is too low.",
-                    amount("loss_threshold"),
-                ),
-            ),
             (
                 f'count_spread=1,NOT(ISTEXT(loss_count)),lives="",count_mean>{_MANY_LOSSES}',
                 "With so many losses, a Poisson count makes the year steadier than a real one. Raise its variance.",
@@ -177,6 +181,10 @@ def _model(book: Book) -> None:
         book.assume(
             sentence("Each of {} independent lives has one loss at most.", "lives"),
             when=f'AND({ON_MODEL},lives<>"")',
+        )
+        book.assume(
+            "No loss below the data's threshold counts towards the priority.",
+            when=f"AND({ON_MODEL},{NONE_SMALLER})",
         )
         book.assume("Each loss counts in full.", when=f"AND({ON_MODEL},NOT(ISNUMBER(retention)))")
 
@@ -203,6 +211,7 @@ def _method(book: Book) -> None:
             ),
         ):
             book.warn(f"AND({ON_TOTALS},{when})", words)
+        book.assume("No one loss can move a year's total much.", when=f'AND({ON_TOTALS},large_losses="none")')
         book.assume(
             "A year with claims has a lognormal aggregate loss, with the mean of the years as if, and a spread "
             "that they leave in doubt.",

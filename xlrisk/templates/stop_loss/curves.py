@@ -14,7 +14,7 @@ from xlrisk.templates.kit import (
     pick,
     round_step,
 )
-from xlrisk.templates.stop_loss.bases import HISTORY, UNDEFINED, by_basis
+from xlrisk.templates.stop_loss.bases import HISTORY, IS_BOUNDED, UNDEFINED, by_basis
 from xlrisk.templates.stop_loss.quote import APPROXIMATIONS, FIRST_METHOD, premium_by
 
 _BANDS = 30
@@ -74,8 +74,11 @@ def add_curves(book: Book) -> None:
 def add_rating_table(book: Book) -> None:
     page = book.sheet("Rating table", after=book.results)
     book.workings.heading("The priorities of the rating table")
-    book.workings.value("least_step", "Least step", f"=(drawn_high-total_mean)/{_PRIORITIES}", MONEY)
-    book.workings.value("priority_step", "Step", round_step("least_step"), MONEY)
+    reach = f"IF({IS_BOUNDED},MAX(highest_priority-total_mean,total_mean/1000),drawn_high-total_mean)"
+    book.workings.value("least_step", "Least step", f"={reach}/{_PRIORITIES}", MONEY)
+    within = "ROUNDDOWN(least_step,-INT(LOG10(least_step)))"
+    step = f"=IF({IS_BOUNDED},{within},{round_step('least_step')[1:]})"
+    book.workings.value("priority_step", "Step", step, MONEY)
     page.heading("Aggregate loss")
     page.value(None, "Mean", "=total_mean", MONEY)
     page.value(None, "Standard deviation", "=total_sd", MONEY)
@@ -85,9 +88,9 @@ def add_rating_table(book: Book) -> None:
     page.value(
         "one_in_200",
         "1-in-200 aggregate loss",
-        "=AGG_QUANTILE(0.995,total)",
+        f'=IF({IS_BOUNDED},"{UNDEFINED}",AGG_QUANTILE(0.995,total))',
         MONEY,
-        note="From annual totals it is the predictive one's, far beyond the years seen.",
+        note="Annual totals give it only where no one loss could move them.",
     )
     page.heading("Net premium by priority")
     page.table(
@@ -116,14 +119,15 @@ def _philipson(book: Book, page: Page) -> None:
     book.workings.heading("Philipson's rule")
     # The quote does not rest on the rule, so a history too short for it is no failure.
     report = by_basis(
-        "STOPLOSS_MODIFIED(multiple,known_total)", f"STOPLOSS_EXPERIENCE({HISTORY.format('multiple,')})"
+        "STOPLOSS_MODIFIED(multiple,known_total)",
+        f"STOPLOSS_EXPERIENCE({HISTORY.format('multiple,')},large_losses)",
     )
     book.workings.report("rule", "Philipson's rule", f'=IFERROR({report[1:]},"{UNDEFINED}")', 4)
     page.heading("Philipson's rule: a priority that moves with the spread")
     page.text(
         "The priority is the mean plus a multiple of a modified standard deviation, and the premium is a fixed "
         "factor of that deviation. An error in the spread then moves both together. The cover has no limit. "
-        "From annual totals, it needs two years above that priority, and 7 years in all at a multiple of 1. "
+        "From annual totals, it needs 7 years at a multiple of 1, and a higher one only suits small or capped losses. "
         "Their premium is higher than the factor gives, since a new year strays further than those that set the "
         "priority."
     )

@@ -10,7 +10,8 @@ from xlrisk.templates.kit import (
     decimals,
     percent,
 )
-from xlrisk.templates.stop_loss.bases import IS_SAMPLED, ON_MODEL, UNDEFINED, by_basis
+from xlrisk.templates.kit.plausibility import sentence
+from xlrisk.templates.stop_loss.bases import IS_SAMPLED, IS_TOO_HIGH, ON_MODEL, UNDEFINED, by_basis
 
 APPROXIMATIONS = ("normal power", "translated gamma", "Edgeworth", "normal")
 PREDICTIVE, BURNING_COST = "predictive", "burning cost"
@@ -121,6 +122,16 @@ def add_quote(book: Book) -> None:
         rows=len(_METHODS),
     )
     book.workings.check(
+        "The priority against the annual totals",
+        f'IFERROR(NOT(AND({IS_TOO_HIGH},totals_method<>"{BURNING_COST}")),TRUE)',
+        sentence(
+            "the totals price no priority above {}, since a large loss that they have not met could cost far more. "
+            "Give a model of the losses or, if every loss is small or capped, choose none here.",
+            "ROUNDDOWN(N(highest_priority),2-INT(LOG10(total_mean)))",
+        ),
+        mend="large_losses",
+    )
+    book.workings.check(
         "The premium by the method quoted",
         "IFERROR(N(net_premium)>0,TRUE)",
         "the method gives no premium above 0 at this priority. Check the priority, or choose another method.",
@@ -164,6 +175,7 @@ def add_methods(book: Book) -> None:
     share_of_years = by_basis('""', "years_above/COUNT(as_if)")[1:]
     lognormal = by_basis('""', "AGG_STOPLOSS(priority_amount,fitted_total,,limit_amount)")[1:]
     lognormal_chance = by_basis('""', "AGG_TAIL(priority_amount,fitted_total)")[1:]
+    own = f'IF({IS_TOO_HIGH},"{UNDEFINED}",AGG_STOPLOSS(priority_amount,total,,limit_amount))'
     first = "INDEX(method_premiums,1)"
     book.results.heading("The methods side by side")
     book.results.table(
@@ -173,13 +185,13 @@ def add_methods(book: Book) -> None:
             "method_premiums",
             "Net premium",
             MONEY,
-            f"=CHOOSE([#],AGG_STOPLOSS(priority_amount,total,,limit_amount),{premiums},{lognormal},{burning_cost})",
+            f"=CHOOSE([#],{own},{premiums},{lognormal},{burning_cost})",
         ),
         Field(
             "method_gaps",
             "Against the first row",
             PERCENT,
-            f'=IF(AND([#]>1,ISNUMBER([method_premiums]),{first}>0),[method_premiums]/{first}-1,"")',
+            f'=IF(AND([#]>1,ISNUMBER([method_premiums]),N({first})>0),[method_premiums]/{first}-1,"")',
         ),
         Field(
             "method_chances",

@@ -106,6 +106,12 @@ _RESTATEMENT = (
 )
 
 
+_LARGE_LOSSES = Argument(
+    "large_losses",
+    readers.choice("possible", "none"),
+    "possible (default) refuses a priority too high for the years to price. none: no one loss can move a year's "
+    "total much, as all are small or capped.",
+)
 _INVENTED_TOTALS = [[820], [1010], [760], [1480], [930], [1120], [990], [1650], [1080], [1210]]
 
 
@@ -138,7 +144,7 @@ def stoploss_modified(multiple: float, year: Aggregate) -> Report:
     return report(_cover_rows(cover) | moments)
 
 
-@worksheet_function(CATEGORY, _TOTALS, _MULTIPLE, *_RESTATEMENT, example=(_INVENTED_TOTALS, 1))
+@worksheet_function(CATEGORY, _TOTALS, _MULTIPLE, *_RESTATEMENT, _LARGE_LOSSES, example=(_INVENTED_TOTALS, 1))
 def stoploss_experience(
     totals: Floats,
     multiple: float,
@@ -148,14 +154,15 @@ def stoploss_experience(
     years: Floats | None = None,
     next_year: float | None = None,
     method: str = "checked",
+    large_losses: str = "possible",
 ) -> Report:
     """Philipson's rule from past annual totals of one group or several, with exposure and trend taken out.
 
     A report. Its first rows rate the groups' combined totals. Those "by group" join each group's own modified
     standard deviation through the groups' correlations. The moments go with STOPLOSS_APPROX, for any priority.
-    The premium is above Kσ′, since a new year lies further from an estimated mean than the years behind it did.
-    A priority is an error if fewer than two years exceed it, or if the history is shorter than its return period:
-    7 years at a multiple of 1, and 44 at 2. Where only a group has too few, the rows by group read "too few years".
+    The premium is that of STOPLOSS_TOTAL, since a new year lies further from an estimated mean than the years
+    behind it did. The history must be as long as the priority's return period: 7 years at a multiple of 1, and 44
+    at 2. Where fewer than two years of a group exceed its own priority, the rows by group read "too few years".
     """
     history = as_if_totals(totals, exposures, next_exposure, trend, years, next_year, method)
     cover = history.cover(multiple)
@@ -167,7 +174,9 @@ def stoploss_experience(
         "excess kurtosis": history.excess_kurtosis,
         "years above the priority": int((history.combined > cover.priority).sum()),
     }
-    allowance = 1.0 if method == "philipson" else history.allowance(cover)
+    if method == "philipson":
+        history.require_years_above(cover)
+    allowance = 1.0 if method == "philipson" else history.allowance(cover, large_losses != "none")
     by_group = _cover_rows(history.cover_by_group(multiple), " by group", allowance)
     return report(_cover_rows(cover, "", allowance) | moments | by_group)
 
@@ -186,7 +195,7 @@ def stoploss_as_if(
     return as_if_totals(totals, exposures, next_exposure, trend, years, next_year, method).amounts
 
 
-@worksheet_function(CATEGORY, _TOTALS, *_RESTATEMENT, example=(_INVENTED_TOTALS,))
+@worksheet_function(CATEGORY, _TOTALS, *_RESTATEMENT, _LARGE_LOSSES, example=(_INVENTED_TOTALS,))
 def stoploss_total(
     totals: Floats,
     exposures: Floats | None = None,
@@ -195,14 +204,15 @@ def stoploss_total(
     years: Floats | None = None,
     next_year: float | None = None,
     method: str = "checked",
+    large_losses: str = "possible",
 ) -> str:
     """The text of next year's aggregate loss, from past annual totals. Any AGG_ function takes it.
 
     It is lognormal with their mean as if, and allows for how little a few years tell of the spread. That raises
-    the price of high layers. A year without claims keeps its share.
+    the price of high layers. A year without claims keeps its share. Unless large_losses is none, it prices no
+    priority that is passed less than once in 15 years, or in twice the years given.
     """
     if method == "philipson":
         raise KindError("it must be checked or scaled, since this allows for estimation", "method", method)
-    return to_text(
-        as_if_totals(totals, exposures, next_exposure, trend, years, next_year, method).predictive()
-    )
+    history = as_if_totals(totals, exposures, next_exposure, trend, years, next_year, method)
+    return to_text(history.predictive() if large_losses == "none" else history.supported())

@@ -71,8 +71,10 @@ def _pricing(book: Outcome) -> tuple[Layers, Layers, str]:
 
 def _priorities(book: Outcome, layers: Layers, thinnest: float, scale: float) -> tuple[float, float]:
     own = book["priority_amount"]
-    highest = own
+    highest, supported = own, parse(book["total"]).highest_priority
     for step in np.geomspace(scale / 20, 20 * scale, 40):
+        if own + step > supported:
+            break
         try:
             if layers(floats(own + step), floats(thinnest)) < _RARE * thinnest:
                 break
