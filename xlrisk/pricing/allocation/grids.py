@@ -58,8 +58,12 @@ _FIRST_CELLS = 8
 _FINEST_PIECE = 64
 
 
+Functions = Callable[[Floats, Callable[[], Floats]], Floats]
+"""They are of the totals on a grid, and may ask for the probabilities of those."""
+
+
 def share_integrals(
-    frequency: Frequency, loss: SharedLoss, functions: Callable[[Floats], Floats], kinks: Floats
+    frequency: Frequency, loss: SharedLoss, functions: Functions, kinks: Floats
 ) -> Iterator[Floats]:
     """Yields the `integrals` of the `functions` on ever finer grids. Each is 0 at 0, and smooth between `kinks`."""
     mean, _, with_whole = loss.moments
@@ -96,7 +100,7 @@ def _piece(marks: Floats, kinks: Floats, largest: float) -> float:
 
 
 def _on_grid(
-    frequency: Frequency, loss: SharedLoss, functions: Callable[[Floats], Floats], grid: Grid, amounts: Floats
+    frequency: Frequency, loss: SharedLoss, functions: Functions, grid: Grid, amounts: Floats
 ) -> Floats:
     by_share, by_square = loss.tails(grid)
     size, points = amounts.size, np.arange(-grid.margin, grid.cells + grid.margin + 1)
@@ -108,7 +112,8 @@ def _on_grid(
         circle[..., points] = -np.diff(tails, prepend=0, append=0) * losses**power
         return scipy.fft.rfft(circle, overwrite_x=True)
 
-    gap, values = -transform(by_share.sum(axis=0), 0), functions(amounts)
+    gap = -transform(by_share.sum(axis=0), 0)
+    values = functions(amounts, lambda: scipy.fft.irfft(np.exp(frequency.log_pgf(gap)), size))
     batches, step = [], max(_VALUES_AT_ONCE // size, 1)
     for start in range(0, len(by_share), step):
         first, second = (

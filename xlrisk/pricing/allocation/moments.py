@@ -98,11 +98,15 @@ def _on_finer_grids(
         # With no limit, the only term is the aggregate deductible.
         moments = excess_moments(frequency, loss, terms.aggregate_deductible)
         return (np.array([first, first, *[0 * first] * 3, second]) for first, second in moments)
+    kinks = kinks_of(terms, basis_width)
+    return share_integrals(frequency, loss, lambda totals, _: _of_total(terms, basis_width, totals), kinks)
+
+
+def kinks_of(terms: ExcessOfLoss, basis_width: float) -> Floats:
     start, width, _ = terms.paid_tranches
-    kinks = np.concatenate(
+    return np.concatenate(
         [terms.aggregate_deductible + np.array([0, basis_width, terms.capacity]), start, start + width]
     )
-    return share_integrals(frequency, loss, partial(_of_total, terms, basis_width), kinks)
 
 
 def _linear_moments(frequency: Frequency, loss: SharedLoss, terms: ExcessOfLoss) -> Moments:

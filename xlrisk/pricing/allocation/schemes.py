@@ -1,8 +1,9 @@
-"""Sundt's schemes A to D (sections 4 and 5), under the expected value, sd and variance principles."""
+"""Sundt's schemes A to D (sections 4 and 5), under the expected value, sd and variance principles or the market's."""
 
 import math
 from dataclasses import dataclass, replace
 from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,14 @@ from xlrisk.distributions import Frequency
 from xlrisk.distributions.sampling import seeded
 from xlrisk.errors import DomainError, InfiniteError, KindError
 from xlrisk.numerics import Estimate
+from xlrisk.pricing.allocation.distorted import MARKET_PRINCIPLES, Distortion, distorted_shares
 from xlrisk.pricing.allocation.moments import Moments, exact_moments, from_integrals, integrands
 from xlrisk.pricing.allocation.shared_loss import SeparateLosses, SharedLoss
 from xlrisk.pricing.groups import group_totals
 
 SCHEMES = ("A", "B", "C", "D")
-PRINCIPLES = ("expected", "sd", "variance")
+PAPERS_PRINCIPLES = ("expected", "sd", "variance")
+PRINCIPLES = (*PAPERS_PRINCIPLES, *MARKET_PRINCIPLES)
 _NEWTON_STEPS = 60
 
 
@@ -48,6 +51,11 @@ class Rule:
         free = len(list(takewhile(lambda rate: rate == 0, terms.rates))) if self.scheme == "B" else 0
         return min((1 + free) * terms.limit, terms.capacity)
 
+    def distortion(self, terms: ExcessOfLoss) -> Distortion | None:
+        if self.premium is None or self.principle not in MARKET_PRINCIPLES:
+            return None
+        return Distortion(self.principle, self.premium, terms, self.basis_width(terms), self.scheme == "C")
+
 
 @dataclass(frozen=True, eq=False)
 class Allocation:
@@ -58,16 +66,21 @@ class Allocation:
 
 
 def allocate(frequency: Frequency, loss: SharedLoss, terms: ExcessOfLoss, rule: Rule) -> Allocation:
-    variances = rule.principle != "expected"
-    return from_moments(exact_moments(frequency, loss, terms, rule.basis_width(terms), variances), rule)
+    variances = rule.principle in ("sd", "variance")
+    moments = exact_moments(frequency, loss, terms, rule.basis_width(terms), variances)
+    distortion = rule.distortion(terms)
+    return from_moments(moments, rule, distorted_shares(frequency, loss, distortion) if distortion else None)
 
 
-def from_moments(moments: Moments, rule: Rule) -> Allocation:
+def from_moments(moments: Moments, rule: Rule, shares: Floats | None = None) -> Allocation:
+    """The market's principles need more than moments, and give their own `shares`."""
     if not moments.basis.sum() > 0:
         raise DomainError("no year's losses pass it, so there is no premium to share", "aggregate_deductible")
     fraction = float(moments.reinstatement.sum())
     premium = rule.premium or float(moments.recovery.sum()) / (1 + fraction)
-    if rule.principle == "expected":
+    if shares is not None:
+        initial = shares * premium
+    elif rule.principle == "expected":
         initial = moments.basis * (premium / moments.basis.sum())
     else:
         initial = _loaded(moments, premium, 0.5 if rule.principle == "sd" else 1.0, rule.scheme == "C")
@@ -125,23 +138,49 @@ def simulate(
         )
     generator = seeded(seed)
     sizes = np.diff(np.linspace(0, years, _GROUPS + 1).astype(int))
-    sums = np.array([_group_sums(frequency, loss, terms, rule, Sampler(generator, size)) for size in sizes])
+    groups = [_group(frequency, loss, terms, rule, Sampler(generator, size)) for size in sizes]
+    sums = np.array([group.sums for group in groups])
     whole = sums.sum(axis=0)
     if not (whole - sums)[:, 0].sum(axis=1).all():
         raise DomainError("too few of them reach the layer: simulate more", "years", years)
+    shares = (
+        _sampled_shares(groups, distortion)
+        if (distortion := rule.distortion(terms))
+        else [None] * (_GROUPS + 1)
+    )
     left_out = [
-        from_moments(from_integrals((whole - group) / (years - size)), rule).share
-        for group, size in zip(sums, sizes, strict=True)
+        from_moments(from_integrals((whole - sums[k]) / (years - sizes[k])), rule, shares[k]).share
+        for k in range(_GROUPS)
     ]
-    allocation = from_moments(from_integrals(whole / years), rule)
+    allocation = from_moments(from_integrals(whole / years), rule, shares[-1])
     return allocation, Estimate(
         allocation.share, np.sqrt((_GROUPS - 1) * np.var(left_out, axis=0)), "sampling"
     )
 
 
-def _group_sums(
+class _Group(NamedTuple):
+    sums: Floats
+    totals: Floats
+    shares: Floats | None
+    """They are by year, and are kept only for the market's principles."""
+
+
+def _sampled_shares(groups: list[_Group], distortion: Distortion) -> list[Floats]:
+    """Returns the shares with each group left out, and then with none."""
+    totals = np.concatenate([group.totals for group in groups])
+    by_year = np.vstack([group.shares for group in groups if group.shares is not None])
+    owners = np.repeat(np.arange(len(groups)), [group.totals.size for group in groups])
+    found = []
+    for left_out in range(len(groups) + 1):
+        chances = (owners != left_out) / np.count_nonzero(owners != left_out)
+        found.append(chances * distortion.weighted_basis(totals, chances) @ by_year)
+    distortion.require_reached(found[-1])
+    return [shares / shares.sum() for shares in found]
+
+
+def _group(
     frequency: Frequency, loss: SeparateLosses, terms: ExcessOfLoss, rule: Rule, sampler: Sampler
-) -> Floats:
+) -> _Group:
     (losses, owners), parts = loss.sample(sampler, frequency), loss.weights.size
     own = group_totals(losses.year * parts + owners, losses.loss, losses.years * parts).reshape(-1, parts)
     total = own.sum(axis=1)
@@ -149,4 +188,5 @@ def _group_sums(
     split = replace(terms, attachment=0).apply(losses)  # These losses are already those in the layer.
     basis = np.clip(total - terms.aggregate_deductible, 0, rule.basis_width(terms))
     values = integrands(basis, split.ceded.totals(), sum(split.reinstatement_fractions, 0 * total))
-    return np.vstack([values[:-1] @ share, values[-1] @ share**2])
+    sums = np.vstack([values[:-1] @ share, values[-1] @ share**2])
+    return _Group(sums, total, share if rule.principle in MARKET_PRINCIPLES else None)

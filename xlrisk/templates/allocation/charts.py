@@ -1,6 +1,6 @@
 """The largest sub-portfolios, drawn."""
 
-from xlrisk.pricing.allocation.schemes import PRINCIPLES
+from xlrisk.pricing.allocation.schemes import PAPERS_PRINCIPLES
 from xlrisk.templates.kit import COUNT, MONEY, TEXT, Book, Chart, Field, Series, percent
 
 _CHARTED = 6
@@ -16,9 +16,11 @@ def add_charts(book: Book) -> None:
     page.charts(
         Chart("What each pays and recovers on average", "Sub-portfolio", "Amount a year", amounts, "column")
     )
-    shares = [Series(name, "top_names", f"top_{name}") for name in PRINCIPLES]
+    shares = [Series(name, "top_names", f"top_{name}") for name in PAPERS_PRINCIPLES]
     page.charts(
-        Chart("Share of the initial premium under each principle", "Sub-portfolio", "Share", shares, "column")
+        Chart(
+            "Share of the initial premium under three principles", "Sub-portfolio", "Share", shares, "column"
+        )
     )
     of_top = '=IF([top_rows]="","",INDEX({},[top_rows]))'.format
     page.table(
@@ -29,7 +31,7 @@ def add_charts(book: Book) -> None:
         Field("top_recovered", "Recovers", MONEY, of_top("recoveries")),
         *(
             Field(f"top_{name}", f"Share: {name}", percent(2), of_top(f"shares_{name}"))
-            for name in PRINCIPLES
+            for name in PAPERS_PRINCIPLES
         ),
         rows=_CHARTED,
     )

@@ -219,7 +219,11 @@ def add_assumptions(book: Book) -> None:
     book.assume("Each pays in proportion to its expected recoveries.", when='principle="expected"')
     book.assume(
         "The margin is shared by each row's own risk, so splitting or joining rows moves the bills.",
-        when='principle<>"expected"',
+        when='OR(principle="sd",principle="variance")',
+    )
+    book.assume(
+        "The margin is shared by each row's recoveries in the layer's bad years.",
+        when='AND(principle<>"expected",principle<>"sd",principle<>"variance")',
     )
     book.assume("The counts and severities are those of the treaty year.", when="models_used")
     book.assume("Losses come independently, each in one sub-portfolio.", when="variance_ratio=1")

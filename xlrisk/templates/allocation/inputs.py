@@ -125,7 +125,8 @@ def add_method(book: Book) -> None:
         "expected",
         TEXT,
         one_of(*PRINCIPLES),
-        note="The margin is shared by expected recoveries, by their standard deviation (sd), or by their variance.",
+        note="The margin is shared by expected recoveries, by their standard deviation (sd), or by their variance. "
+        "The others weigh the layer's bad years.",
     )
     inputs.input(
         "cap",

@@ -1,6 +1,6 @@
 """Each sub-portfolio's premium, and its share under the other schemes and principles."""
 
-from xlrisk.pricing.allocation.schemes import PRINCIPLES, SCHEMES
+from xlrisk.pricing.allocation.schemes import PAPERS_PRINCIPLES, SCHEMES
 from xlrisk.templates.allocation.inputs import CENTS, TERMS
 from xlrisk.templates.allocation.rows import ROOM
 from xlrisk.templates.kit import COUNT, MONEY, PERCENT, TEXT, Book, Field, percent
@@ -174,7 +174,7 @@ def add_comparison(book: Book) -> None:
         "Comparison",
         Field(None, "Sub-portfolio", TEXT, "=INDEX(allocated_names,[#])"),
         *(shares(name.lower(), f"Scheme {name}", f'"{name}"', "principle") for name in SCHEMES),
-        *(shares(name, f"Principle: {name}", "scheme", f'"{name}"') for name in PRINCIPLES),
+        *(shares(name, f"Principle: {name}", "scheme", f'"{name}"') for name in PAPERS_PRINCIPLES),
         room=ROOM,
         note="Each scheme is under the principle on Inputs, and each principle under the scheme there. A column "
         f'reads "{_NONE}" if it has no answer, as when the premium is so low that a share would be negative.',

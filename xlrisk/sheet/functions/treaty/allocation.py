@@ -190,7 +190,8 @@ TREATY = Group(
     Argument(
         "principle",
         readers.choice(*PRINCIPLES),
-        "expected (default), or sd or variance, which need the premium.",
+        "expected (default). Or, with a premium whose loading they share out: sd, variance, wang, "
+        "proportional_hazard, dual, tvar or cost_of_capital.",
     ),
     arguments.AGGREGATE_DEDUCTIBLE,
     Argument(
