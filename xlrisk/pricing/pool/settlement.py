@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from xlrisk import checks, limits
 from xlrisk.arrays import Floats, floats
@@ -19,6 +20,9 @@ Index = float | dict[int, float]
 
 _NEXT_TO_NOTHING = 1e-3
 """Expected claims below this part of a member's lower limit and of its cover are no price for that cover."""
+_PLAINLY = 1e-3
+_SMALLEST_PRIOR, _LARGEST_CLAIM = 100, 30
+"""They are a divisor and a multiple of a member's lower limit."""
 
 
 @dataclass(frozen=True)
@@ -131,6 +135,33 @@ def _refuse_free_cover(listing: Listing, expected: float, year: int, estimator: 
             "give its expected claims in a column headed prior"
         )
         raise DomainError(rule, f"the member {member.name}")
+
+
+def refuse_unfit_priors(listings: Sequence[Listing], year: int, index: Index) -> None:
+    """A prior that is too low lets a member ride free, and one in another unit would make it pay for all."""
+    for listing in listings:
+        member = listing.member
+        if member.prior and listing.takes_part(year):
+            past = (listing.years <= year) & (listing.years >= listing.joined)
+            factors = _index_factors(index, listing.joined, year)
+            ages = (listing.years[past] - listing.joined).astype(np.int64)
+            paid = member.recoveries(listing.amounts[past] * factors[ages])
+            if fault := _prior_fault(member, member.prior, paid[paid > 0], factors.size):
+                rule = f"{fault}. Give money a year, in the limits' unit or, if it is right, say that priors are agreed"
+                raise DomainError(rule, f"the prior of {member.name}", member.prior)
+
+
+def _prior_fault(member: Member, prior: float, paid: Floats, years: int) -> str:
+    """The prior is tested as a Poisson number of claims on the pool."""
+    if prior < min(member.lower, member.width) / _SMALLEST_PRIOR:
+        return "it is far below its limits, so the cover would be all but free"
+    if paid.size and special.pdtrc(paid.size - 1, prior * years / paid.mean()) < _PLAINLY:
+        return f"its claims on the pool, {paid.sum() / years:,.4g} a year, plainly exceed it"
+    # However large the claims that it stands for, some would have been seen.
+    largest = min(member.width, _LARGEST_CLAIM * max(member.lower, paid.max(initial=0)))
+    if largest and special.pdtr(paid.size, prior * years / largest) < _PLAINLY:
+        return f"it plainly exceeds its claims on the pool, {paid.sum() / years:,.4g} a year"
+    return ""
 
 
 def _index_factors(index: Index, first: int, year: int) -> Floats:

@@ -33,6 +33,7 @@ from xlrisk.templates.kit.plausibility import sentence
 MEMBERS_ROOM = 30
 LISTINGS = 'headed_members,claims,year_given,inflation,half_life,IF(method="fitted",largest,"")'
 """The first arguments of POOL_SETTLEMENT and POOL_STATEMENT."""
+PRIORS = 'IF(far_apart="as meant","agreed","checked")'
 DRAWN = 10
 MEMBER_AXIS = f"Member (the first {DRAWN})"
 _CLAIMS_ROOM = 20_000
@@ -215,7 +216,7 @@ def add_settlement(book: Book) -> None:
         Field("balances", "Claims less premium", CENTS),
         Field("pays", "Pays", CENTS, '=IF([balances]<0,-[balances],"")'),
         Field("receives", "Receives", CENTS, '=IF([balances]>0,[balances],"")'),
-        formula=f"=POOL_SETTLEMENT({LISTINGS},rounding,FALSE,method)",
+        formula=f"=POOL_SETTLEMENT({LISTINGS},rounding,FALSE,method,{PRIORS})",
         room=MEMBERS_ROOM,
         note="The premium is a member's expected claims, plus a part of the pool's deviation in proportion to "
         "its standard deviation. In a very good year it can be negative.",

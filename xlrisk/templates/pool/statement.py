@@ -3,7 +3,7 @@
 from xlrisk.templates.kit import COUNT, MONEY, TEXT, YEAR, Book, Field, percent
 from xlrisk.templates.kit.addressee import theirs
 from xlrisk.templates.kit.plausibility import sentence
-from xlrisk.templates.pool.settlement import CENTS, LISTINGS, MEMBERS_ROOM
+from xlrisk.templates.pool.settlement import CENTS, LISTINGS, MEMBERS_ROOM, PRIORS
 from xlrisk.templates.pool.years import IS_OF_THE_YEAR
 
 _CLAIMS_SHOWN = 12
@@ -25,7 +25,7 @@ def add_steps(book: Book) -> None:
         "Steps",
         Field("step_names", "Member", TEXT),
         *(Field(f"step_{name}", label, CENTS) for name, label, _ in _STEPS),
-        formula=f"=POOL_STATEMENT({LISTINGS},method,FALSE,rounding)",
+        formula=f"=POOL_STATEMENT({LISTINGS},method,FALSE,rounding,{PRIORS})",
         room=MEMBERS_ROOM,
         note="One thing changes at a time, from left to right, and each row adds up.",
     )

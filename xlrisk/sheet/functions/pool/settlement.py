@@ -9,7 +9,7 @@ from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing.groups import group_rows
 from xlrisk.pricing.pool.estimates import DEFAULT_HALF_LIFE
 from xlrisk.pricing.pool.fit import DEFAULT_LARGEST, fit_largest, two_exponentials
-from xlrisk.pricing.pool.settlement import Index, Listing, premiums, settle
+from xlrisk.pricing.pool.settlement import Index, Listing, premiums, refuse_unfit_priors, settle
 from xlrisk.pricing.pool.statement import steps
 from xlrisk.pricing.rounding import rounded_to_total
 from xlrisk.sheet.core.cells import OMITTED
@@ -59,6 +59,11 @@ _METHOD = Argument(
     "burning_cost, the default, sees only what the pool pays. fitted is the paper's fit to the largest claims, "
     "which giving largest also chooses.",
 )
+_PRIORS = Argument(
+    "priors",
+    readers.choice("checked", "agreed"),
+    "checked, the default, refuses a prior that a member's limits or claims plainly contradict. agreed takes any.",
+)
 _EXAMPLE = (
     [["North", 50, 500], ["South", 100, 1000]],
     [
@@ -74,7 +79,7 @@ _EXAMPLE = (
 
 @worksheet_function(
     CATEGORY,
-    *(MEMBERS, _CLAIMS, _YEAR, _INDEX, HALF_LIFE, LARGEST, _ROUNDING, HEADERS, _METHOD),
+    *(MEMBERS, _CLAIMS, _YEAR, _INDEX, HALF_LIFE, LARGEST, _ROUNDING, HEADERS, _METHOD, _PRIORS),
     example=(*_EXAMPLE, OMITTED, OMITTED, 0.01),
 )
 def pool_settlement(
@@ -86,6 +91,7 @@ def pool_settlement(
     largest: int | None = None,
     rounding: float | None = None,
     method: str | None = None,
+    priors: str = "checked",
 ) -> Columns:
     """A year's settlement of a mutual pool from the members' claim listings: member, expected claims, sd,
     claims on the pool, premium, and balance, which the member receives or, if negative, pays.
@@ -96,7 +102,7 @@ def pool_settlement(
     A member needs a row for each year from joining to leaving. One that has claimed next to nothing from the
     pool needs a prior.
     """
-    listings, year = _listings(members, claims, year, index)
+    listings, year = _listings(members, claims, year, index, priors)
     settled = settle(listings, year, index, estimator_of(method, half_life, largest), rounding)
     return {
         "member": [listing.member.name for listing in listings],
@@ -110,7 +116,7 @@ def pool_settlement(
 
 @worksheet_function(
     CATEGORY,
-    *(MEMBERS, _CLAIMS, _YEAR, _INDEX, HALF_LIFE, LARGEST, _METHOD, HEADERS, _ROUNDING),
+    *(MEMBERS, _CLAIMS, _YEAR, _INDEX, HALF_LIFE, LARGEST, _METHOD, HEADERS, _ROUNDING, _PRIORS),
     example=_EXAMPLE,
 )
 def pool_statement(
@@ -122,6 +128,7 @@ def pool_statement(
     largest: int | None = None,
     method: str | None = None,
     rounding: float | None = None,
+    priors: str = "checked",
 ) -> Columns:
     """The steps from each member's premium of last year to this year's: member, last premium, revisions,
     inflation, own claims, others' claims, membership, premium. Each row adds up.
@@ -130,7 +137,7 @@ def pool_statement(
     as billed, revisions is the effect of claims and terms that have changed since. Membership is that of
     members who joined or left.
     """
-    listings, year = _listings(members, claims, year, index)
+    listings, year = _listings(members, claims, year, index, priors)
     billed = floats([math.nan if row["last premium"] is None else row["last premium"] for row in members])
     found = steps(listings, year, index, estimator_of(method, half_life, largest), billed, rounding)
     return {
@@ -146,7 +153,7 @@ def pool_statement(
 
 
 def _listings(
-    members: list[Record], claims: list[Record], year: int | None, index: Index
+    members: list[Record], claims: list[Record], year: int | None, index: Index, priors: str
 ) -> tuple[list[Listing], int]:
     """Returns each member's listing, and the year to settle."""
     if looks_like_changes(index):
@@ -163,7 +170,10 @@ def _listings(
         Listing(member, amounts[own], years[own], _joined(row, years[own], first), row["left"])
         for member, row, own in zip(pool, members, group_rows(owners, len(pool)), strict=True)
     ]
-    return listings, last if year is None else year
+    year = last if year is None else year
+    if priors == "checked":
+        refuse_unfit_priors(listings, year, index)
+    return listings, year
 
 
 def _joined(member: Record, years: Floats, first: int) -> int:
