@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,9 +16,11 @@ from xlrisk.distributions import Frequency, Severity
 from xlrisk.errors import AccuracyError, DomainError, InfiniteError
 from xlrisk.numerics import RELATIVE, crossing
 from xlrisk.pricing.deductible.rebate import INTERVALS, RatingTable
-from xlrisk.pricing.treaty.layer import pure_premium
+from xlrisk.pricing.treaty.layer import annual_total, expected_recovery_and_reinstatement
 
 Price = Callable[[float], float]
+Parts = Callable[[float], tuple[float, float]]
+"""They are a layer's expected recovery and reinstatement premium. Neither rises with the attachment."""
 
 _SAME = 1e-9
 """A price this close to the highest, relatively, is the highest as a message or a cell rounds it."""
@@ -29,7 +32,7 @@ _WITHIN = 1e-12
 _SEARCHED = 1e30
 """A search goes this many times below or above its start."""
 
-_SCANNED = 64
+_SCANNED, _MOST_SPLITS = 64, 4000
 
 _LEVEL = 1e-11
 """Prices along a flat stretch differ by rounding, which is less than this."""
@@ -59,14 +62,24 @@ def attachment_for(premium: float, year: Aggregate, terms: ExcessOfLoss) -> floa
     """Returns the highest attachment at which the pure initial premium of a layer with these other terms is `premium`.
 
     The premium falls as the attachment rises, wherever no reinstatement costs more than the limit that it buys.
-    Elsewhere it may rise too, and the answer is the highest attachment that a scan finds.
+    Elsewhere it may rise too.
     """
     lowest = year.complete_above  # The search is for the height above it.
-    price = cache(lambda height: pure_premium(year, replace(terms, attachment=lowest + height)))
+
+    @cache
+    def parts(height: float) -> tuple[float, float]:
+        moved = replace(terms, attachment=lowest + height)
+        return expected_recovery_and_reinstatement(annual_total(year, moved), moved)
+
+    def price(height: float) -> float:
+        recovery, reinstatement = parts(height)
+        return recovery / (1 + reinstatement)
+
     dearest = max(terms.paid_tranches.rate.tolist(), default=0.0)
     falls_below = terms.limit / dearest if dearest else math.inf
     if price(0.0) > falls_below * (1 + _SAME) and not price(0.0) * _LEAST_SHARE <= premium <= falls_below:
-        height = _by_scan(premium, price, _falling(falls_below, price, terms.limit), terms.limit, lowest)
+        end = _falling(falls_below, price, terms.limit)
+        height = _by_scan(premium, price, parts, end, terms.limit, lowest)
     else:
         _require_reachable(premium, price(0.0), f"at an attachment of {lowest:,.12g}")
         height = _falling(premium, price, terms.limit) if premium < price(0.0) * (1 - _SAME) else 0.0
@@ -121,7 +134,7 @@ def _end_of_flat(amount: float, price: Price, limit: float) -> float:
     return crossing(lambda one: level - price(one), beyond, beyond, beyond * _SEARCHED, within=_WITHIN)
 
 
-def _by_scan(premium: float, price: Price, end: float, limit: float, lowest: float) -> float:
+def _by_scan(premium: float, price: Price, parts: Parts, end: float, limit: float, lowest: float) -> float:
     """It searches the heights above the lowest attachment. Above `end` the premium only falls."""
     from scipy.optimize import minimize_scalar
 
@@ -130,12 +143,40 @@ def _by_scan(premium: float, price: Price, end: float, limit: float, lowest: flo
     around = scanned[max(best - 1, 0)], scanned[min(best + 1, _SCANNED - 1)]
     found = minimize_scalar(lambda one: -price(one), bounds=around, options={"xatol": RELATIVE * limit})
     peak = max(scanned[best], float(found.x), key=price)
+    height = peak if premium >= price(peak) * (1 - _SAME) else None
+    known = {*scanned, peak}
+    while True:
+        if height is None:
+            low = max(one for one in known if price(one) >= premium)
+            high = min((one for one in known if one > low), default=low)
+            height = crossing(
+                lambda one: premium - price(one), high, low or high / _SEARCHED, high, within=_WITHIN
+            )
+        is_reached = price(height) >= premium * (1 - RELATIVE)
+        stretches = [height, *(one for one in scanned if one > height)] if is_reached else scanned
+        if (missed := _dearer(premium * (1 + RELATIVE), price, parts, stretches)) is None:
+            break
+        known.add(missed)
+        height, peak = None, max(peak, missed, key=price)
     _require_reachable(premium, price(peak), f"at an attachment of {lowest + peak:,.6g}")
-    if premium >= price(peak) * (1 - _SAME):
-        return peak
-    low = max(one for one in (*scanned, peak) if price(one) >= premium)
-    high = min((one for one in scanned if one > low), default=low)
-    return crossing(lambda one: premium - price(one), high, low or high / _SEARCHED, high, within=_WITHIN)
+    return height
+
+
+def _dearer(premium: float, price: Price, parts: Parts, heights: list[float]) -> float | None:
+    """Returns a height among these or between them at which the layer costs more, however narrow that stretch is.
+
+    No price in a stretch passes the recovery at its start over the premiums at its end.
+    """
+    pending = list(pairwise(heights))
+    for _ in range(_MOST_SPLITS):
+        if not pending:
+            return None
+        low, high = pending.pop()
+        if price(low) > premium:
+            return low
+        if parts(low)[0] > premium * (1 + parts(high)[1]):
+            pending += [(low, middle := (low + high) / 2), (middle, high)]
+    raise AccuracyError("too many attachments come near it to tell the highest that has it", "premium")
 
 
 def _require_reachable(premium: float, highest: float, where: str) -> None:

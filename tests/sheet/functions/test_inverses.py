@@ -106,6 +106,15 @@ def test_of_two_attachments_with_one_premium_the_higher_is_given():
     assert reachable(udfs.XL_ATTACHMENT(101, *layer))[1] == pytest.approx(100, rel=1e-4)
 
 
+def test_a_narrow_rise_of_the_premium_is_not_missed():
+    # Near 100,000 the three losses of the rarer year put 3(100,000 − a) in the layer, and the premium peaks there.
+    years = "MixedTotal(totals=[Compound(Binomial(3; 1); Fixed(100000)); Compound(Binomial(3; 1); Fixed(1000)); {}])"
+    model = years.format("Compound(Binomial(1; 1); Fixed(300000))")
+    layer = model, None, 100, 2, "0; 1000%"
+    # With that year's 3(100,000 − a) = x below 100, and the single loss's 100, the premium is (x + 100) / 3.
+    assert udfs.XL_ATTACHMENT(50, *layer) == pytest.approx(100_000 - 50 / 3, rel=1e-8)
+
+
 @pytest.mark.parametrize(
     "terms", [(LISTING,), (LISTING, 500, 2), (PARETO, 2000, "NegBin(3; 2)"), ("Lognormal(-2; 2)", 2, 300)]
 )
