@@ -34,6 +34,22 @@ def test_probabilities_are_not_losses(cells):
     assert_refused(call("AGG_STOPLOSS", 2, 0.8, down(*cells)), "look like probabilities", "SEV_TABLE")
 
 
+@pytest.mark.parametrize(
+    ("amounts", "weights"),
+    [((0.25, 0.75), (0.5, 0.5)), ((20, 30, 50), (7, 2, 1)), ((5000, 900, 100), (10, 40, 200))],
+)
+def test_an_ordinary_table_is_not_taken_for_a_swapped_one(amounts, weights):
+    table = call("SEV_TABLE", down(*amounts), down(*weights))
+    assert call("SEV_LEV", 1e9, table) == approx(np.average(amounts, weights=weights))
+
+
+@pytest.mark.parametrize(
+    "losses", [(2000, 2000, 50_000), (2010, 2011, 2040, 2300, 5000), (1985, 2040, 3000, 700)]
+)
+def test_losses_near_two_thousand_are_not_years(losses):
+    assert mean(*losses) == approx(np.mean(losses))
+
+
 def test_losses_that_sum_to_one_have_a_way_in():
     assert call("SEV_LEV", 1, call("SEV_TABLE", down(0.25, 0.375, 0.375))) == approx(1 / 3)
 
@@ -47,6 +63,13 @@ def test_losses_that_sum_to_one_have_a_way_in():
         (("SEV_LEV", 900, down("Date of loss", 43831, 43900)), "amounts belong here"),
         (("EXPERIENCE_YEARS", down("Year", 2019, 2020), down("Loss", 1, 2)), "amounts belong here"),
         (("SEV_LEV", 900, down(2023, 1.5, 12.25, 4.1)), "looks like a year"),
+        (("SEV_LEV", 900, down(2019, 2023, 15_000, 48_000, 21_000)), "looks like a year"),
+        (("SEV_LEV", 900, down(2023, 2024, 500, 3100, 1200)), "looks like a year"),
+        (("SEV_LEV", 900, down(2000, 2001, 1.5, 12.25, 4.1)), "looks like a year"),
+        (("SEV_TABLE", down(0.9, 0.08, 0.02), down(0, 100, 200)), "look like the weights"),
+        (("SEV_TABLE", down(20, 72, 8), down(125, 750, 333)), "look like the weights"),
+        (("SEV_TABLE", down(41, 12, 3), down(1000, 5000, 20_000)), "look like the weights"),
+        (("SEV_TABLE", down("Number of claims", 4, 9), down("Size", 7, 3)), "weights second"),
         (("FIT_FREQUENCY", down(2019, 3, 5, 4, 2)), "looks like a year"),
         (("FIT_FREQUENCY", down("Claims", 3, None, 5, 4)), "type 0"),
     ],
@@ -66,7 +89,7 @@ def indexed(heading, *values, basis=OMITTED):
         ("Inflation %", 8, 6, 3), ("Index", 8, 6, 3), (None, 8, 6, 3), (None, 2, 5, 8), (None, 19, 72, 54),
         ("Inflation (%)", 1, 1.1, 1.2), ("Inflation", 2, 2.1, 2.3), ("Rate change", 5, 5, 5), (None, 5, 0, 5),
         (None, 3, 3.2, 3.5), (None, 3, 3, 3), (None, 1.02, 1.03, 1.04), ("Inflation factor", 1.03, 0.99, 1.05),
-        (None, 102, 103, 102.5), ("Change", 102, 103, 104),
+        (None, 102, 103, 102.5), ("Change", 102, 103, 104), (None, 102, 103, 104),
     ],
 )  # fmt: skip
 def test_rates_are_not_an_index(table):
@@ -78,8 +101,8 @@ def test_rates_are_not_an_index(table):
     [
         ("Inflation", 100, 106, 109), ("Inflation", 1, 1.06, 1.09), ("Index (2015 = 100%)", 120, 126, 131),
         (None, 12.1, 12.6, 13), (None, 1, 1.8, 3.1), (None, 100, 75, 90), ("CPI", 61, 63, 62),
-        (None, 1.03, 1.06, 1.1), ("Index", 1.02, 1.03, 1.04), (None, 0.99, 1, 1.01), (None, 104, 105, 105.5),
-        (None, 100, 99, 101), ("Index", 3, 3.2, 3.5),
+        (None, 1.03, 1.06, 1.1), ("Index", 1.02, 1.03, 1.04), (None, 0.99, 1, 1.01), ("CPI", 104, 105, 105.5),
+        (None, 100, 99, 101), ("Index", 3, 3.2, 3.5), (None, 102, 105, 108),
     ],
 )  # fmt: skip
 def test_levels_keep_their_reading(table):

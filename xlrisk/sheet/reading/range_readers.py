@@ -95,14 +95,28 @@ def refuse_total(values: Floats, name: str, height: int, width: int) -> None:
 
 
 def is_headed_by_year(amounts: Floats) -> bool:
-    """A year over far larger amounts, or far smaller. 2,000 is too common an amount to be doubted."""
-    if len(amounts) < 2 or amounts[0] % 1 or not 1980 <= amounts[0] <= 2050 or amounts[0] == 2000:
+    """One year over far larger or far smaller amounts, or a stack of years. 2,000 is too common an amount to doubt."""
+    stacked = 0
+    while stacked < min(len(amounts) - 1, labels.MOST_HEADINGS) and _could_be_year(amounts[stacked]):
+        stacked += 1
+    years, rest = amounts[:stacked], amounts[stacked:]
+    if (years == 2000).all():
         return False
-    rest = amounts[1:][amounts[1:] != 0]
+    is_run = stacked > 1 and (abs(np.diff(years)) <= 1).all()
+    return bool(is_run and not (abs(rest - years[0]) <= 100).any()) or _is_far_from(
+        years[-1], rest[rest != 0]
+    )
+
+
+def _could_be_year(amount: float) -> bool:
+    return not amount % 1 and 1980 <= amount <= 2050
+
+
+def _is_far_from(year: float, rest: Floats) -> bool:
     # A list that is sorted starts with its least amount, so only a leap from it tells.
     share = 1 if (np.diff(rest) >= 0).all() else 0.9
-    is_far_above = rest.size > 2 and 20 * abs(rest).max() < amounts[0]
-    return bool(is_far_above or (rest.size and np.mean(rest > 5 * amounts[0]) >= share))
+    is_far_above = rest.size > 2 and 20 * abs(rest).max() < year
+    return bool(is_far_above or (rest.size and np.mean(rest > 5 * year) >= share))
 
 
 def refuse_heading(given: Any, name: str, words: str, rule: str) -> None:

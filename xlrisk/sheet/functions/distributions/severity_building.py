@@ -3,9 +3,11 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from xlrisk import distributions as d
 from xlrisk.arrays import Floats
-from xlrisk.errors import DomainError
+from xlrisk.errors import DomainError, KindError
 from xlrisk.sheet.core.declaration import Argument, Group, worksheet_function
 from xlrisk.sheet.functions.aggregate.arguments import SEVERITY
 from xlrisk.sheet.functions.treaty import arguments
@@ -31,13 +33,39 @@ _LAYERS = Group(
         "shares", lines.numbers, "The share of each layer that is ceded, or one for all. 100% if omitted."
     ),
 )
+_WEIGHT_HEADINGS = (
+    r"^(prob\w*|weights?|chances?|frequency|((claim|loss) )?counts?|(number|no) of (claims|losses))$"
+)
+_ROUNDED = 1.5e-3
 _PARETO = "Pareto(alpha=1.2; threshold=100)"
 _PROGRAMME_EXAMPLE = (_PARETO, [[100], [300]], [[100], [200]], 0.9)
 
 
+def _amounts(given: Any, name: str) -> lines.Line:
+    rule = "the losses come first, and their weights second"
+    range_readers.refuse_heading(given, name, _WEIGHT_HEADINGS, rule)
+    return lines.numbers(given, name)
+
+
+def _refuse_swapped(amounts: Floats, weights: Floats) -> None:
+    """Weights that sum to 1 are always taken as they are."""
+    if amounts.size < 2 or abs(weights.sum() - 1) <= _ROUNDED:
+        return
+    are_shares = abs(amounts.sum() - 1) <= _ROUNDED
+    are_percentages = abs(amounts.sum() / 100 - 1) <= _ROUNDED and weights.max() > 100
+    # A table is listed by its amounts, which are round, and has fewer losses as they rise.
+    are_counts = amounts.size > 2 and not (amounts % 1).any() and amounts[0] > amounts[-1]
+    is_listed = (np.diff(weights) > 0).all() and not (weights % 10).any() and weights.max() > amounts.max()
+    if are_shares or are_percentages or (are_counts and is_listed):
+        raise KindError(
+            "they look like the weights, which come second. If they are the losses, give weights that sum to 1",
+            "amounts",
+        )
+
+
 @worksheet_function(
     CATEGORY,
-    Argument("amounts", lines.numbers, "A row or column of losses."),
+    Argument("amounts", _amounts, "A row or column of losses."),
     Argument("weights", lines.weights, "A weight, count or probability for each. Equal if omitted."),
     Argument(
         "points", readers.whole_number, "Groups the losses into at most this many. 500 always fit a cell."
@@ -56,6 +84,7 @@ def sev_table(amounts: lines.Line, weights: lines.Line | None = None, points: in
         table = d.Table(amounts.values)
     else:
         paired = amounts.beside(weights)
+        _refuse_swapped(amounts.values, paired)
         if (row := totals.find_totals_row([amounts.values, paired])) is not None:
             raise DomainError(
                 totals.UNLABELLED_RULE, f"amounts (value {row + 1})", float(amounts.values[row])

@@ -226,7 +226,10 @@ def looks_like_changes(index: float | dict[int, float]) -> bool:
     climbs_from_a_base = min(moves) >= 1 and base in index.values()
     is_open = not (labels.says(heading, _LEVEL_WORDS) or climbs_from_a_base or index[min(index)] == base)
     if is_open and 0.9 * base < least <= most < 1.2 * base:  # Each may be a factor on the year before.
-        return min(moves) <= (1.015 if base == 1 else 1) or labels.says(heading, _CHANGE_WORDS)
+        # Yearly changes seldom rise five years running.
+        return min(moves) <= (1.015 if base == 1 or len(index) < 5 else 1) or labels.says(
+            heading, _CHANGE_WORDS
+        )
     if most >= _LEVELS_FROM:
         return False
     if "%" in str(heading) or labels.says(heading, _CHANGE_WORDS):
