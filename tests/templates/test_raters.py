@@ -65,6 +65,7 @@ LISTED = {
     "loss_years": [2015 + row % 10 for row in range(40)],
     "limit": 1e6,
     "priority": 1.5e6,
+    "smaller_losses": "never occur",
 }
 CHANGES = {
     "deductible": {"deductible": 11_111, "aggregate_limit": 17_777, "full_premium": 54_321},

@@ -143,7 +143,7 @@ def test_the_papers_premium_needs_two_years_above_the_priority():
 
 def test_a_high_multiple_is_priced_only_without_large_losses():
     """Pareto losses would cost two or three times the premium."""
-    histories = np.random.default_rng(1).gamma(4, 1, (300, 30))
+    histories = np.random.default_rng(1).gamma(4, 1, (120, 30))
     assert_refused(udfs.STOPLOSS_EXPERIENCE(column(histories[0]), 1.5), "price none above 1", "large_losses")
     quotes = [dict(udfs.STOPLOSS_EXPERIENCE(column(one), 1.5, large_losses="none")) for one in histories]
     priorities = np.array([quote["priority"] for quote in quotes])

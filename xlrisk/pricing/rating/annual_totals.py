@@ -126,7 +126,12 @@ class AsIfTotals:
                 "total much, give none as large_losses"
             )
             raise DomainError(rule, "multiple", cover.multiple)
-        return float(self.predictive().stop_loss(cover.priority)) / cover.premium
+        total = self.predictive()
+        return (
+            total.frequency.expected
+            * float(total.severity.layer_moment(math.inf, cover.priority))
+            / cover.premium
+        )
 
     def cover_by_group(self, multiple: float) -> ModifiedCover | None:
         """Returns σ′ as the quadratic form of section 6: each group's own σ′, joined by the groups' correlations.

@@ -7,10 +7,11 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlrisk.arrays import Floats
 from xlrisk.hosts.recalc.files import markup
@@ -18,7 +19,7 @@ from xlrisk.hosts.recalc.files.package import Package, Tab
 from xlrisk.hosts.recalc.sending.geometry import Box, Geometry, bounds, frame, pixels
 from xlrisk.hosts.recalc.sending.transparency import SOLID, Bytes, opacities
 
-_Opacity = Callable[[Floats, Floats], Floats | float]
+_Opacity = Callable[[Floats, Floats], NDArray[Any] | float]
 """From 0 to 1, at points across and down the unit square."""
 
 _FAINTEST = 0.15
@@ -57,7 +58,7 @@ def hides(covers: list[Cover], writing: Box) -> bool:
 
 
 def covers_on(package: Package, tab: Tab, geometry: Geometry) -> list[Cover]:
-    found = []
+    found: list[Cover] = []
     for part in package.related(tab.part, "drawing").values():
         drawing = _Drawing(package, part)
         for anchor in _parts(package.read(part), "twoCellAnchor", "oneCellAnchor", "absoluteAnchor"):
