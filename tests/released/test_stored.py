@@ -32,6 +32,7 @@ TOTALS = {
     f"CededTotal(total=Compound({YEAR}); cover=StopLoss(priority=20; limit=6; share=0.5))": 3,
     f"CededTotal(total=Compound({YEAR}); cover=Programme(covers=[{ONE_LAYER}; QuotaShare(share=0.1)]))": 7,
     "Annual(severity=Fixed(amount=30))": 30,
+    f"PricedUpTo(total=Compound({YEAR}); priority=40)": 30,
     "Predictive(frequency=Poisson(mean=1); severities=[Fixed(amount=10); Fixed(amount=50)]; weights=[1; 3]; "
     "largest_loss=30)": 25,
     f"CededTotal(total=LargeLosses(total=Compound({YEAR}); threshold=20); cover={TOP}))": 5,
@@ -59,6 +60,11 @@ CORRECTED = {
         "PORTFOLIO_COMPOUND": ["Functions!B485"],
         "PORTFOLIO_TABLE": ["Functions!C505:C507", "Functions!E505:F507", "Functions!H505:H507"],
         "STOPLOSS_EXPERIENCE": ["Functions!C739", "Functions!C748"],
+    },
+    "03e8132/validation": {
+        "STOPLOSS_EMPLOYER": ["Functions!G308:H308"],
+        "STOPLOSS_EXPERIENCE": ["Functions!C313", "Functions!C322"],
+        "STOPLOSS_TOTAL": ["Functions!B344"],
     },
 }
 """These cells now give another result. Each function has its line in the changelog, and its own test."""
