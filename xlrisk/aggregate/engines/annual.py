@@ -32,8 +32,8 @@ _LEAST_SPREAD = 0.02
 """A central moment's tolerance is taken as if the sd were at least this share of the mean."""
 
 _SELDOM = 1e-4
-_TABLE_ERROR = 3e-14
-"""A probability in a table of sums may be off by this much."""
+_TABLE_ERROR, _DROPPED_COUNTS = 3e-14, 1e-15
+"""A probability may be off by this much in a table of sums, and where the years are listed."""
 
 
 @dataclass(frozen=True)
@@ -125,9 +125,11 @@ class AnnualTotal(Engine):
             return self.mean
         if factor := self.payoff.factor:
             return factor**order * self.total.cumulant(order)
-        with suppress(AccuracyError):
-            if self._rests_on_the_tail(order):
+        if self._rests_on_the_tail(order):
+            with suppress(AccuracyError):
                 return self._tilted_cumulant(order)
+            if self._by_counts and self._counts_suffice(order):
+                return float(self._by_counts.cumulants[order - 2])
         if order == 2:
             variance = float(self.layer_moment(math.inf, 0.0, 2)) - self.mean**2
             if variance > _LEAST_RELATIVE_VARIANCE * self.mean**2:
@@ -153,7 +155,9 @@ class AnnualTotal(Engine):
         if not (priority and self._scenarios and priority > self.total.layer_moment(2 * priority)):
             return False
         is_unlimited = self.payoff.stretches[-1].slope > 0
-        return (is_unlimited and order > 2) or bool(self.total.sf(priority) < _SELDOM)
+        with suppress(AccuracyError):
+            return (is_unlimited and order > 2) or bool(self.total.sf(priority) < _SELDOM)
+        return False
 
     def _tilted_cumulant(self, order: int) -> float:
         raw = [1.0, self.mean, *tilted_moments(self._scenarios, self.payoff, order).tolist()]
@@ -168,8 +172,10 @@ class AnnualTotal(Engine):
         count, loss = self._one_portfolio
         loss = Layer(loss, self.payoff.stretches[-1].start)
         top = float(self.payoff.apply(bulk(count, loss.mean, loss.moment(2), loss.upper)[1]))
-        size = max(abs(self._by_counts.cumulants[order - 2]), self.sd**order)
-        return bool(_TABLE_ERROR * top**order <= RELATIVE * size)
+        cumulants = self._by_counts.cumulants
+        size = max(abs(cumulants[order - 2]), cumulants[0] ** (order / 2))
+        error = _TABLE_ERROR if loss.continuous_mass else _DROPPED_COUNTS
+        return bool(error * top**order <= RELATIVE * size)
 
     def log_mgf(self, rate: float) -> float:
         if not (rate and self.mean):
