@@ -202,10 +202,14 @@ class PiecewiseLinear(Severity):
             loss = np.where(passed < atoms.size, np.minimum(loss, following), loss)
         return np.where(amount < 0, -1.0, loss)
 
+    @cached_property
+    def _continuous_beyond(self) -> dict[float, Floats | float]:
+        ends = (band.end for band in self.bands)
+        return {end: self.severity.continuous_sf(end) if end < math.inf else 0.0 for end in ends}
+
     @quietly
     def _continuous_within(self, band: Band, amount: Floats) -> Floats:
-        beyond = self.severity.continuous_sf(band.end) if band.end < math.inf else 0.0
-        mass = self.severity.continuous_sf(band.loss_at(amount)) - beyond
+        mass = self.severity.continuous_sf(band.loss_at(amount)) - self._continuous_beyond[band.end]
         return np.where(amount < band.ceiling, np.maximum(mass, 0.0), 0.0)
 
     def _band_moment(self, band: Band, limit: Floats, attachment: Floats, order: int) -> Floats:

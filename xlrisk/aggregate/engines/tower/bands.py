@@ -27,19 +27,22 @@ _LARGEST_EXPONENT = 500  # The exponential overflows at 709, and sums of it need
 
 
 class Spread(NamedTuple):
-    """It is a diffuse amount from 0 to `extent`, for each count of losses. Its `masses` may be below 1."""
+    """It has some diffuse amounts, each from 0 to its `extent`. Their `masses` may be below 1."""
 
     integral: Callable[[Floats, Indices, int], Floats]
-    """It takes amounts in that range, counts and an order, and is as `Part.diffuse_integral`."""
+    """It takes amounts in that range, which of them each is of, and an order, and is as `Part.diffuse_integral`."""
     masses: Floats
     extent: Floats
 
 
 class Outcomes(NamedTuple):
-    """They are the years of a band that are an atom, or an atom plus one spread, whose mass is left out."""
+    """They are the years of a band that are an atom, or an atom plus one diffuse amount, whose mass is left out."""
 
+    through: Indices
     atoms: Atoms
-    spread: list[tuple[Spread, Atoms]]
+    which: Indices
+    """It is the place of that amount in the spread, or −1."""
+    spread: Spread | None
 
 
 class Band(ABC):
@@ -64,7 +67,8 @@ class Band(ABC):
         """Returns what it adds if no loss ends in it."""
 
     @abstractmethod
-    def outcomes(self, through: int) -> Outcomes: ...
+    def outcomes(self) -> Outcomes:
+        """They are for each K up to `past`."""
 
     @abstractmethod
     def means(self, through: int) -> Floats: ...
@@ -93,7 +97,7 @@ class FreeBand(Band):
     def least(self, through: Floats) -> Floats:
         return self.step * through
 
-    def outcomes(self, through: int) -> Outcomes:
+    def outcomes(self) -> Outcomes:
         return free_outcomes(self.part, self.size - 1)
 
     def means(self, through: int) -> Floats:
@@ -160,17 +164,21 @@ class LimitedBand(Band):
         """Each comes with the diffuse sums' tails at its start and at its end."""
         return list(zip(self._slopes[through], self._tails_at_ends[through], strict=False))
 
-    def outcomes(self, through: int) -> Outcomes:
-        counts = np.arange(self.size)
+    def outcomes(self) -> Outcomes:
+        through = np.repeat(np.arange(self.past + 1), [atoms.losses.size for atoms in self.atoms])
+        atoms, which = Atoms(*map(np.concatenate, zip(*self.atoms, strict=True))), np.full(through.size, -1)
+        if not (slopes := [(k, *one) for k in range(self.past + 1) for one in self.slopes(k)]):
+            return Outcomes(through, atoms, which, None)
+        levels, rises, tails = zip(*slopes, strict=True)
+        counts = np.tile(np.arange(self.size), len(slopes))
+        start, end, slope, level = np.repeat(rises, self.size, axis=0).T
+        at_start, at_end = np.concatenate(tails, axis=1)
+        extent = slope * (np.clip(counts * self.part.severity.upper, start, end) - start)
         return Outcomes(
-            self.atoms[through],
-            [
-                (
-                    self._spread(rise, *tails),
-                    Atoms(counts, np.full(self.size, rise.level), np.ones(self.size)),
-                )
-                for rise, tails in self.slopes(through)
-            ],
+            np.append(through, np.repeat(levels, self.size)),
+            Atoms(*map(np.append, atoms, (counts, level, np.ones(counts.size)))),
+            np.append(which, np.arange(counts.size)),
+            Spread(self._along_slopes(counts, start, slope, at_end), at_start - at_end, extent),
         )
 
     def means(self, through: int) -> Floats:
@@ -191,7 +199,7 @@ class LimitedBand(Band):
         if self.diffuse:
             moments += self._level(through, 0.0) ** orders * self.diffuse.masses
             for start, end, slope, level in self._slopes[through]:
-                nodes, weights = self.diffuse.table.quadrature(start, end)
+                nodes, weights = self.diffuse.quadrature(start, end)
                 moments[1:] += (
                     orders[1:] * slope * (level + slope * (nodes - start)) ** orders[:-1]
                 ) @ weights
@@ -220,7 +228,7 @@ class LimitedBand(Band):
             for low, high, slope, level in self._find_slopes(
                 through, min(room, (rows - 1) * self.part.severity.upper), True
             ):
-                nodes, weights = diffuse.table.quadrature(low, high)
+                nodes, weights = diffuse.quadrature(low, high)
                 capped[:rows] += (rate * slope * np.exp(rate * (level + slope * (nodes - low)))) @ weights
                 line[:rows] += (last * np.exp(last * (nodes - room))) @ weights
             capped[rows:], line[rows:] = math.exp(at_corner), 1.0
@@ -240,7 +248,7 @@ class LimitedBand(Band):
         count, amount, probability = self.atoms[through]
         return floats(np.bincount(count, probability * (amount == 0), self.size))
 
-    def _level(self, through: int, in_layer: Floats | float) -> Floats:
+    def _level(self, through: Indices | int, in_layer: Floats | float) -> Floats:
         total = through * self.width + floats(in_layer)
         # A sum that meets a deductible but for rounding adds nothing.
         deductible = self.yearly.rising[0].start
@@ -294,54 +302,57 @@ class LimitedBand(Band):
     def atoms(self) -> list[Atoms]:
         """They are those of the kept losses, and those where the terms level the diffuse ones."""
         found, counts, kept = [], np.arange(self.size), self.kept
-        for through, (slopes, tails) in enumerate(zip(self._slopes, self._tails_at_ends, strict=True)):
-            parts = [kept._replace(amount=self._level(through, kept.amount))]
+        levels = self._level(np.arange(self.past + 1)[:, None], np.append(kept.amount, self._reach))
+        for slopes, tails, own in zip(self._slopes, self._tails_at_ends, levels, strict=True):
+            parts = [kept._replace(amount=own[:-1])]
             if self.diffuse:
-                ends = np.vstack([self.diffuse.masses, *tails, np.zeros(self.size)])
-                levels = [*(rise.level for rise in slopes), float(self._level(through, self._reach))]
-                for level, masses in zip(levels, ends[::2] - ends[1::2], strict=True):
+                ends = np.concatenate([[self.diffuse.masses], tails.reshape(-1, self.size), [0.0 * counts]])
+                heights = [*(rise.level for rise in slopes), own[-1]]
+                for height, masses in zip(heights, ends[::2] - ends[1::2], strict=True):
                     if masses.any():
-                        parts.append(Atoms(counts, np.full(self.size, level), masses))
+                        parts.append(Atoms(counts, np.full(self.size, height), masses))
             found.append(Atoms(*map(np.concatenate, zip(*parts, strict=True))))
         return found
 
-    def _spread(self, rise: Slope, at_start: Floats, at_end: Floats) -> Spread:
-        start, end, slope, _ = rise
-        sums, counts = self.diffuse, np.arange(self.size)
+    def _along_slopes(
+        self, counts: Indices, starts: Floats, slopes: Floats, at_ends: Floats
+    ) -> Callable[[Floats, Indices, int], Floats]:
+        """Returns the integral of a spread, whose amounts are each one count's sum along one slope."""
+        sums = self.diffuse
         assert sums
 
         @cache
-        def up_to_start(power: int) -> Floats:
-            return floats(sums.integral(floats([start]), power)[0])
+        def up_to_starts(power: int) -> Floats:
+            return sums.integral(starts, power, counts)
 
-        def integral(amounts: Floats, count: Indices, order: int) -> Floats:
+        def integral(amounts: Floats, which: Indices, order: int) -> Floats:
+            count, start, slope, at_end = counts[which], starts[which], slopes[which], at_ends[which]
             inside = amounts / slope
             if order == 0:
-                return sums.integral(start + inside, 0, count) - at_end[count]
+                return sums.integral(start + inside, 0, count) - at_end
 
             def from_start(power: int) -> Floats:
-                return sums.integral(start + inside, power, count) - up_to_start(power)[count]
+                return sums.integral(start + inside, power, count) - up_to_starts(power)[which]
 
             moment = from_start(1) if order == 1 else from_start(2) - 2 * start * from_start(1)
-            return slope**order * (moment - at_end[count] * inside**order)
+            return slope**order * (moment - at_end * inside**order)
 
-        extent = slope * (np.clip(counts * self.part.severity.upper, start, end) - start)
-        return Spread(integral, at_start - at_end, extent)
+        return integral
 
 
 def free_outcomes(part: Part, most: int) -> Outcomes:
     """They are the years with up to `most` losses, of which one at most is diffuse."""
     kept = kept_sums(part, most)
-    if not part.diffuse_mass:
-        return Outcomes(kept, [])
-    fewer = kept.losses < most
-    counts, amounts, chances = kept.losses[fewer], kept.amount[fewer], kept.probability[fewer]
+    fewer = (kept.losses < most) & (part.diffuse_mass > 0)
+    counts = kept.losses[fewer] + 1
+    atoms = Atoms(*map(np.append, kept, (counts, kept.amount[fewer], counts * kept.probability[fewer])))
+    which = np.repeat([-1, 0], [kept.losses.size, counts.size])
     spread = Spread(
         lambda amount, _, order: part.diffuse_integral(amount, order, SAME_AMOUNT * amount),
         np.full(1, part.diffuse_mass),
         np.full(1, part.severity.upper),
     )
-    return Outcomes(kept, [(spread, Atoms(counts + 1, amounts, (counts + 1) * chances))])
+    return Outcomes(np.zeros_like(which), atoms, which, spread)
 
 
 def from_cumulants(cumulants: Floats) -> Floats:

@@ -19,10 +19,13 @@ LEAST_TAIL = 1e-4
 """Such rounding is far within the tolerance of this tail."""
 
 RARE = 2e-8
-"""The years that are left out have this share of the tail at most."""
+"""The years that the grids leave out have this share of the tail at most, and so do those that the list does."""
 
 BIAS = 4e-8
 """It bounds the share of a tail that is due to those years and to wrapping. No grid shows it."""
+
+UPPER_PART = 0.65
+"""The quantile that a window is cut to is seldom lower in it."""
 
 _FEWEST_CELLS = 33  # The margins of a cubic grid must fit in its padding.
 _LEVELS = 4
@@ -32,13 +35,22 @@ _TOGETHER = (
 
 
 class CloseUp(Window):
-    """`first` is its coarsest grid, and `tails` gives those of the remainder on the grids of a ladder."""
+    """It serves amounts from `start`.
+
+    `first` is its coarsest grid, and `tails` gives those of the remainder on the grids of a ladder.
+    """
 
     def __init__(
-        self, floor: float, first: Grid, content: Content, tails: Callable[[Ladder], list[Floats]]
+        self,
+        floor: float,
+        start: float,
+        first: Grid,
+        content: Content,
+        tails: Callable[[Ladder], list[Floats]],
     ) -> None:
         top = (first.origin + first.cells) * first.span
         super().__init__(floor, top - floor, top, False, replace(content, remainder=None))
+        self.bottom = max(self.bottom, start)
         # The first grids leave room for finer ones: more of it, where the ripples are out of reach anyway.
         needed = not content.stepped and self.width <= content.coarsest_span * content.most_cells
         spare = 8 if needed else 64

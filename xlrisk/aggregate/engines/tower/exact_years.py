@@ -12,30 +12,34 @@ import numpy as np
 from xlrisk.aggregate.engines.adaptive.split import Part
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, Steps
 from xlrisk.aggregate.engines.tower.bands import Outcomes, Spread, free_outcomes
-from xlrisk.aggregate.engines.tower.sums import Atoms, TooManyOutcomesError, merged
+from xlrisk.aggregate.engines.tower.sums import TooManyOutcomesError, merged
 from xlrisk.aggregate.engines.tower.tower import Tower
-from xlrisk.arrays import Floats, Indices, floats
+from xlrisk.arrays import Floats, Indices
 
 _NEGLIGIBLE = 1e-18  # A million years with this probability are still within the tolerance.
 _MOST_CANDIDATES = 3_000_000  # In one step. They take about a fifth of a second.
 _MOST_SPREAD = 100_000  # Each such year is read for every amount asked.
 _MOST_BELOW = 2_000  # The sums of so many kept losses below the tower are still quick to list.
+_KEY_SPAN = 2000.0  # It is more than the range of the logarithms of all floats.
 _BLOCK = 2**18  # An array of this size takes a few megabytes at most.
 
 
 class Years(NamedTuple):
-    """Each is an amount with a weight, and a tag that says which spread is added to it: 0 for none."""
+    """Each is an amount with a weight, given that so many losses reach a band.
 
+    Its tag says which spread is added to it: 0 for none.
+    """
+
+    reaching: Indices
     tag: Indices
     amount: Floats
     weight: Floats
 
     def where(self, chosen: Indices | slice | np.ndarray) -> "Years":
-        return Years(self.tag[chosen], self.amount[chosen], self.weight[chosen])
+        return Years(*(column[chosen] for column in self))
 
 
-_CERTAIN = Years(np.zeros(1, np.intp), np.zeros(1), np.ones(1))
-_NONE = _CERTAIN.where(slice(0))
+_CERTAIN = Years(np.zeros(1, np.intp), np.zeros(1, np.intp), np.zeros(1), np.ones(1))
 
 
 class ExactYears:
@@ -43,134 +47,116 @@ class ExactYears:
 
     def __init__(self, towers: Sequence[Tower]) -> None:
         self._spreads: list[tuple[Spread, int]] = []
-        """Each comes with its first tag. It has one for each count."""
+        """Each comes with its first tag."""
         self._masses = np.ones(1)
         self._least = _NEGLIGIBLE * min(sum(tower.frequency.expected for tower in towers), 1)
-        self._candidates = 0
         years = self._of_tower(towers[0])
         for tower in towers[1:]:
-            own, self._candidates = self._of_tower(tower), 0
-            years = self._gathered([self._paired(years, own, np.ones(own.tag.size))[0]])
+            own = self._of_tower(tower)
+            years = self._added_up(years, own, own.reaching, np.ones(own.tag.size))
         if np.count_nonzero(years.tag) > _MOST_SPREAD:
             raise TooManyOutcomesError
         masses = years.weight * self._masses[years.tag]
         self.mass, self.size = float(masses.sum()), masses.size
-        _, starts, masses = merged(np.zeros(masses.size, np.intp), years.amount, masses)
-        self._starts = Steps.of(starts, masses)
+        self._starts = Steps.of(*merged(years.reaching, years.amount, masses)[1:])
+        order = np.argsort(abs(masses))
+        years, up_to = years.where(order), abs(masses[order]).cumsum()
         self._added = []
+        """Each spread comes with its years, the rarest first, and the chance of all years up to each."""
         for spread, first in self._spreads:
-            own = years.where((years.tag >= first) & (years.tag < first + spread.masses.size))
-            if own.tag.size:
-                self._added.append((spread, own._replace(tag=own.tag - first)))
+            if (mine := (years.tag >= first) & (years.tag < first + spread.masses.size)).any():
+                self._added.append((spread, years._replace(tag=years.tag - first).where(mine), up_to[mine]))
 
-    def integral(self, amount: Floats, order: int) -> Floats:
-        """Over these years, it is P(S > amount) at order 0, else E min(S, amount)^order."""
+    def integral(self, amount: Floats, order: int, rare: float = 0.0) -> Floats:
+        """Over these years, it is P(S > amount) at order 0, else E min(S, amount)^order.
+
+        It leaves out the spreads of the rarest, up to a chance of `rare`.
+        """
         result = self._starts.integral(amount, order)
-        for spread, years in self._added:
-            rows, extent = max(_BLOCK // years.tag.size, 1), spread.extent[years.tag]
+        for spread, all_years, up_to in self._added:
+            years = all_years.where(slice(up_to.searchsorted(rare), None))
+            rows, extent = max(_BLOCK // max(years.tag.size, 1), 1), spread.extent[years.tag]
             for first in range(0, amount.size, rows):
                 block = amount[first : first + rows, None]
                 room = block - years.amount
                 inside = room >= -SAME_AMOUNT * block
                 asked, year = np.nonzero(inside & (room < extent) if order == 0 else inside)
                 if asked.size:
-                    reach, count = np.clip(room[asked, year], 0, extent[year]), years.tag[year]
-                    values = spread.integral(reach, count, order)
+                    reach, tag = np.minimum(np.maximum(room[asked, year], 0), extent[year]), years.tag[year]
+                    values = spread.integral(reach, tag, order)
                     if order == 2:
-                        values = values + 2 * years.amount[year] * spread.integral(reach, count, 1)
+                        values = values + 2 * years.amount[year] * spread.integral(reach, tag, 1)
                     result[first : first + rows] += np.bincount(
                         asked, values * years.weight[year], len(block)
                     )
         return result
 
     def _of_tower(self, tower: Tower) -> Years:
-        above = {0: _CERTAIN}
+        years = _CERTAIN
         for band in tower.bands:
-            found, level, self._candidates = [], -1, 0
-            for through, _, _ in (one for level in band.levels for one in level.ranges):
-                if through not in above:
-                    continue
-                if level != (level := min(through, band.past)):
-                    own, ending = self._tagged(band.outcomes(level))
-                chances = band.counts.joint[through, ending]
-                weighted = own._replace(
-                    amount=own.amount + (through - level) * band.step,
-                    weight=own.weight * band.counts.splits[through, ending],
-                )
-                years, chosen = self._paired(
-                    above[through],
-                    weighted,
-                    band.counts.reaching.take(through + ending, mode="clip") * (chances > 0),
-                )
-                found.append(years._replace(tag=(through + ending[chosen]) << 32 | years.tag))
-            years = self._gathered(found)
-            counts, starts = np.unique(years.tag >> 32, return_index=True)
-            years = years._replace(tag=years.tag & (1 << 32) - 1)
-            ends = [*starts[1:], years.tag.size]
-            above = {int(k): years.where(slice(a, b)) for k, a, b in zip(counts, starts, ends, strict=False)}
-        return self._with_losses_below(tower, above)
-
-    def _with_losses_below(self, tower: Tower, above: dict[int, Years]) -> Years:
-        def reaching(numbers: Sequence[int]) -> Years:
-            return self._gathered(
-                [
-                    Years(years.tag, years.amount + k * tower.step, years.weight * tower.reaching[k])
-                    for k in numbers
-                    if (years := above.get(k))
-                ]
-            )
-
-        if not tower.counts_below:
-            return reaching(list(above))
-        # Losses that add nothing are left out of the count, since there may be any number of them.
-        loss, found, self._candidates = tower.below.severity, [], 0
+            counts = band.counts
+            own, ending = self._in_band(band.outcomes(), counts.joint, band.past, band.step)
+            own = own._replace(weight=own.weight * counts.splits[own.reaching, ending])
+            years = self._added_up(years, own, own.reaching + ending, counts.reaching[own.reaching + ending])
+        # Losses that add nothing are left out of the count below, since there may be any number of them.
+        loss, kept = tower.below.severity, tower.below.amounts.size
         adding = float(loss.sf(0.0))
-        counts = {count: count.thinned(adding) for count in tower.counts_below}
-        most = max(count.negligible_above for count in counts.values()) if tower.below.amounts.size else 1
-        if most > _MOST_BELOW:
+        count = tower.frequency.thinned(tower.chance_below * adding)
+        if (most := count.negligible_above if kept else int(adding > 0)) > _MOST_BELOW:
             raise TooManyOutcomesError
-        part = Part(
-            tower.frequency, loss.conditioned(0.0, np.inf) if adding < 1 else loss, tower.below.amounts.size
-        )
-        own, number = self._tagged(free_outcomes(part, most))
-        for count, numbers in tower.counts_below.items():
-            weighted = own._replace(weight=own.weight * counts[count].pmf(np.arange(most + 1))[number])
-            likely = weighted.where(abs(weighted.weight) > self._least)
-            below = self._gathered([likely])
-            found.append(self._paired(reaching(numbers), below, np.ones(below.tag.size))[0])
-        return self._gathered(found)
+        part = Part(count, loss.conditioned(0.0, np.inf) if 0 < adding < 1 else loss, kept)
+        joint = tower.with_count_below(adding, most)
+        own, ending = self._in_band(free_outcomes(part, most), joint, 0, tower.step)
+        own = own._replace(weight=own.weight * joint[own.reaching, ending])
+        return self._added_up(years, own, 0 * ending, np.ones(ending.size))
 
-    def _tagged(self, outcomes: Outcomes) -> tuple[Years, Indices]:
-        """Gives their spreads tags. Returns them as years, and the count of each."""
-        parts: list[tuple[Indices, Atoms]] = [(np.zeros(outcomes.atoms.losses.size, np.intp), outcomes.atoms)]
-        for spread, atoms in outcomes.spread:
-            first = self._masses.size
-            self._spreads.append((spread, first))
+    def _in_band(self, outcomes: Outcomes, joint: Floats, past: int, step: float) -> tuple[Years, Indices]:
+        """Returns its likely outcomes for each count through it, and the count that ends in it in each."""
+        through, (ending, amount, weight), tag, spread = outcomes
+        if spread:
+            self._spreads.append((spread, self._masses.size))
+            tag = np.where(tag < 0, 0, tag + self._masses.size)
             self._masses = np.append(self._masses, spread.masses)
-            parts.append((first + np.minimum(atoms.losses, spread.masses.size - 1), atoms))
-        counts, amounts, weights = map(np.concatenate, zip(*(atoms for _, atoms in parts), strict=True))
-        return Years(np.concatenate([tags for tags, _ in parts]), amounts, weights), counts
-
-    def _paired(self, first: Years, second: Years, chances: Floats) -> tuple[Years, Indices]:
-        """Adds each of the first to each of the second, which has its own chance, where the pair is likely enough.
-
-        It returns the places in the second too. No pair has two spreads.
-        """
-        sizes = abs(first.weight * self._masses[first.tag])
-        needed = self._least / np.maximum(abs(second.weight * self._masses[second.tag]) * chances, 1e-200)
-        lefts, rights = [], []
-        for left, right in ((first.tag == 0, np.ones(needed.size, bool)), (first.tag > 0, second.tag == 0)):
-            order = np.flatnonzero(left)[np.argsort(-sizes[left])]
-            taken = (-sizes[order]).searchsorted(-needed) * right
-            self._candidates += int(taken.sum())
-            if self._candidates > _MOST_CANDIDATES:
+        else:
+            tag = np.zeros_like(tag)
+        sizes = abs(weight * self._masses[tag])
+        before = np.flatnonzero((through < past) & (sizes * joint[through, ending] > self._least))
+        counts, chosen = [through[before]], [before]
+        last = np.flatnonzero(through == past)
+        rows = max(_BLOCK // max(last.size, 1), 1)
+        for first in range(past, len(joint), rows):
+            more, which = np.nonzero(joint[first : first + rows, ending[last]] * sizes[last] > self._least)
+            counts.append(first + more)
+            chosen.append(last[which])
+            if sum(map(len, chosen)) > _MOST_CANDIDATES:
                 raise TooManyOutcomesError
-            rights.append(np.repeat(np.arange(taken.size), taken))
-            lefts.append(order[np.arange(rights[-1].size) - (taken.cumsum() - taken)[rights[-1]]])
-        one, other = first.where(np.concatenate(lefts)), second.where(chosen := np.concatenate(rights))
-        return Years(one.tag + other.tag, one.amount + other.amount, one.weight * other.weight), chosen
+        count, each = np.concatenate(counts), np.concatenate(chosen)
+        return Years(count, tag[each], amount[each] + (count - through[each]) * step, weight[each]), ending[
+            each
+        ]
 
-    @staticmethod
-    def _gathered(found: Sequence[Years]) -> Years:
-        tags, amounts, weights = map(np.concatenate, zip(_NONE, *found, strict=True))
-        return Years(*merged(tags, floats(amounts), weights))
+    def _added_up(self, first: Years, second: Years, counts: Indices, chances: Floats) -> Years:
+        """Adds each of the first to each of the second with its count, where the pair is likely enough.
+
+        Each of the second has the count of its sums, and the chance of that. No pair has two spreads.
+        """
+        # In this order, the partners of each of the second are one run of atoms and one of spreads.
+        sizes = np.maximum(abs(first.weight * self._masses[first.tag]), 1e-200)
+        keys = (2 * first.reaching + (first.tag > 0)) * _KEY_SPAN - np.log(sizes)
+        order = np.argsort(keys)
+        room = np.log(
+            np.maximum(abs(second.weight * self._masses[second.tag]) * chances, 1e-200) / self._least
+        )
+        rights = np.append(np.arange(room.size), np.flatnonzero(second.tag == 0))
+        runs = (2 * second.reaching[rights] + (np.arange(rights.size) >= room.size)) * _KEY_SPAN
+        starts, ends = keys[order].searchsorted([runs - 1, runs + np.maximum(room[rights], -1)])
+        if (taken := ends - starts).sum() > _MOST_CANDIDATES:
+            raise TooManyOutcomesError
+        right = np.repeat(rights, taken)
+        left = order[np.arange(right.size) + np.repeat(ends - taken.cumsum(), taken)]
+        keys, amounts, weights = merged(
+            counts[right] << 32 | first.tag[left] + second.tag[right],
+            first.amount[left] + second.amount[right],
+            first.weight[left] * second.weight[right],
+        )
+        return Years(keys >> 32, keys & (1 << 32) - 1, amounts, weights)

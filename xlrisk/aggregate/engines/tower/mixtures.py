@@ -7,6 +7,7 @@ functions return NaN where they can't prove a result, as where the tail is level
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -60,8 +61,9 @@ class Blend:
         windows = [total.window_for(top, tail) for _, total in towers]
         self._finer = [window.stages() for window in windows]
         self._stages = [next(stages) for stages in self._finer]
+        self._readings: list[dict[tuple[bytes, int], Floats]] = [{} for _ in windows]
         floor, top = min(one.floor for one in windows), min(one.top for one in windows)
-        self._bias = BIAS if any(isinstance(one, CloseUp) for one in windows) else 0.0
+        self.bias = BIAS if any(isinstance(one, CloseUp) for one in windows) else 0.0
         self.bottom = max(one.bottom for one in windows)
         aims = [one.content.aim for one in windows if one.content.stepped]
         self.reach = min(aims, default=0.9 * RELATIVE)
@@ -77,39 +79,46 @@ class Blend:
 
     def estimate(self, amount: Floats, order: int) -> Floats:
         """As `Stage.estimate`, but from 0 at order 1, and with the towers' errors added."""
-        return floats(sum(weight * self._read(stage, amount, order) for weight, stage in self._weighted))
+        return floats(sum(self._read(index, amount, order) for index in range(len(self._stages))))
 
     def resolves(self, amount: Floats, aim: float) -> bool:
         """A tower that does has no error in `estimate`."""
         return False
 
+    def can_reach(self, allowed: Floats, tail: Floats) -> bool:
+        """Says whether finer grids may bring the errors of these tails within what is allowed."""
+        return bool((allowed > ABSOLUTE / 10 + 2 * self.bias * tail).all())
+
     def refine(self, error: Callable[[Callable[[Floats, int], Floats]], Floats], allowed: Floats) -> bool:
-        """Refines until the towers' errors sum to what is allowed. Says whether it refined any, and that sufficed."""
+        """Refines until the towers' errors sum to what is allowed. Says whether it refined any."""
 
         def of_tower(index: int) -> Floats:
-            return self._weights[index] * error(lambda x, order: self._read(self._stages[index], x, order))
+            return error(partial(self._read, index))
 
         shares, refined = floats([of_tower(index) / allowed for index in range(len(self._stages))]), False
         while not (total := shares.sum(axis=0)).max() <= 1:
             worst = int(shares[:, total.argmax()].argmax())
             if not (stage := next(self._finer[worst], None)):
-                return False
-            self._stages[worst], refined = stage, True
+                break
+            self._stages[worst], self._readings[worst], refined = stage, {}, True
             shares[worst] = of_tower(worst) / allowed
         return refined
 
-    @property
-    def _weighted(self) -> list[tuple[float, Stage]]:
-        return list(zip(self._weights, self._stages, strict=True))
+    def _read(self, index: int, amount: Floats, order: int) -> Floats:
+        """Returns one tower's part. The same amounts are asked again while the others are refined."""
+        readings, key = self._readings[index], (amount.tobytes(), order)
+        if key not in readings:
+            readings[key] = self._weights[index] * self._estimate(self._stages[index], amount, order)
+        return readings[key]
 
-    def _read(self, stage: Stage, amount: Floats, order: int) -> Floats:
+    def _estimate(self, stage: Stage, amount: Floats, order: int) -> Floats:
         floor = stage.window.floor
         read = stage.estimate(np.clip(amount, floor, stage.window.top), order)
         read[1], read[2] = error_of(read), 0
         if order:
             read[0] += np.minimum(amount, floor)
         else:
-            read[1] += self._bias * abs(read[0])
+            read[1] += self.bias * abs(read[0])
             if self.to_resolution:
                 read[1, np.isfinite(read[1]) & stage.resolves(amount, self.reach)] = 0
             read[0, amount < floor] = 1
@@ -140,19 +149,29 @@ def tvar_of_towers(towers: Towers, chance: Floats) -> Floats:
 
     def settle(blend: Blend, tail: Floats, found: Floats, _: object) -> Floats:
         def error(read: Callable[[Floats, int], Floats]) -> Floats:
-            return read(found, 1)[1] + _NEAR * found * read(found, 0)[1]
+            left, middle, right = read(around, 0)[1].reshape(3, -1)
+            return np.concatenate([read(found, 1)[1] + _NEAR * found * middle, left, right])
+
+        def allowed(residual: bool) -> tuple[Floats, Floats]:
+            """Returns the TVaRs, and the errors that prove them and that the quantiles are near."""
+            tvar = found + (mean - blend.estimate(found, 1)[0]) / tail
+            left, middle, right = blend.estimate(around, 0)[0].reshape(3, -1) - tail
+            of_tvar = RELATIVE / 2 * tvar * tail - ROUNDING * mean - residual * _NEAR * found * abs(middle)
+            return tvar, np.concatenate([of_tvar, left, -right])
 
         for _ in range(_MOST_SEARCHES):
             if not np.isfinite(found).all():
                 break
-            tvar = found + (mean - blend.estimate(found, 1)[0]) / tail
-            allowed = RELATIVE / 2 * tvar * tail - ROUNDING * mean
-            if not allowed.min() > 0:
+            around = np.outer([1 - _NEAR, 1, 1 + _NEAR], found).ravel()
+            most = allowed(False)[1]
+            if not (most[: tail.size].min() > 0 and blend.can_reach(most[tail.size :], np.tile(tail, 2))):
                 break
-            if not blend.refine(error, allowed):
-                low, high = np.hsplit(blend.estimate(np.outer([1 - _NEAR, 1 + _NEAR], found).ravel(), 0), 2)
-                near = (low[0] - low[1] > tail) & (high[0] + high[1] < tail)
-                return np.where(near & (error(blend.estimate) <= allowed), tvar, math.nan)
+            # Finer grids move the quantiles, but seldom by enough to search again.
+            refined = blend.refine(error, _MARGIN * most)
+            tvar, most = allowed(refined)
+            proved = (error(blend.estimate) <= most).reshape(3, -1).all(axis=0)
+            if proved.all() or not refined:
+                return np.where(proved, tvar, math.nan)
             found = quantiles.search(blend, tail)[0]
         return np.full(tail.size, math.nan)
 
@@ -163,7 +182,9 @@ def _refined_for_quantiles(blend: Blend, found: Floats, tail: Floats) -> bool:
     """The tail's error on either side must be less than its distance from the target."""
     sides = np.outer([1 - blend.reach, 1 + blend.reach], found).ravel()
     allowed = _MARGIN * abs(blend.estimate(sides, 0)[0] - np.tile(tail, 2))
-    return allowed.min() > ABSOLUTE / 10 and blend.refine(lambda read: read(sides, 0)[1], allowed)
+    return blend.can_reach(allowed, np.tile(tail, 2)) and blend.refine(
+        lambda read: read(sides, 0)[1], allowed
+    )
 
 
 def _just_above_quantile(towers: Towers, tail: float) -> float:

@@ -21,7 +21,7 @@ class Remainder:
     def __init__(
         self, towers: list[Tower], years: ExactYears | None, width: float, rare: float = 0.0
     ) -> None:
-        self._towers, self._years = towers, years
+        self._towers, self._years, self.rare = towers, years, rare
         self._levels = [tower.levels_within(_READ_PAST * width, rare / len(towers)) for tower in towers]
 
     def on_grid(self, grid: Grid) -> Floats:

@@ -1,6 +1,7 @@
 """The sums of 0, 1, 2, ... losses in one band: their atoms in a list, and all the rest in a table."""
 
 import math
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -25,6 +26,10 @@ _MOST_ENTRIES = 2**21  # A table of this size takes 32 MB, and a tenth of a seco
 _MOST_GROWTH = 4  # Rather than be simulated, a total takes a table so many times larger.
 _MOST_CELLS = 2**16  # In one layer's width. The error on so fine a grid is that of rounding.
 _FIRST_CELLS, _FEWEST_IN_PIECE = 16, 8
+_FIRST_ASKED = 2**9  # Most tables need a grid so fine.
+_MOST_AT_ONCE, _SMALL_ROW = 8, 2**11  # More losses at once take fewer transforms, but longer ones.
+_KINKED = 4  # A sum of so many losses is smooth, wherever their density jumps.
+_FIRST_IF_KINKED = 2**7  # The moments of one loss hold on the table after this, whatever its kinks.
 _SMOOTH_CELLS = 2**9  # A smooth tail that needs more in a piece is not worth that growth.
 _MOST_PIECES = 64  # With more, even the first grids would be large.
 _STENCIL = 6  # The error of reading is then of the order of what extrapolation leaves.
@@ -82,8 +87,11 @@ class Table:
 
     def __init__(self, means: Floats, span: float, piece: int, stencil: int = _STENCIL) -> None:
         self.means, self.span, self.piece, self.stencil = means, span, piece, stencil
+        self.end = len(means) * span
         # Summed from the far end, small tails keep their digits.
-        self._beyond = np.cumsum(means[::-1], axis=0)[::-1] * span
+        self._beyond = np.empty_like(means)
+        np.cumsum(means[::-1], axis=0, out=self._beyond[::-1])
+        self._beyond *= span
 
     def read(self, amounts: Floats, integrated: bool, columns: int | None = None) -> Floats:
         """Returns a row for each amount: the function, or its integral up to there, less that over all."""
@@ -102,12 +110,9 @@ class Table:
     def read_each(self, amounts: Floats, counts: Indices, integrated: bool) -> Floats:
         """It is `read`, with one count for each amount."""
         first, weights = self._weights(amounts, integrated)
-        columns = self.means.shape[1]
-        place = first * columns + counts
-        values = np.einsum(
-            "ij,ij->i", weights, self.means.take(place[:, None] + columns * np.arange(self.stencil))
-        )
-        return values - self._beyond.take(place) if integrated else values
+        cells = self.means[first[:, None] + np.arange(self.stencil), counts[:, None]]
+        values = np.einsum("ij,ij->i", weights, cells)
+        return values - self._beyond[first, counts] if integrated else values
 
     def quadrature(self, start: float, end: float) -> tuple[Floats, Floats]:
         """Returns nodes, and for each count the weights that integrate a smooth function times this one."""
@@ -167,12 +172,20 @@ class DiffuseSums:
         )
         span = span_of([width, *part.amounts, *part.severity.kinks])
         self._pieces = round(width / span) if span * _MOST_PIECES >= width else 1
-        self.table = self._refined()
+        marks = np.concatenate([part.amounts, part.severity.kinks]) * (self._pieces / width)
+        self._has_stray_kinks = bool((abs(marks - np.rint(marks)) > 1e-9).any())
+        self._tables = self._tabulated()
+        """A second has only the first few counts, and replaces the first for those."""
+        self._reads_one_exactly = self.stepped or self._has_stray_kinks
 
     @property
     def stepped(self) -> bool:
         """Says that the sums have detail finer than the table, so that probabilities hold to the resolution."""
-        return self.table.stencil == 1
+        return self._tables[0].stencil == 1
+
+    @property
+    def size(self) -> int:
+        return sum(table.means.size for table in self._tables)
 
     def integral(
         self, amounts: Floats, order: int, counts: Indices | None = None, columns: int | None = None
@@ -181,79 +194,136 @@ class DiffuseSums:
 
         Without a count for each amount, it gives a row of all counts, or of the first `columns`.
         """
-        table = self.table.times_twice_the_amount if order == 2 else self.table
+        table, *finer = (one.times_twice_the_amount if order == 2 else one for one in self._tables)
         if counts is None:
             values = table.read(amounts, order > 0, columns)
-            if self.stepped and values.shape[1] > 1:
+            for own in finer:
+                values[:, :_KINKED] = own.read(np.minimum(amounts, own.end), order > 0, columns)
+            if self._reads_one_exactly and values.shape[1] > 1:
                 values[:, 1] = self._of_one(amounts, order)
             return values
         values = table.read_each(amounts, counts, order > 0)
-        if self.stepped and (single := counts == 1).any():
+        for own in finer:
+            if (few := (counts > 1) & (counts < _KINKED)).any():
+                values[few] = own.read_each(np.minimum(amounts[few], own.end), counts[few], order > 0)
+        if self._reads_one_exactly and (single := counts == 1).any():
             values[single] = self._of_one(amounts[single], order)
         return values
+
+    def quadrature(self, start: float, end: float) -> tuple[Floats, Floats]:
+        """Returns nodes, and for each count the weights that integrate a smooth function times its tail."""
+        nodes, weights = self._tables[0].quadrature(start, end)
+        for own in self._tables[1:]:
+            more, few = own.quadrature(min(start, own.end), min(end, own.end))
+            weights[:, :_KINKED] = 0
+            nodes = np.append(nodes, more)
+            weights = np.vstack([weights, np.pad(few, ((0, 0), (0, weights.shape[1] - few.shape[1])))])
+        return nodes, weights
 
     def _of_one(self, amounts: Floats, order: int) -> Floats:
         """A single loss has the largest steps, and needs no table."""
         return self.part.diffuse_integral(amounts, order, SAME_AMOUNT * self._width)
 
-    def _refined(self) -> Table:
-        piece = max(_FIRST_CELLS // self._pieces, _FEWEST_IN_PIECE)
-        pieces_reached = math.ceil(self._reach / self._width * self._pieces - 1e-9)
-        most = min(_MOST_ENTRIES // (pieces_reached * self._chances.size), _MOST_CELLS // self._pieces)
+    def _tabulated(self) -> list[Table]:
+        piece, rows = max(_FIRST_CELLS // self._pieces, _FEWEST_IN_PIECE), self._chances.size
+        most = min(_MOST_ENTRIES // (self._pieces_reached(rows) * rows), _MOST_CELLS // self._pieces)
         if _MOST_GROWTH * most < 8 * piece:
             raise DomainError("a layer with aggregate terms has too many losses")
-
-        def on_grid(cells: int) -> Floats:
-            return self._tails(
-                self._width / (self._pieces * cells), cells * self._pieces, cells * pieces_reached
-            )
-
-        def table_of(means: Floats, cells: int, stencil: int = _STENCIL) -> Table:
-            return Table(means, self._width / (self._pieces * cells), cells, stencil)
-
+        finest = min(_MOST_GROWTH * most, max(most, _SMOOTH_CELLS))
         if self.part.diffuse_atoms is None:
-            grids, earlier = [on_grid(piece), on_grid(2 * piece)], None
-            while 4 * piece <= min(_MOST_GROWTH * most, max(most, _SMOOTH_CELLS)):
-                grids = [*grids[-2:], on_grid(4 * piece)]
-                means = [grid.reshape(len(grids[0]), -1, grid.shape[1]).mean(axis=1) for grid in grids]
-                extrapolated = extrapolate(floats(means).reshape(3, -1))[0].reshape(means[0].shape)
-                table = table_of(extrapolated, piece)
-                if earlier and self._agree(earlier, table):
-                    return table
-                earlier, piece = table, 2 * piece
+            table = self._refined(rows, piece, finest)
+            if table and not self._has_stray_kinks:
+                return [table]
+            # A kink between the points of every grid shows in the sums of a few losses, and is lost among more.
+            piece = max(table.piece if table else 0, _FIRST_IF_KINKED // self._pieces, piece)
+            if table and (
+                few := self._refined(min(rows, _KINKED), piece, _MOST_CELLS // self._pieces, table)
+            ):
+                return [table, few]
         # Sharing a loss between two points adds up to a quarter of the span's square to its variance.
-        needed = math.ceil(self._width / self._pieces / math.sqrt(RELATIVE * self.part.severity.moment(2)))
+        span = self._width / self._pieces
+        needed = math.ceil(span / math.sqrt(RELATIVE * self.part.severity.moment(2)))
         if needed > _MOST_GROWTH * most:
             raise DomainError("a layer with aggregate terms is far wider than most of its losses")
-        return table_of(on_grid(max(most, needed)), max(most, needed), 1)
+        piece = max(most, needed)
+        return [Table(self._tails(self._of_one_loss(piece), rows).T, span / piece, piece, 1)]
 
-    def _agree(self, earlier: Table, table: Table) -> bool:
+    def _refined(self, rows: int, piece: int, finest: int, coarser: Table | None = None) -> Table | None:
+        """Starts with so many cells in a piece. Given the table of all counts, it is judged by the first few."""
+
+        @cache
+        def of_one(cells: int) -> Floats:
+            """A coarse grid's follow from a finer one's, since a severity takes as long to start on either."""
+            return (
+                _halved(of_one(2 * cells))
+                if cells * self._pieces < _FIRST_ASKED
+                else self._of_one_loss(cells)
+            )
+
+        grids, earlier = [self._tails(of_one(cells), rows) for cells in (piece, 2 * piece)], None
+        while 4 * piece <= finest:
+            grids = [*grids[-2:], self._tails(of_one(4 * piece), rows)]
+            means = floats([grids[0], _halved(grids[1]), _halved(_halved(grids[2]))])
+            extrapolated = extrapolate(means.reshape(3, -1))[0].reshape(rows, -1)
+            table = Table(np.ascontiguousarray(extrapolated.T), self._width / (self._pieces * piece), piece)
+            if earlier and self._agree(earlier, table, coarser):
+                return table
+            earlier, piece = table, 2 * piece
+        return None
+
+    def _agree(self, earlier: Table, table: Table, coarser: Table | None) -> bool:
         edges = floats(np.arange(len(table.means) + 1) * table.span)
         tails = table.read(edges, False)
-        error = abs(earlier.read(edges, False) - tails) @ self._chances
-        return bool(
-            (error <= RELATIVE / 2 * (tails @ self._chances) + _SMALL_TAIL * self._chances[1:].sum()).all()
-        )
+        judged = slice(2 if coarser else _KINKED * self._has_stray_kinks, tails.shape[1])
+        error = abs(earlier.read(edges, False) - tails)[:, judged] @ self._chances[judged]
+        of_all = (coarser.read(edges, False) if coarser else tails) @ self._chances
+        return bool((error <= RELATIVE / 2 * of_all + _SMALL_TAIL * self._chances[1:].sum()).all())
 
-    def _tails(self, span: float, in_width: int, cells: int) -> Floats:
-        """Each loss is shared between two points, so that its mean is kept."""
-        grid, part = Grid(span, 0, in_width), self.part
-        tails = _tails_of_sums(severity_tails(part.severity, grid), 1.0, cells, self._chances.size)
-        if part.amounts.size:
-            kept = atom_tails(part.amounts, part.probabilities, grid)
-            tails -= _tails_of_sums(kept, part.kept_mass, cells, self._chances.size)
-        return np.ascontiguousarray(tails.T)
+    def _pieces_reached(self, rows: int) -> int:
+        return math.ceil(min(self._reach / self._width, max(rows - 1, 1)) * self._pieces - 1e-9)
+
+    def _of_one_loss(self, piece: int) -> Floats:
+        """Returns the tails of a loss, and of any kept atoms. Sharing it between two points keeps its mean."""
+        cells, part = piece * self._pieces, self.part
+        grid = Grid(self._width / cells, 0, cells)
+        kept = [atom_tails(part.amounts, part.probabilities, grid)] if part.amounts.size else []
+        return floats([severity_tails(part.severity, grid), *kept])
+
+    def _tails(self, of_one: Floats, rows: int) -> Floats:
+        cells = of_one.shape[1] // self._pieces * self._pieces_reached(rows)
+        tails = _tails_of_sums(of_one[0], 1.0, cells, rows)
+        if len(of_one) > 1:
+            tails -= _tails_of_sums(of_one[1], self.part.kept_mass, cells, rows)
+        return tails
+
+
+def _halved(means: Floats) -> Floats:
+    return (means[:, ::2] + means[:, 1::2]) / 2
 
 
 def _tails_of_sums(of_one: Floats, mass: float, cells: int, rows: int) -> Floats:
-    """A sum is above an amount if its last loss is, or else if the others are above what that leaves."""
-    masses = -np.diff(of_one, prepend=mass, append=0.0)
-    size = scipy.fft.next_fast_len(cells + masses.size, real=True)
-    transform, tails, reached = np.fft.rfft(masses, size), np.zeros((rows, cells)), min(cells, of_one.size)
-    for count in range(1, rows):
-        if count > 1:
+    """A sum is above an amount if its last few losses are, or else if the others are above what those leave."""
+    few = min(
+        rows, _MOST_AT_ONCE if cells < _SMALL_ROW else min(max(cells // of_one.size, 2), _MOST_AT_ONCE // 2)
+    )
+    size = scipy.fft.next_fast_len(max(cells, of_one.size) + few * of_one.size, real=True)
+    of_masses, of_tails = np.empty((2, few, size // 2 + 1), complex)
+    of_masses[0] = scipy.fft.rfft(-np.diff(of_one, prepend=mass, append=0.0), size)
+    of_tails[0] = scipy.fft.rfft(of_one, size)
+    for count in range(1, few):
+        of_masses[count] = of_masses[count - 1] * of_masses[0]
+        of_tails[count] = of_tails[count - 1] * mass + of_masses[count - 1] * of_tails[0]
+    tails = np.zeros((rows, cells))
+    for done in range(0, rows - 1, few):
+        transforms = of_tails[: rows - 1 - done]
+        if done:
+            transforms = (
+                mass**done * transforms + scipy.fft.rfft(tails[done], size) * of_masses[: len(transforms)]
+            )
+        for count, row in enumerate(scipy.fft.irfft(transforms, size), done + 1):
             end = min(cells, count * of_one.size)
-            work.add(2 * size)
-            tails[count, :end] = np.fft.irfft(np.fft.rfft(tails[count - 1], size) * transform, size)[:end]
-        tails[count, :reached] += mass ** (count - 1) * of_one[:reached]
+            tails[count, :end] = row[:end]
+        work.add((len(transforms) + 1) * size)
+    if rows > 1:
+        tails[1, : of_one.size] = of_one[:cells]  # It has no need of the transforms' rounding.
     return tails

@@ -74,10 +74,10 @@ class TowerTotal(AdaptiveEngine):
 
     def __post_init__(self) -> None:
         towers, years = self._plan
-        if self._listed or 4 * self._reach <= self._lattice * _most_cells(towers, 1):
+        if self._listed or (self._lattice and 4 * self._reach <= self._lattice * _most_cells(towers, 1)):
             return
         needed: float = _CELLS_IF_STEPPED if years else _CELLS_IF_MANY_BELOW
-        if not self._stepped:
+        if not self._stepped and self._structure.ripples:
             for_ripples = 16 * self._reach / self._structure.coarsest_span(self._reach)
             needed = max(_FEWEST_CELLS if years else needed, for_ripples)
         if _most_cells(towers, 3 if years else 1) < needed:
@@ -185,16 +185,16 @@ class TowerTotal(AdaptiveEngine):
             return Content(
                 partial(steps.integral, floor=floor), None, 0.0, tilt, lattice=grid.span, lattice_grid=grid
             )
-        return self._on_grids(remainder, width, tilt)
+        return self._on_grids(remainder, tilt, self._coarsest_span(floor + width / 8, floor + width))
 
-    def _on_grids(self, remainder: Remainder, width: float, tilt: float) -> Content:
-        (towers, years), floor = self._plan, self.floor[0]
+    def _on_grids(self, remainder: Remainder, tilt: float, coarsest_span: float) -> Content:
+        towers, years = self._plan
         return Content(
-            exact=years.integral if years else None,
+            exact=partial(years.integral, rare=remainder.rare) if years else None,
             remainder=remainder.on_grid,
             remainder_mass=1 - years.mass if years else 1.0,
             tilt=tilt,
-            coarsest_span=self._coarsest_span(floor + width / 8, floor + width),
+            coarsest_span=coarsest_span,
             most_cells=_most_cells(towers, 3 if years else 1),
             largest_kept=_LARGEST_KEPT,
             stepped=self._stepped,
@@ -218,7 +218,7 @@ class TowerTotal(AdaptiveEngine):
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in super().__getstate__().items() if name != "_kept"}
 
-    def _coarsest_span(self, start: float, top: float) -> float:
+    def _coarsest_span(self, start: float, top: float, tail: float = 0.0) -> float:
         """A total that only a loss beyond all the peaks and atoms can reach is as smooth as that loss."""
         # Where steps are resolved only to a share of the amount, finer ripples are lost among them.
         ignored = STEPPED_AIM * top * self._stepped
@@ -228,8 +228,8 @@ class TowerTotal(AdaptiveEngine):
         for count, loss in self._like:
             cap = max(_PEAK_END * max(periods), float(loss.atoms[0].max(initial=0)))
             first, second = (float(loss.layer_moment(cap, 0.0, order)) for order in (1, 2))
-            # Years far rarer than one loss beyond the window are within the tolerance anywhere in it.
-            rare = max(RELATIVE / 10 * min(count.expected, 1) * float(loss.sf(top)), ABSOLUTE / 10)
+            # Years far rarer than the least tail asked, or than one loss beyond the window, are within the tolerance.
+            rare = max(RELATIVE / 10 * max(tail, min(count.expected, 1) * float(loss.sf(top))), ABSOLUTE / 10)
             reach += structure.bulk(count, first, second, cap, rare)[1] if first else 0.0
         return span if start < reach else math.inf
 
@@ -255,7 +255,8 @@ class TowerTotal(AdaptiveEngine):
             raise DomainError("the layers with aggregate terms have too many losses for an exact total")
         towers = list(map(_prepared, towers))
         lattice = _atom_span(towers) if _is_discrete(towers) else 0.0
-        if self._reach <= lattice * _QUICK_LATTICE or math.prod(map(_chance_of_few_below, towers)) < _FAINT:
+        is_coarse = lattice and self._reach <= lattice * _QUICK_LATTICE
+        if is_coarse or math.prod(map(_chance_of_few_below, towers)) < _FAINT:
             return Plan(towers, None)
         try:
             years = ExactYears(towers)
@@ -267,7 +268,7 @@ class TowerTotal(AdaptiveEngine):
 
     @property
     def is_large(self) -> bool:
-        sizes = [band.diffuse.table.means.size for band in _limited_bands(self._plan.towers) if band.diffuse]
+        sizes = [band.diffuse.size for band in _limited_bands(self._plan.towers) if band.diffuse]
         return sum(sizes) + 2 * (years.size if (years := self._plan.years) else 0) > _LARGE
 
     @cached_property
@@ -382,6 +383,11 @@ def _sketch(total: TowerTotal, grid: Grid, tail: float) -> tuple[Floats, Floats]
 
 
 def _close_up(total: TowerTotal, first: Grid, tail: float) -> CloseUp:
-    width = first.cells * first.span
-    remainder = Remainder(*total._plan, width, close_up.RARE * tail)
-    return CloseUp(total.floor[0], first, total._on_grids(remainder, width, first.tilt), remainder.on_ladder)
+    floor, top = total.floor[0], (first.origin + first.cells) * first.span
+    remainder = Remainder(*total._plan, first.cells * first.span, close_up.RARE * tail)
+    # Rather than follow the ripples of lower amounts, it leaves those to another window.
+    starts = [floor + share * (top - floor) for share in (1 / 8, close_up.UPPER_PART)]
+    spans = [total._coarsest_span(start, top, tail) for start in starts]
+    higher = spans[0] < min(spans[1], first.span / 4)
+    content = total._on_grids(remainder, first.tilt, spans[higher])
+    return CloseUp(floor, starts[higher], first, content, remainder.on_ladder)

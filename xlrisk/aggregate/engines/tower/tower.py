@@ -98,18 +98,33 @@ class Tower:
     def tail_index(self) -> float:
         return min(part.severity.tail_index for part in self.parts)
 
-    @property
+    @cached_property
     def work(self) -> int:
         """Counts the products that one row of a transform takes, at each frequency."""
         splits = [(band.counts.splits, band.past) for band in self.bands]
         transforms = sum(np.count_nonzero(pairs[: past + 1]) + len(pairs) for pairs, past in splits)
         products = sum(np.count_nonzero(pairs) for pairs, _ in splits)
-        return int(products + _FFT_WORK * transforms + _COUNT_WORK * (len(self.counts_below) + 1))
+        is_poisson = self.frequency.variance == self.frequency.expected
+        below = bool(self.below.severity.upper) * (1 if is_poisson else np.count_nonzero(self.reaching))
+        return int(products + _FFT_WORK * transforms + _COUNT_WORK * (below + 1))
 
     @cached_property
     def floor(self) -> tuple[float, float]:
         below = (self.frequency.thinned(self.chance_below), self.below.severity)
-        return PortfolioTotal((below,)).floor if self.counts_below else (0.0, 0.0)
+        return PortfolioTotal((below,)).floor if self.below.severity.upper else (0.0, 0.0)
+
+    @quietly
+    def with_count_below(self, share: float, most: int) -> Floats:
+        """Returns the chance that K losses reach the layers (the row) and n are of this share of those below."""
+        if not (below := self.chance_below * share):
+            return self.reaching[:, None]
+        above, counts = sum(self._chances), np.arange(most + 1)
+        reaching = np.arange(self.reaching.size)[:, None]
+        logs = np.log(above / (above + below) * (1 + counts / reaching))
+        logs[0] = -counts * math.log1p(above / below)
+        return self.frequency.thinned(min(above + below, 1.0)).pmf(reaching + counts) * np.exp(
+            logs.cumsum(axis=0)
+        )
 
     def levels_within(self, reach: float, rare: float) -> list[list[Level]]:
         """Returns each band's levels, without the years that are sure to add more than `reach` to those below.
@@ -170,12 +185,9 @@ class Tower:
     @cached_property
     @quietly
     def chance_of_zero(self) -> float:
-        below, adding = np.ones(self.reaching.size), float(self.below.severity.sf(0.0))
-        for count, reaching in self.counts_below.items():
-            if not self.step or 0 in reaching:
-                below[reaching] = math.exp(float(count.log_pgf(adding)))
+        adding = float(self.below.severity.sf(0.0))
         if self.step:
-            return float(self.reaching[0] * below[0])
+            return math.exp(self.frequency.log_pgf(min(sum(self._chances) + self.chance_below * adding, 1.0)))
         above = self.descend(
             np.ones((1, 1)),
             lambda band, levels: (band.chances_of_zero(level.through)[None, :, None] for level in levels),
@@ -183,7 +195,7 @@ class Tower:
             lambda amounts: 1.0 * (amounts == 0)[None, :, None],
             np.multiply,
         )
-        return min(max(float((self.reaching * below) @ above[0, :, 0]), 0.0), 1.0)
+        return min(max(float(self.with_count_below(adding, 0)[:, 0] @ above[0, :, 0]), 0.0), 1.0)
 
     @quietly
     def log_mgf(self, rate: float) -> float:

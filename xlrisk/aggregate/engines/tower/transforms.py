@@ -57,8 +57,9 @@ def of_tower(
             total += reaching[number] * above[:, number]
         return times(_of_count(first, gaps, shift), total)
     for count, numbers in tower.counts_below.items():
-        if kept := [number for number in numbers if number < reaching.size]:
-            with_it = sum((reaching[number] * above[:, number] for number in kept), np.zeros_like(start))
+        if numbers[0] < reaching.size:
+            some = slice(numbers[0], numbers[-1] + 1)
+            with_it = (reaching * np.isin(np.arange(reaching.size), numbers))[some] @ above[:, some]
             total += times(_of_count(count, gaps, shift), with_it)
     return total
 
