@@ -77,9 +77,10 @@ class TowerTotal(AdaptiveEngine):
         if self._listed or (self._lattice and 4 * self._reach <= self._lattice * _most_cells(towers, 1)):
             return
         needed: float = _CELLS_IF_STEPPED if years else _CELLS_IF_MANY_BELOW
-        if not self._stepped and self._structure.ripples:
-            for_ripples = 16 * self._reach / self._structure.coarsest_span(self._reach)
-            needed = max(_FEWEST_CELLS if years else needed, for_ripples)
+        if not self._stepped:
+            needed = _FEWEST_CELLS if years else needed
+            if self._structure.ripples:
+                needed = max(needed, 16 * self._reach / self._structure.coarsest_span(self._reach))
         if _most_cells(towers, 3 if years else 1) < needed:
             raise DomainError("the layers with aggregate terms have too many losses for an exact total")
 
