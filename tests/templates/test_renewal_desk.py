@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import integrate
 
+from tests.by_hand import assert_within_error, drawn_years
 from tests.templates.test_renewal import NO_ALTERNATIVES, PROFILE, exposure_tail
 from tests.templates.test_renewal_listings import CLEARED, pareto_loss
 from tests.templates.workbooks import ALL_PASS, WORKBOOKS, calculate, filled, parts
@@ -89,6 +90,7 @@ def test_a_bordereau_is_indexed_netted_and_set_against_the_expiring_price(border
     step = INDEX[2026] / INDEX[2025]
     new, old = (pareto_loss(net[net > 13], 13, 8, *ends) for ends in ((20, 20), (27 * step, 13 * step)))
     assert results["total_rate_change"] == pytest.approx(21 / (30 * 1.1 * new / old) - 1, rel=1e-4)
+    assert results["money_places"] == 2
     assert results["stated_reasons"] == "L1, offer: To keep the lead."
     assert "to exclude are left out: 3" in results["assumptions"] and "12 of 45" in results["assumptions"]
     assert "The claim in row 13 of Losses is excluded with no reason." in read_bar(results).warnings
@@ -150,6 +152,49 @@ def test_picks_from_one_pareto_price_an_unlimited_layer_as_that_pareto():
     capped = calculate("renewal", **NO_LISTING | NO_PROFILE | picks | heavy | {"largest_loss": 9000})
     assert filled(capped, "expected_recoveries") == pytest.approx([117, 83, 200], rel=1e-5)
     assert filled(capped, "selected_factors") == pytest.approx([1, 1, 1], rel=1e-5)
+
+
+@pytest.mark.parametrize("basis", ["picks", "exposure"])
+def test_programmes_are_compared_and_every_chart_is_drawn_without_a_listing(basis):
+    if basis == "picks":
+        inputs = NO_PROFILE | {"layer_picks": [7.5], "pick_alpha": 3, "largest_loss": 250}
+    else:
+        inputs = {"profile": PROFILE, "loss_ratio": 0.6, "curve": 3}
+    programmes = {"layer_table": free((10, 10)), "option_b_table": free((70, 20)), "confidence": 0.9}
+    results = calculate("renewal", **NO_LISTING | inputs | programmes)
+    assert results["master_check"] == ALL_PASS and not results.problems
+
+    amounts = np.geomspace(10, 250, 4000)
+    tail = 2 * (10 / amounts) ** 3 if basis == "picks" else np.array([exposure_tail(x) for x in amounts])
+    generator = np.random.default_rng(1)
+    counts = generator.poisson(tail[0], 40_000)
+    years = drawn_years(counts, lambda size: np.interp(-generator.uniform(0, tail[0], size), -tail, amounts))
+    recovered = np.clip(years - 20, 0, 70).sum(axis=1)
+    assert_within_error(filled(results, "cover_recoveries")[2], recovered)
+    cost = years.sum(axis=1) - recovered + filled(results, "cover_recoveries")[2] * 1.2 / 0.9
+    assert_within_error(filled(results, "cost_means")[2], cost)
+    low, high = np.quantile(cost, [0.894, 0.906])  # Four standard errors of the sample.
+    assert low <= filled(results, "cost_vars")[2] <= high
+
+    assert (
+        dict(zip(*(filled(results, name) for name in ("gross_losses", "option_b_kept")), strict=True))[90]
+        == 20
+    )
+    multiples = np.array(filled(results, "curve_multiples"))
+    assert filled(results, "drawn_chances") == pytest.approx(
+        np.interp(10 * multiples, amounts, tail) / tail[0], 0.01
+    )
+    charts = [chart for canvas in TEMPLATE.book().canvases for _, row in canvas.charts for chart in row]
+    for name in {name for chart in charts for series in chart.series for name in (series.x, series.y)}:
+        assert all(isinstance(cell, float) for (cell,) in results.rows(name)), name
+
+
+def test_excluding_an_outlier_answers_its_warning(bordereau):
+    losses = [*LOSSES[:5], 1e6, 9e4, *LOSSES[7:]]
+    warned = read_bar(calculate(bordereau, losses=losses, sums_insured=[None])).warnings
+    assert IS_EXCLUDED[5] and [words[:18] for words in warned if "far above the next" in words] == [
+        "The loss in row 14"
+    ]
 
 
 def test_one_total_loss_is_reason_to_query_a_low_price():

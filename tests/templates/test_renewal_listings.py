@@ -1,6 +1,7 @@
 """Renewal on users' own listings: no invented data, the questions that they call for, and the broker's copy."""
 
 import numpy as np
+import openpyxl
 import pytest
 from scipy import integrate
 
@@ -150,6 +151,13 @@ def test_each_real_listing_is_quoted_after_its_question(file, question, answer, 
     assert "Initial premium" in capsys.readouterr().out
     if unsaid := {"norwegian_fire": "inflation", "loss_alae": "years_given"}.get(file):
         assert question in calculate(target, **{unsaid: None})["master_check"]
+    saved = openpyxl.load_workbook(target, read_only=True, data_only=True)["Quote"]
+    rows = {row[0]: [cell for cell in row[1:] if cell not in (None, "")] for row in saved.values}
+    for on_line, cost, exhausted in zip(
+        *(rows[label] for label in ("Rate on line", "Cost of a reinstatement", "Probability of exhaustion")),
+        strict=False,
+    ):
+        assert exhausted < 0.1 and on_line < (0.5 if cost else 1.5)
     if file == "danish_fire":
         results = calculate(target, threshold=10, **one_layer(10, 10))
         assert results["yearly_count"] == pytest.approx(109.5 / 11)

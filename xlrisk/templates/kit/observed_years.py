@@ -28,7 +28,7 @@ def add_period_inputs(
     page.heading(heading)
     page.input(
         "first_year_given",
-        "First year observed",
+        "The first year observed",  # Or a layer that is typed as First would be completed to this.
         first,
         YEAR,
         ANY_YEAR.optional,
@@ -36,7 +36,7 @@ def add_period_inputs(
     )
     page.input(
         "last_year_given",
-        "Last year observed",
+        "The last year observed",
         last,
         YEAR,
         ANY_YEAR.optional,

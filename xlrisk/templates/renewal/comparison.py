@@ -31,6 +31,7 @@ _PROGRAMMES = {"layer": "Quoted", **ALTERNATIVES}
 _STRUCTURES = 1 + len(_PROGRAMMES)
 """The first has no cover."""
 _RETURN_PERIODS = (10, 20, 50, 100, 200)  # A wider range would need grids beyond those of the value at risk.
+_SAMPLED_YEARS = 200_000
 
 
 def add_comparison(book: Book, page: Page) -> None:
@@ -207,6 +208,13 @@ def _common_model(workings: Page) -> None:
         f'=IF({terms_in_scale(*ALTERNATIVES)},{model},"")',
         HELD_TEXT,
     )
+    workings.value(
+        "compared_model",
+        "As it is compared",
+        f'=IF(common_limits="",common_model,"Simulated("&common_model&"; {_SAMPLED_YEARS})")',
+        HELD_TEXT,
+        note="Many policy limits leave no quick exact route, so all programmes then meet the same sampled years.",
+    )
     has_mean = f'IF({is_fitted},ISNUMBER(loss_cap),OR(common_basis="exposure",ISNUMBER(net_largest_loss)))'
     workings.value(
         "common_mean", "Their mean", f'=IF({has_mean},AGG_STOPLOSS(0,common_model),"no largest loss")', MONEY
@@ -256,7 +264,7 @@ def _totals(workings: Page) -> None:
             "structure_totals",
             "Whole cost",
             HELD_TEXT,
-            for_each("common_model", "AGG_COST(common_model,,{0}_bought)"),
+            for_each("compared_model", "AGG_COST(compared_model,,{0}_bought)"),
         ),
         Field("structure_premiums", "Expected premiums", MONEY, premiums),
         Field("structure_recoveries", "Expected recoveries", MONEY, for_each("0", _price("{0}", "expected"))),
@@ -297,6 +305,8 @@ def _whole_cost(page: Page, structure: Field) -> None:
         note=Formula(
             f'="The year\'s losses above "&{as_text("common_threshold")}&", less recoveries, plus initial and '
             'reinstatement premiums, at a confidence of "&ROUND(100*confidence,3)&"%."'
+            '&IF(SUMPRODUCT(--(LEFT(structure_totals,9)="Simulated"))>0," Values at risk are sampled, and may be '
+            'out by a few percent.","")'
             '&IF(ISNUMBER(common_mean),""," For a mean, type the largest possible loss on Inputs.")'
         ),
     )

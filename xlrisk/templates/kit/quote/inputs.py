@@ -51,7 +51,7 @@ def add_layer_inputs(book: Book, rows: list[Row], *more: Field) -> None:
     """`more` are further columns of the programme, such as a clause."""
     page = book.inputs
     page.heading("Programme to quote")
-    page.text("The layers are examples. Type your own.")
+    page.text("Type your own layers. Any that the workbook started with are only examples.")
     note = (
         "Amounts are for 100% of a layer. A limit or the reinstatements may be unlimited. Reinstatements may have "
         "a cost each: 100%; 50%."

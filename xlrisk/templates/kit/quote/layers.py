@@ -67,6 +67,22 @@ def _checks_of_scale(name: str) -> list[tuple[str, str, str, str]]:
         f"{name}_{column}" for column in ("limits", "attachments", "deductibles", "aggregate_limits")
     )
     return [
+        *(
+            (
+                f"Every layer has {noun}",
+                f"SUMPRODUCT(--((LEN({limits})>0)<>(LEN({name}_{column})>0)))=0",
+                words,
+                f"{name}_{column}",
+            )
+            for column, noun, words in (
+                ("attachments", "an attachment", "give each layer both its limit and its attachment."),
+                (
+                    "reinstatements",
+                    "reinstatements",
+                    "type their number for each layer: 0, 1, 2 or unlimited.",
+                ),
+            )
+        ),
         (
             "Its terms are in one unit",
             f"SUMPRODUCT(--ISNUMBER({limits}),(({limits}>{_UNITS_APART}*{attachments})+({attachments}/{_UNITS_APART}>{limits})))=0",
@@ -89,7 +105,7 @@ def _checks_of_scale(name: str) -> list[tuple[str, str, str, str]]:
 
 
 def terms_in_scale(*names: str) -> str:
-    """The condition that the programmes pass those checks."""
+    """The condition that the programmes pass those checks, so that no time goes on a row that is half typed."""
     conditions = (check[1] for name in names for check in _checks_of_scale(name))
     return f"AND({','.join(conditions)})"
 
@@ -143,10 +159,3 @@ def programme_table(
         "an unlimited layer is never exhausted. Give it unlimited reinstatements at 0%.",
         mend=f"{name}_rates",
     )
-    if may_be_empty:
-        checks.check(
-            "Every layer has reinstatements",
-            f"COUNTA({name}_reinstatements)=COUNTA({name}_limits)",
-            "type their number for each layer: 0, 1, 2 or unlimited.",
-            mend=f"{name}_reinstatements",
-        )

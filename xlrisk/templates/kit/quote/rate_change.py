@@ -1,4 +1,4 @@
-"""The risk-adjusted rate change: the offer over technical, against last year's premium over last year's technical.
+"""The risk-adjusted rate change: the offer over the expiring premium, at this year's exposure, terms and prices.
 
 Layers are matched by the cover that they share, and not by row, so that they may be merged, split, moved, dropped or
 added. An expiring layer counts towards a quoted one by the part of its expected loss that lies in that one. Cover
@@ -23,7 +23,7 @@ from xlrisk.templates.kit.account import percentage
 from xlrisk.templates.kit.plausibility import sentence
 from xlrisk.templates.kit.quote.layers import LAYER_NAME, LAYERS_ROOM, TERMS, of
 from xlrisk.templates.kit.quote.model_text import rescaled
-from xlrisk.templates.kit.quote.pricing import Pricing
+from xlrisk.templates.kit.quote.pricing import Pricing, add_price_table, column_of_prices
 from xlrisk.templates.kit.quote.slip import shown_terms
 from xlrisk.templates.kit.quote.totals import Shown, totalled_table
 
@@ -173,9 +173,8 @@ def _expiring_prices(workings: Page, pricing: Pricing) -> None:
         pricing.add_slips(workings, programme)
     model = of(pricing.expiring_models)
     hosted = f"=XL_PREMIUM({model},,{of('expiring_limits')},{of('expiring_attachments')})"
-    leverage = f"([expiring_technicals]*{step}/[raised_technicals])^SIGN(loss_growth-1)"
     workings.table(
-        "Expiring prices",
+        "Expiring losses",
         RENEWED_LAYER,
         Field("hosted_losses", "Loss on that model", MONEY, hosted),
         Field(
@@ -187,23 +186,29 @@ def _expiring_prices(workings: Page, pricing: Pricing) -> None:
             HELD_TEXT,
             f"=IF([expiring_losses]=[hosted_losses],{model},{rescaled(model, '[expiring_losses]/[hosted_losses]')})",
         ),
+        room=LAYERS_ROOM,
+    )
+    call = pricing.call("matched_models", "expiring")
+    add_price_table(workings, "Expiring prices", "expiring_prices", call, f"N({of('expiring_hosts')})>0")
+    technical, recovered = (
+        f"INDEX(expiring_prices,[#],{column_of_prices(x)})" for x in ("premium", "expected")
+    )
+    leverage = f"({recovered}*{step}/[raised_recoveries])^SIGN(loss_growth-1)"
+    workings.table(
+        "Expiring layers, this year and last",
+        RENEWED_LAYER,
+        Field("expiring_technicals", "Technical premium this year", MONEY, f"={technical}/(1-expenses)"),
         Field(
-            "expiring_technicals",
-            "Technical premium this year",
+            "raised_recoveries",
+            "Recoveries on the raised terms",
             MONEY,
-            f"={pricing.premium('matched_models', 'expiring')}",
-        ),
-        Field(
-            "raised_technicals",
-            "That of the raised terms",
-            MONEY,
-            f"=IF(loss_growth=1,[expiring_technicals],{pricing.premium('matched_models', 'raised')})",
+            f"=IF(loss_growth=1,{recovered},{pricing.figure('expected', 'matched_models', 'raised')})",
         ),
         Field(
             "expiring_trends",
-            "Loss inflation beyond the premium's",
+            "Inflation of the recoveries, beyond the premium's",
             decimals(3),
-            f"=IF([raised_technicals]>0,{leverage},loss_growth)/value_growth",
+            f"=IF([raised_recoveries]>0,{leverage},loss_growth)/value_growth",
         ),
         room=LAYERS_ROOM,
     )
@@ -301,7 +306,8 @@ def show_rate_change(page: Page) -> None:
         name="quote_renewal",
         when=_HAS_EXPIRING,
         note=said(
-            "The new layers, each against the expiring cover that it renews. Terms and inflation move the premium as "
-            "they move the technical one. Layers that are dropped or wholly new are left out."
+            "The new layers, each against the expiring cover that it renews. Terms move the premium as they move "
+            "the technical one, and inflation beyond the premium's own as it moves the recoveries. Layers "
+            "that are dropped or wholly new are left out."
         ),
     )
