@@ -172,20 +172,22 @@ def test_securas_top_layer_moves_little_with_a_year_or_a_working_layer(written):
         inflation=0,
     )
     layers = [["Low", 1e6, 1.3e6, 1, None, None, "unlimited", 0], ["Top", 8e6, 8e6, 1, None, None, 1, 1]]
-    tops = [
-        filled(calculate(path, layer_table=table, last_year_given=last, **NO_ALTERNATIVES), "fitted_losses")[
-            -1
-        ]
-        * (last - 1987)
+    both, alone = (
+        calculate(path, layer_table=table, last_year_given=last, **NO_ALTERNATIVES)
         for table, last in ((layers, 2001), (layers[1:], 2000))
-    ]
+    )
+    assert both["master_check"] == ALL_PASS and layers[0][2] < both["model_threshold"]
+    low, fitted, high = (np.array(filled(both, f"{name}_losses")) for name in ("low", "fitted", "high"))
+    assert (low < fitted).all() and (fitted < high).all() and high[1] < low[0]
+    tops = [fitted[1] * 14, filled(alone, "fitted_losses")[0] * 13]
     assert tops[0] == pytest.approx(tops[1], rel=0.1)
     # Beirlant and others fit the 95 claims above 2,580,026: by Hill's estimate, or a GPD, which is heavier.
     alpha = 1 / 0.2710874
     hill = 95 * 2_580_026**alpha * (8e6 ** (1 - alpha) - 16e6 ** (1 - alpha)) / (alpha - 1)
     assert hill < tops[0] < 1.5 * hill
-    low = calculate(path, layer_table=layers[1:], last_year_given=2000, threshold=1.25e6, **NO_ALTERNATIVES)
-    assert "smaller losses are shaping its price" in " ".join(read_bar(low).warnings)
+    one_family = {"threshold": 1.25e6, "size_choice": "Lognormal", **NO_ALTERNATIVES}
+    warned = read_bar(calculate(path, layer_table=layers[1:], last_year_given=2000, **one_family)).warnings
+    assert "smaller losses are shaping its price" in " ".join(warned)
 
 
 def test_the_brokers_copy_holds_the_price_and_nothing_of_the_listing_or_the_loading(tmp_path):

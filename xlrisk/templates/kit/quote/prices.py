@@ -27,12 +27,12 @@ def add_prices(book: Book, pricing: Pricing) -> None:
 
 
 def _money_places(workings: Page) -> None:
-    """A premium is seldom under a hundredth of the top attachment, and so shows about three digits or more."""
-    scale = "IF(COUNT(layer_attachments)>0,MAX(layer_attachments),MAX(losses))"
+    """A premium is seldom under a hundredth of the lowest attachment, and so shows about three digits or more."""
+    scale = "IF(COUNT(layer_attachments)>0,MIN(layer_attachments),MAX(losses))"
     workings.value(
         "money_places",
         "Decimals of every amount",
-        f"=IF(OR({scale}>=2000,{scale}=0),0,IF({scale}>=20,2,IF({scale}>=2,3,4)))",
+        f"=IF(OR({scale}>=1000,{scale}=0),0,IF({scale}>=10,2,IF({scale}>=1,3,4)))",
         COUNT,
     )
     workings.canvas.shared.money_places = "money_places"

@@ -1,6 +1,7 @@
 """What both Quote and Broker state: whose quote it is, and the terms."""
 
 from xlrisk.templates.kit import COUNT, DATE, MONEY, PERCENT, TEXT, Field, Formula, Page, Style, percent
+from xlrisk.templates.kit.account import money
 from xlrisk.templates.kit.quote.layers import LAYERS_ROOM, of
 from xlrisk.templates.kit.quote.totals import NO_TOTAL, Shown, add_places, totalled_table
 
@@ -18,6 +19,7 @@ def add_treaty_line(page: Page, year: str) -> None:
         'IF(cedant="","",cedant&". ")',
         f'IF(N({year})>1900,"Treaty year "&{year}&". ","")',
         'IF(currency="","Currency: not named. ","Amounts are in "&currency&". ")',
+        f'IF(ISNUMBER(subject_premium),"Subject premium: "&{money("subject_premium")}&". ","")',
         '"Underwriter: "&IF(author="","not named",author)&"."',
     )
     page.text(Formula(f"={'&'.join(sentences)}"))

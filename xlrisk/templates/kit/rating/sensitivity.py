@@ -56,14 +56,22 @@ def add_fitted_range(workings: Page, layers: str = "layer") -> None:
     """Names `low_losses` and `high_losses` for the layers `{layers}_bounds`. Those of one threshold share a call."""
     width = len(RANGE_COLUMNS)
     fields = [Field(None, label, MIXED) for label in RANGE_COLUMNS]
-    shared = fit_range("model_threshold", f"{layers}_bounds")
+    shared = fit_range("model_threshold", "upper_bounds")
     own = fit_range(of("layer_thresholds"), f"INDEX({layers}_bounds,[#],0)")
     workings.heading("The ends of each layer's range")
+    is_upper = f"{of('layer_thresholds')}=model_threshold"
+    workings.table(
+        "Layers above the threshold",
+        Field("upper_limits", "Limit", MONEY, f'=IF({is_upper},{of(f"{layers}_limits")},"")'),
+        Field("upper_attachments", "Attachment", MONEY, f"={of(f'{layers}_attachments')}"),
+        room=LAYERS_ROOM,
+        name="upper_bounds",
+    )
     for label, name, when, call, rows in (
         (
             "Ranges above the threshold",
             "shared_ranges",
-            "MAX(layer_thresholds)=model_threshold",
+            "COUNT(upper_attachments)>0",
             shared,
             LAYERS_ROOM,
         ),
@@ -74,7 +82,8 @@ def add_fitted_range(workings: Page, layers: str = "layer") -> None:
 
     def bound(end: str) -> Field:
         column = RANGE_COLUMNS.index(end.capitalize()) + 1
-        own, shared = (f"INDEX({table}_ranges,[#],{column})" for table in ("own", "shared"))
+        own = f"INDEX(own_ranges,[#],{column})"
+        shared = f"INDEX(shared_ranges,COUNT(INDEX(upper_attachments,1):{of('upper_attachments')}),{column})"
         figure = f"=IF({of('layer_thresholds')}<model_threshold,{own},{shared})"
         return Field(f"{end}_bounds", f"Without limits, {end}", MONEY, figure)
 
