@@ -1,6 +1,7 @@
 """Which figures of a posterior a few scenarios must keep, and the search for scenarios that keep them."""
 
 from collections.abc import Sequence
+from itertools import combinations_with_replacement
 
 import numpy as np
 
@@ -15,11 +16,10 @@ _TOLERANCE = 5e-4
 _IN_TAIL = np.linspace(0, 1, 31) ** 1.5
 _IN_BODY = np.array([0, 0.3, 0.6, 1])
 """Tail probabilities are matched at these shares of the way through each part, in logs."""
-_FIRST, _SECOND = (np.array([0, 3, 7, 11, 15, 19, 23])[side] for side in np.triu_indices(7))
-"""Products of the tails at these amounts say how the losses of one year move together."""
-_PAIR_WEIGHTS = (0.05, 1.0)
-_LOSSES_A_YEAR = 2.0
-"""A product matters less than a tail, and the less the fewer losses a year reach its amounts."""
+_PAIRS = list(combinations_with_replacement((0, 3, 7, 11, 16, 21, 27), 2))
+_POWERS = [(place,) * power for place in (7, 16, 27) for power in (3, 4)]
+_EXPONENTS = np.array([np.bincount(places, minlength=_IN_TAIL.size) for places in _PAIRS + _POWERS], float).T
+"""Products of the tails at these places say how the losses of one year move together, which sets its TVaR."""
 _MOST_CHOICES = 2_500
 _MOST_SCORE = 1.9
 """It keeps the body's alphas positive."""
@@ -34,6 +34,16 @@ def tails_of(
         if (own := np.flatnonzero(owners == index)).size:
             rows[own] = family.log_sf(shapes[own, None], levels[own, None], logs)
     return np.exp(rows, out=rows)
+
+
+def _products(tails: Floats) -> Floats:
+    return np.exp(np.log(np.maximum(tails[:, : _IN_TAIL.size], 1e-300)) @ _EXPONENTS)
+
+
+def _importance(tails: Floats, products: Floats) -> Floats:
+    """Returns each product's weight, where a tail has 1. It is the less, the fewer losses reach its amounts."""
+    of_pairs = np.clip(2 * np.sqrt(products[: len(_PAIRS)]), 0.05, 1)
+    return np.append(of_pairs, np.minimum(20 * tails[[places[0] for places in _POWERS]], 0.02))
 
 
 class Matching:
@@ -53,13 +63,12 @@ class Matching:
             np.exp(grid.log_masses),
             tails_of(families, owners, grid.shapes, grid.levels, self._logs),
         )
-        products = ((masses * tails.T) @ tails)[_FIRST, _SECOND]
         *within, passing = body.tails(body.end * _IN_BODY).T
-        singles = np.append(np.mean(within, axis=1), passing.mean() * (masses @ tails))
-        self._wanted = np.append(
-            np.ones(singles.size), np.clip(_LOSSES_A_YEAR * np.sqrt(products), *_PAIR_WEIGHTS)
-        )
-        self._scales = self._wanted / np.append(singles, np.mean(passing**2) * products)
+        means, products = masses @ tails, masses @ _products(tails)
+        singles = np.append(np.mean(within, axis=1), passing.mean() * means)
+        self._wanted = np.append(np.ones(singles.size), _importance(means, products))
+        products *= np.mean(passing[:, None] ** _EXPONENTS.sum(axis=0), axis=0)
+        self._scales = self._wanted / np.maximum(np.append(singles, products), 1e-300)
 
     def scenarios(self, threshold: float) -> tuple[list[Severity], Floats]:
         # The points move afterwards, so a part of a fine grid will do to start from. An odd step visits all levels.
@@ -94,4 +103,4 @@ class Matching:
         shapes, levels, scores = self._read(owners, places)
         in_body = self._body.tails(self._body.end * _IN_BODY, scores)
         tails = in_body[:, -1:] * tails_of(self._families, owners, shapes, levels, self._logs)
-        return np.hstack([in_body[:, :-1], tails, tails[:, _FIRST] * tails[:, _SECOND]]) * self._scales
+        return np.hstack([in_body[:, :-1], tails, _products(tails)]) * self._scales
