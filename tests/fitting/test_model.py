@@ -131,7 +131,7 @@ def _with_a_break(hazard, limit):
     at = hazard * (2 + logs.sum()) / (4 + exact.sum())
     blurred = np.maximum(stats.logistic(at, 0.07 * at).ppf((np.arange(4000) + 0.5) / 4000), 0)[:, None]
     beyond, passed = np.maximum(logs - blurred, 0).sum() / 4000, (logs[exact] > blurred).sum() / 4000
-    changes, prior = np.log(4) * ((np.arange(160)[:, None] + 0.5) / 80 - 1), stats.logistic(-0.25, 0.7)
+    changes, prior = np.log(5) * ((np.arange(160)[:, None] + 0.5) / 80 - 1), stats.logistic(-0.25, 0.7)
     first = np.exp(np.linspace(-2, 3.5, 120))
     second = first * np.exp(changes)
 
@@ -147,13 +147,13 @@ def _with_a_break(hazard, limit):
         * stats.gamma(4, scale=0.5).pdf(alphas)
         * np.gradient(alphas, axis=1)
     )
-    masses *= prior.pdf(changes) * np.log(4) / 80 / (prior.cdf(np.log(4)) - prior.cdf(-np.log(4)))
+    masses *= prior.pdf(changes) * np.log(5) / 80 / (prior.cdf(np.log(5)) - prior.cdf(-np.log(5)))
     return np.array([masses.sum(), (masses * np.exp(-hazard_at(np.log(7)))).sum()])
 
 
 def test_the_families_weights_and_tail_are_those_of_the_posterior():
     found = np.array([_by_scipy(family, 600) for family in TAIL_FAMILIES])
-    found[0] += 5 * (_with_a_break(1.5, 600) + _with_a_break(2.5, 600))
+    found[0] += 8 * (_with_a_break(1.5, 600) + _with_a_break(2.5, 600))
     evidence, tails = found.T
     given = {"families": ", ".join(TAIL_FAMILIES), "limit": 600, "prior_alpha": 2, "prior_sd": 1}
     table = columns(ranged([[0.001, 700]], **given))

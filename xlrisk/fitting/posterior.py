@@ -34,7 +34,7 @@ _GAUSS_SCENARIOS = 12
 
 _BREAKS = (1.5, 2.5)
 """They are the hazards, under the best single Pareto, at which its alpha may change: 22% and 8% of losses pass."""
-_ODDS_OF_A_BREAK = 5.0
+_ODDS_OF_A_BREAK = 8.0
 """Each break starts this many times as likely as a whole family. The coverage study sets it."""
 
 _RAREST = 1e-5

@@ -163,7 +163,7 @@ class BrokenParetoTail(ProportionalHazard):
 
     log_break: float
 
-    shape_range = (math.log(0.25), math.log(4))
+    shape_range = (math.log(0.2), math.log(5))
     shape_prior = (-0.25, 0.7)
 
     def curve(self, shapes: Floats, logs: Floats | float) -> Floats:
