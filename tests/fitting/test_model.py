@@ -10,7 +10,7 @@ from tests.shared import data_column
 from xlrisk.aggregate import Compound, Mixture
 from xlrisk.distributions import Layer, NegBin
 from xlrisk.fitting import observations
-from xlrisk.fitting.posterior import SeverityPosterior
+from xlrisk.fitting.posterior import USUAL_TAILS, SeverityPosterior
 from xlrisk.fitting.tail_families import TAIL_FAMILIES, AlphaPrior
 from xlrisk.sheet.text import parse
 
@@ -185,6 +185,22 @@ def test_the_scenarios_hold_the_spread_of_whole_years():
     years = [Compound(count, Layer(posterior.severity(i), 5000)) for i in range(posterior.masses.size)]
     second = posterior.masses @ [year.variance + year.mean**2 for year in years]
     assert few.variance + few.mean**2 == pytest.approx(second, rel=1e-3)
+
+
+def test_the_scenarios_hold_the_tvar_of_the_whole_grid():
+    posterior = SeverityPosterior(observations.individual(LOSSES, 100), USUAL_TAILS, AlphaPrior())
+    severities, weights = posterior.scenarios(5000)
+    amounts = (np.arange(50) + 0.5) * 100
+
+    def tvar(tails, masses):
+        """Both sides share one lattice, and a Poisson count of 5."""
+        transforms = np.fft.rfft(-np.diff(tails, axis=1, prepend=1, append=0), 512)
+        chances, totals = np.fft.irfft(masses @ np.exp(5 * (transforms - 1))), np.arange(512)
+        return (totals + np.maximum(totals - totals[:, None], 0) @ chances / 0.005).min()
+
+    whole = tvar(posterior.tails(np.log(np.maximum(amounts / 100, 1))), posterior.masses)
+    assert tvar([one.sf(amounts) for one in severities], np.array(weights)) == pytest.approx(whole, rel=8e-3)
+    assert len(severities) <= 10
 
 
 def test_the_interval_is_that_of_draws_from_the_posterior():

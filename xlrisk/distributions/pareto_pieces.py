@@ -12,6 +12,8 @@ from xlrisk.distributions import layer_moments
 from xlrisk.distributions.continuous import Continuous
 from xlrisk.distributions.numerics import cumulative_hazard, quietly, steps
 
+_QUARTILE_HAZARDS = np.log([[4 / 3], [2.0], [4.0]])
+
 
 @dataclass(frozen=True)
 class ParetoPieces(Continuous):
@@ -69,7 +71,7 @@ class ParetoPieces(Continuous):
     @quietly
     def peaks(self) -> tuple[Floats, Floats]:
         # The cuts between pieces make no humps: only a steep piece does.
-        first, median, third = self._edges[:-1] * floats([[4 / 3], [2], [4]]) ** (1 / self._alphas)
+        first, median, third = self._edges[:-1] * np.exp(_QUARTILE_HAZARDS / self._alphas)
         places, widths = self.tail.peaks
         kept = third < math.inf
         return np.append(median[kept], places), np.append((third - first)[kept] / 1.35, widths)

@@ -126,7 +126,7 @@ class PiecewisePareto(Equivalent):
     @quietly
     def is_one_curve(self) -> bool:
         """Says that no piece is empty of losses: none is flat, and none is too far out to be reached."""
-        hazard = floats(self.alphas[:-1]) @ steps(np.log(self.thresholds))
+        hazard = float(floats(self.alphas[:-1]) @ steps(np.log(self.thresholds)))
         return min(self.alphas) > 0 and hazard < -math.log(_LEAST_PROBABILITY)
 
     @cached_property

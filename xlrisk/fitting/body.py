@@ -14,7 +14,7 @@ from xlrisk.fitting.observations import Points
 from xlrisk.fitting.tail_families import rounded
 
 TAIL_LOSSES = 100
-"""They fix an alpha to a tenth. With more, a family's misfit to real listings outgrows the doubt in its fit."""
+"""They fix an alpha to a tenth. With many more, a family's misfit to a real listing can outgrow that doubt."""
 _HAZARD_OF_A_PIECE = 0.35
 _MOST_PIECES = 10
 _EVENNESS = 0.25

@@ -13,6 +13,7 @@ _FEWEST_MOVED = 6
 _MOST_POINTS = 60
 _MOST_MOVES = 40
 _LEAST_GAIN = 1e-3
+_DROPS_TRIED = 2
 _NUDGE = 1e-6
 
 
@@ -25,7 +26,10 @@ class Choices(NamedTuple):
     highs: Floats
 
     def only(self, rows: Indices) -> "Choices":
-        return Choices(*(column[rows] for column in self))
+        return Choices(self.kinds[rows], self.places[rows], self.lows[rows], self.highs[rows])
+
+    def with_row(self, other: "Choices", row: Indices) -> "Choices":
+        return self._make(map(np.concatenate, zip(self, other.only(row), strict=True)))
 
 
 Figures = Callable[[Indices, Floats], Floats]
@@ -51,7 +55,7 @@ def few_points(
         along = figures @ np.linalg.qr(rows.T)[0]
         novelty = np.sqrt(np.maximum(squares - np.einsum("ij,ij->i", along, along), 1e-13 * squares))
         best = (preference * (figures @ gap) / novelty).argmax(keepdims=True)
-        chosen = Choices(*map(np.concatenate, zip(chosen, grid.only(best), strict=True)))
+        chosen = chosen.with_row(grid, best)
         rows = np.vstack([rows, figures[best]])
         if step + 1 >= _FEWEST_MOVED:
             chosen = _moved(chosen, nnls(rows.T, means, maxiter=1000)[0], figures_of, means, tolerance)
@@ -61,8 +65,30 @@ def few_points(
         chosen, rows, weights = chosen.only(kept), rows[kept], weights[kept]
         gap = means - weights @ rows
         if np.abs(gap).max() <= tolerance:
-            return chosen, weights
+            return _thinned(chosen, weights, figures_of, means, tolerance)
     raise AccuracyError("no few scenarios stand for these families; give largest_loss, or fewer families")
+
+
+def _thinned(
+    points: Choices, weights: Floats, figures_of: Figures, means: Floats, tolerance: float
+) -> tuple[Choices, Floats]:
+    """Drops the point that is least missed, for as long as the others can move to make up for it."""
+    from scipy.optimize import nnls
+
+    while weights.size > 1:
+        rows = figures_of(points.kinds, points.places)
+        others = [np.delete(np.arange(weights.size), one) for one in range(weights.size)]
+        fits = [(nnls(rows[rest].T, means, maxiter=1000), rest) for rest in others]
+        for (start, _), rest in sorted(fits, key=lambda fit: fit[0][1])[:_DROPS_TRIED]:
+            fewer = _moved(points.only(rest), start, figures_of, means, tolerance)
+            rows = figures_of(fewer.kinds, fewer.places)
+            weighed = nnls(rows.T, means, maxiter=1000)[0]
+            if np.abs(means - weighed @ rows).max() <= tolerance:
+                points, weights = fewer.only(np.flatnonzero(weighed)), weighed[weighed > 0]
+                break
+        else:
+            break
+    return points, weights
 
 
 def _moved(points: Choices, weights: Floats, figures_of: Figures, means: Floats, tolerance: float) -> Choices:

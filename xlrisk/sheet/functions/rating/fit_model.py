@@ -85,7 +85,8 @@ _BASIS = Group(
     Argument(
         "families",
         read_families,
-        f"Any of {', '.join(TAIL_FAMILIES)}: a range, or a list with commas. The first three if omitted.",
+        f"Any of {', '.join(TAIL_FAMILIES)}: a range, or a list with commas. The first three if omitted. "
+        "One alone holds from the threshold up.",
     ),
     PERIOD,
     EXPOSURE,
@@ -137,8 +138,9 @@ def fit_model(losses: lines.Line, years: Years, threshold: float, basis: _Basis)
     AGG_ or XL_ function takes the text in place of the frequency.
 
     Each year draws all its losses from one of its severities. Families are weighted by how well they explain
-    the losses, so no price jumps when another fits best. It knows of no loss under the threshold, so a layer
-    that attaches lower is an error. FIT_MODEL_RANGE gives each layer's interval, and the families' weights.
+    the largest 100 losses, so no price jumps when another fits best, and a low threshold does no harm. It knows
+    of no loss under the threshold, so a layer that attaches lower is an error. FIT_MODEL_RANGE gives each layer's
+    interval, and the families' weights.
     """
     _, model = basis.fitted(losses, years, threshold)
     severities, weights = model.scenarios
