@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlrisk.arrays import Floats, Indices
+from xlrisk.arrays import Floats, Indices, floats
 from xlrisk.errors import AccuracyError
 
 _FEWEST_MOVED = 6
@@ -29,7 +29,10 @@ class Choices(NamedTuple):
         return Choices(self.kinds[rows], self.places[rows], self.lows[rows], self.highs[rows])
 
     def with_row(self, other: "Choices", row: Indices) -> "Choices":
-        return self._make(map(np.concatenate, zip(self, other.only(row), strict=True)))
+        kinds, places, lows, highs = (
+            np.concatenate(pair) for pair in zip(self, other.only(row), strict=True)
+        )
+        return Choices(kinds.astype(np.intp), floats(places), floats(lows), floats(highs))
 
 
 Figures = Callable[[Indices, Floats], Floats]
