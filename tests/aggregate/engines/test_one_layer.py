@@ -58,3 +58,14 @@ def test_both_engines_count_reinstatement_premiums_as_a_lattice_does():
     for engine in (cost.dependent, cost.tower):
         assert engine.layer_moment(23) == pytest.approx(lattice.limited_mean(23), rel=1e-6)
     assert cost.dependent.sd == pytest.approx(cost.tower.sd, rel=1e-6)
+
+
+def test_both_engines_hold_where_a_cap_lies_within_the_layer():
+    """The value is from plain lattices of 0.1 and 0.05, given each number of losses in the layer, extrapolated."""
+    layer = [
+        ["limit", "attachment", "reinstatements", "rates", "offered premium"],
+        [117.3, 101.9, 2, "1; 0.3", 105.106746],
+    ]
+    cost = parse(udfs.AGG_COST("NegBin(70; 2)", "Layer(Lognormal(3; 1); 213)", layer)).engine.total
+    for engine in (cost.dependent, cost.tower):
+        assert 105.106746 + engine.quantile(0.999) == pytest.approx(3892.15112, rel=1e-6)

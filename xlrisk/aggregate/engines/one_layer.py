@@ -1,9 +1,8 @@
-"""The total under one layer with aggregate terms, which two engines serve. Each is quick where the other is slow."""
+"""The total under one layer with aggregate terms, which two engines serve. The tower is the quicker."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import TypeVar
 
 from numpy.typing import ArrayLike
@@ -16,7 +15,6 @@ from xlrisk.arrays import Floats
 from xlrisk.caching import cached_property
 from xlrisk.errors import AccuracyError, DomainError
 
-_FEW_LOSSES = 30  # In the worst year. With more, a tower is the slower.
 Answer = TypeVar("Answer")
 
 
@@ -71,7 +69,7 @@ class OneLayerTotal(Engine):
         return self.first.atom_span
 
     def _ask(self, question: Callable[[Engine], Answer]) -> Answer:
-        for engine in chain([self.first], (one for one in self._engines() if one != self.first)):
+        for engine in self._engines():
             try:
                 return question(engine)
             except AccuracyError as error:
@@ -79,11 +77,6 @@ class OneLayerTotal(Engine):
         raise refusal
 
     def _engines(self) -> Iterator[AdaptiveEngine]:
-        """A tower's tables cost more with many losses, but only they follow the atoms that no grid holds."""
-        count, loss, terms = self.covered
-        reaching = count.thinned(float(loss.sf(terms.limited[0].attachment)))
-        if reaching.negligible_above > _FEW_LOSSES and self.dependent.holds_atoms:
-            yield self._unstepped
         if self.tower:
             yield self.tower
         yield self.dependent
@@ -93,10 +86,6 @@ class OneLayerTotal(Engine):
     def _last_resort(self) -> DependentTotal:
         """A listing's errors fall irregularly, so one grid more often settles what would be refused."""
         return replace(self.dependent, effort=2)
-
-    @cached_property
-    def _unstepped(self) -> DependentTotal:
-        return replace(self.dependent, may_step=False)
 
     @cached_property
     def tower(self) -> TowerTotal | None:

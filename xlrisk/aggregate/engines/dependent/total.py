@@ -22,9 +22,9 @@ from xlrisk.contracts import Payoff
 from xlrisk.distributions import Frequency, Layer, Severity
 from xlrisk.distributions.piecewise_linear import PiecewiseLinear
 from xlrisk.errors import DomainError
-from xlrisk.numerics import not_reached
 
 _LOG_RARE = math.log(1e-12)  # Rarer years are within the absolute tolerance.
+_LOG_FAINT = math.log(1e-7)  # From the bulk of the total up, atoms so rare are within the relative one.
 _MOST_WORK = 6e8  # It bounds the products on one grid, so that a refusal comes in seconds.
 _CELLS_A_PIECE = 64  # A piece has eight cells on the coarsest of four grids.
 _FEW_PIECES = 100  # So few fit on a small grid.
@@ -38,8 +38,6 @@ class DependentTotal(AdaptiveEngine):
     untouched: PiecewiseLinear
     layer: Layer
     terms: Payoff
-    may_step: bool = True
-    """If not, it raises AccuracyError rather than answer only to the resolution."""
     effort: int = 1
     """Its finest grid may take so many times the usual work."""
 
@@ -60,11 +58,6 @@ class DependentTotal(AdaptiveEngine):
             return math.inf
         workings.note("refined", workings.REFINED)
         return self.mean if order == 1 else _cumulant(self, order)
-
-    @property
-    def holds_atoms(self) -> bool:
-        """Says that a grid holds all the atoms that matter, at least in a narrow window."""
-        return not self._few_below(self._classes.below.continuous_mass) or self.unit == self._spans[0]
 
     def log_mgf(self, rate: float) -> float:
         return moments.log_mgf(self._classes, rate) if rate else 0.0
@@ -150,11 +143,13 @@ class DependentTotal(AdaptiveEngine):
             drifts[grid] = joint_mean + self._mean_of_the_rest - self.mean
             return tails
 
-        has_atoms = self._few_below(classes.below.continuous_mass) and floor + width / 8 < self._atoms_reach
+        tilt = structure.tilt_for(self._like, self.log_chance_of_zero, floor, width)
+        rare = _LOG_FAINT if tilt == TILT else _LOG_RARE
+        has_atoms = (
+            self._few_below(classes.below.continuous_mass, rare) and floor + width / 8 < self._atoms_reach
+        )
         fits = width / self.unit * _CELLS_A_PIECE <= self._most_cells * (1 if floor else 2)
         exact = fits and self.unit == self._spans[0]
-        if has_atoms and not (exact or self.may_step):
-            raise not_reached("the result")
         heaviest = float(classes.below.atoms[1][classes.below.atoms[0] > 0].max(initial=0))
         large_atoms = self._few_below(max(float(classes.below.sf(0.0)) - heaviest, 0.0))
         aligned = has_atoms and (exact or (fits and large_atoms and self.unit in self._spans))
@@ -162,13 +157,13 @@ class DependentTotal(AdaptiveEngine):
             exact=None,
             remainder=remainder,
             remainder_mass=1.0,
-            tilt=structure.tilt_for(self._like, self.log_chance_of_zero, floor, width),
+            tilt=tilt,
             piece=self.unit if aligned else 0.0,
             jumps=aligned,
             coarsest_span=self._structure.coarsest_span(floor + width / 8),
             most_cells=self._most_cells,
             stepped=has_atoms and not exact,
-            irregular=has_atoms and not exact,
+            irregular=not (has_atoms and exact),  # The corners of the terms lie between the points.
             drift=drifts.__getitem__ if self.tail_index > 1 else None,
         )
 
@@ -254,9 +249,9 @@ class DependentTotal(AdaptiveEngine):
         below = self.frequency.negligible_above * float(self._classes.below.atoms[0].max(initial=0))
         return below + 3 * reaching * float(self._marks.max())
 
-    def _few_below(self, share: float) -> bool:
+    def _few_below(self, share: float, log_rare: float = _LOG_RARE) -> bool:
         """Says whether a year may well have no loss among this share of those below the layer."""
-        return float(self.frequency.log_pgf(self._classes.chances[0] * share)) > _LOG_RARE
+        return float(self.frequency.log_pgf(self._classes.chances[0] * share)) > log_rare
 
     def _of_equal_losses(self, count: float, loss: float) -> float:
         if not count:
