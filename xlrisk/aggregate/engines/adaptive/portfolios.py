@@ -26,7 +26,7 @@ from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.numerics import SLACK, flattened
 from xlrisk.distributions.piecewise_linear import PiecewiseLinear
 from xlrisk.distributions.severity import Severity
-from xlrisk.numerics import not_reached
+from xlrisk.numerics import STEPPED_AIM, not_reached
 
 # Beside a continuous part, every atom of the total costs an evaluation of the severity for each amount.
 _MOST_MIXED_LATTICE_CELLS = 2**13
@@ -122,12 +122,15 @@ class PortfolioTotal(AdaptiveEngine):
         floor, shape = self.floor[0], self._structure
         tilt = structure.tilt_for(self.portfolios, self.log_chance_of_zero, floor, width)
         split, totals, lattice_grid = self._exact_part(width, tilt)
-        coarsest_span = shape.coarsest_span(floor + width / 8)
+        # Steps so fine are within the resolution, and move a premium only by the square of their size.
+        finest_step = STEPPED_AIM * width if split.has_diffuse_atoms else 0.0
+        coarsest_span = shape.coarsest_span(floor + width / 8, finest_step)
         if not (split.terms or split.has_diffuse_atoms):
             if width > coarsest_span * limits.GRID_CELLS:
                 raise not_reached("the result")
             if coarsest_span == math.inf and (spectrum := Spectrum.of(self.portfolios, width, tilt)):
                 return Content(None, spectrum.tails, 1.0, tilt, coarsest_span=width / _CELLS_FOR_A_SPECTRUM)
+        has_ripples = shape.coarsest_span(floor + width / 8) < math.inf
         piece = shape.piece if split.terms and shape.piece <= floor + width else 0.0
         return Content(
             exact=partial(split.exact_integral, totals, floor=floor) if totals else None,
@@ -137,7 +140,7 @@ class PortfolioTotal(AdaptiveEngine):
             piece=piece,
             coarsest_span=coarsest_span,
             most_cells=limits.GRID_CELLS * _TRANSFORMS_HELD // max(split.transforms_held, _TRANSFORMS_HELD),
-            irregular=(bool(split.terms) and not shape.aligned) or (coarsest_span < math.inf and not piece),
+            irregular=(bool(split.terms) and not shape.aligned) or (has_ripples and not piece),
             stepped=split.has_diffuse_atoms,
             lattice=shape.atom_span if shape.discrete else 0.0,
             lattice_grid=lattice_grid,

@@ -103,7 +103,14 @@ def _near_lattice(amounts: Floats, rates: Floats) -> float:
     """Returns the commonest gap between amounts, if so few losses are off its multiples that the total ripples."""
     gaps, counts = np.unique(np.diff(amounts).astype(np.float32), return_counts=True)
     gap = float(gaps[counts.argmax()])
-    return gap if counts.max() > 2 and rates @ (1 - np.cos(amounts * (2 * np.pi / gap))) < 16 else 0.0
+    if counts.max() <= 2:
+        return 0.0
+    waves = np.exp(amounts * (2j * np.pi / gap))
+    # Few losses damp no wave, so the amounts must also be more in step than any would be by chance. The likeliest
+    # is in step with itself, and has a ripple of its own if it is heavy.
+    others = np.where(np.arange(rates.size) == rates.argmax(), 0.0, rates)
+    is_in_step = abs(others @ waves) > min(3 * math.sqrt(others @ others), others.sum() / 4)
+    return gap if is_in_step and rates @ (1 - waves.real) < 16 else 0.0
 
 
 def typical_loss(severity: Severity) -> float:
