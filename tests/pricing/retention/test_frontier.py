@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, special, stats
 
 import udfs
 from tests.pricing.years import all_years, variance
@@ -44,7 +44,7 @@ def test_every_possible_year(measure, rate):
         initial = cost / (1 + chances @ reinstated)
         net = counts @ SIZES - paid + initial * (1 + reinstated) - cost
         expected = cost, initial, risk(net, chances, measure, 0.99)
-        assert (row["cost"], row["initial premium"], row["net risk"]) == pytest.approx(expected, rel=1e-5)
+        assert (row["cost"], row["initial premium"], row["net risk"]) == pytest.approx(expected, rel=1e-6)
     for row in rows:
         beaten = any(x["cost"] < row["cost"] and x["net risk"] <= row["net risk"] * (1 + 1e-5) for x in rows)
         assert row["efficient"] is not beaten
@@ -77,7 +77,7 @@ def test_shared_grids_agree_with_the_engine_on_a_whole_book(count, reinstatement
         ]
         net = udfs.AGG_SUM(column(udfs.AGG_NET(large, None, layer), small))
         read = udfs.AGG_TVAR if measure == "TVaR" else udfs.AGG_QUANTILE
-        assert row["net risk"] == pytest.approx(read(0.995, net), rel=1e-5)
+        assert row["net risk"] == pytest.approx(read(0.995, net), rel=2e-6)
         assert row["cost"] == pytest.approx(udfs.XL_PREMIUM(large, None, *layer[1]), rel=1e-5)
 
 
@@ -93,7 +93,7 @@ def test_cost_and_risk_are_those_of_the_cedants_whole_cost(measure):
     expected = (
         dict(udfs.AGG_SUMMARY(whole))["sd"] if measure == "sd" else udfs.AGG_TVAR(0.995, whole) - row["cost"]
     )
-    assert row["net risk"] == pytest.approx(expected, rel=1e-5)
+    assert row["net risk"] == pytest.approx(expected, rel=1e-6)
 
 
 def test_a_listing_whose_amounts_are_off_the_grid():
@@ -108,7 +108,7 @@ def test_a_listing_whose_amounts_are_off_the_grid():
     spread = masses @ (10.0 * (limit - np.arange(limit))) ** 2 - unused[-1] ** 2
     spread += count * np.mean(losses**2 + 2 * losses * (unused[limit - in_layer] - unused[-1]))
     assert row["cost"] == pytest.approx(10 * limit - unused[-1], rel=1e-6)
-    assert row["net risk"] == pytest.approx(np.sqrt(spread), rel=1e-5)
+    assert row["net risk"] == pytest.approx(np.sqrt(spread), rel=1e-6)
 
 
 def test_the_reference_frontier():
@@ -148,7 +148,7 @@ def test_refusals(arguments, words):
     assert words in str(udfs.RETENTION_FRONTIER(*arguments))
 
 
-def test_a_layer_that_the_engine_could_only_simulate_gets_finer_grids():
+def test_a_layer_that_the_engine_could_only_simulate():
     generator = np.random.default_rng(1)
     years = np.repeat(np.arange(50_000), generator.negative_binomial(14, 1 / 3, 50_000))
     listing = 12 * ((np.arange(300) + 0.5) / 300) ** (-1 / 3.5)
@@ -160,3 +160,52 @@ def test_a_layer_that_the_engine_could_only_simulate_gets_finer_grids():
     model = "NegBin(28; 3)", column(*listing.tolist())
     _, row = udfs.RETENTION_FRONTIER(*model, [[7]], [[14]], 12, 1, 0, 0, "VaR", 0.9)
     assert row[2] + row[3] == pytest.approx(np.quantile(whole, 0.9), rel=0.006)
+
+
+@pytest.mark.parametrize("limit", [8_300.0, 2_150.0])
+def test_hundreds_of_total_losses_in_a_layer_with_odd_terms(limit):
+    """Losses are small and exponential, or total. Given the total ones, the net is a mixture of gammas."""
+    small, total, attachment, mean = 900, 400, 913.0, 30.0
+    sizes = f"Mixture(components=[Exponential({mean}); Fixed(1000)]; weights=[{small}; {total}])"
+    (row,) = frontier(small + total, sizes, limit, attachment, 3, 1, 0, 0, "TVaR", 0.995)
+    numbers, counts = np.arange(280, 560)[:, None], np.arange(700, 1120)
+    in_layer = numbers * (1000 - attachment)
+    paid, reinstated = np.minimum(in_layer, 4 * limit), np.minimum(in_layer / limit, 3)
+    of_number = stats.poisson.pmf(numbers, total)
+    initial = (of_number * paid).sum() / (1 + (of_number * reinstated).sum())
+    fixed = numbers * 1000 - paid + initial * (reinstated - (of_number * reinstated).sum())
+    chances = of_number * stats.poisson.pmf(counts, small)
+
+    def tvar_at(var):
+        room = np.maximum(var - fixed, 0) / mean
+        above = counts * mean * special.gammaincc(counts + 1, room) - (var - fixed) * special.gammaincc(
+            counts, room
+        )
+        return var + (chances * above).sum() / 0.005
+
+    least = optimize.minimize_scalar(tvar_at, bounds=(4e5, 5e5), options={"xatol": 3}).fun
+    assert row["net risk"] == pytest.approx(least, rel=1e-6)
+
+
+@pytest.mark.parametrize("measure", ["TVaR", "VaR", "sd"])
+@pytest.mark.parametrize(
+    ("count", "size"), [(0.3, "Pareto(2.6; 31)"), ("NegBin(70; 2)", "Layer(Lognormal(3; 1); 213)")]
+)
+def test_odd_terms_agree_with_the_cedants_whole_cost(count, size, measure):
+    (row,) = frontier(count, size, 117.3, 101.9, 2, column(1, 0.3), 0.2, 0, measure, 0.999)
+    layer = [
+        ["limit", "attachment", "reinstatements", "rates", "offered premium"],
+        [117.3, 101.9, 2, "1; 0.3", row["initial premium"]],
+    ]
+    whole = udfs.AGG_COST(count, size, layer)
+    if measure == "sd":
+        expected = dict(udfs.AGG_SUMMARY(whole))["sd"]
+    else:
+        expected = (udfs.AGG_TVAR if measure == "TVaR" else udfs.AGG_QUANTILE)(0.999, whole) - row["cost"]
+    assert row["net risk"] == pytest.approx(expected, rel=2e-6)
+
+
+def test_a_tvar_whose_var_is_the_attachment():
+    """One exponential loss at most: the net is the attachment, unless the loss goes through the layer."""
+    (row,) = frontier("Binomial(1; 0.2)", "Exponential(100)", 310, 137, 0, 0, 0, 0, "TVaR", 0.99)
+    assert row["net risk"] == pytest.approx(137 + 0.2 * 100 * np.exp(-4.47) / 0.01, rel=1e-6)

@@ -5,20 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from xlrisk import checks, workings
+from xlrisk import checks
 from xlrisk.aggregate import Aggregate, Net
 from xlrisk.aggregate.engines import choice
 from xlrisk.aggregate.engines.interface import Engine
 from xlrisk.caching import cached_property
 from xlrisk.contracts import ExcessOfLoss, Payoff
-from xlrisk.errors import CAP_THE_LOSSES, DomainError, InfiniteError, KindError
+from xlrisk.errors import CAP_THE_LOSSES, AccuracyError, DomainError, InfiniteError, KindError
 from xlrisk.pricing.pacing import paced
-from xlrisk.pricing.retention.layer_grid import LAST_RESORT, TOLERANCE, shared_results
+from xlrisk.pricing.retention.layer_grid import LAST_RESORT, MOMENT_NEEDED, SharedGrids
 from xlrisk.pricing.retention.whole_book import WholeBook
 from xlrisk.pricing.treaty.layer import annual_total, expected_recovery_and_reinstatement
 
-MEASURES = ("TVaR", "VaR", "sd")
+MEASURES = tuple(MOMENT_NEEDED)
 _HIGHEST_LOADING = 100
+_AS_SAFE = 1e-5
 _FREE = 1e-12
 """Reinstatement premiums that average less of the initial one are lost in rounding."""
 
@@ -63,8 +64,8 @@ class RiskMeasure:
         if total.engine.route != "exact":
             rule = (
                 "the aggregate loss net of a layer cannot be calculated exactly, and a frontier is never "
-                "simulated. Use round limits and attachments, raise the attachments, or make the reinstatements "
-                "free and unlimited"
+                "simulated. Give one portfolio or only Poisson ones, raise the attachments, or make the "
+                "reinstatements free and unlimited"
             )
             raise KindError(rule, "frequency")
         if self.measure == "sd":
@@ -72,11 +73,12 @@ class RiskMeasure:
         else:
             risk = float((total.tvar if self.measure == "TVaR" else total.quantile)(self.probability))
         if math.isinf(risk):
-            rule = (
-                f"the net {self.measure} is infinite under a limited layer; choose VaR, or {CAP_THE_LOSSES}"
-            )
-            raise InfiniteError(rule, "severity")
+            raise self.infinite()
         return risk
+
+    def infinite(self) -> InfiniteError:
+        rule = f"the net {self.measure} is infinite under a limited layer; choose VaR, or {CAP_THE_LOSSES}"
+        return InfiniteError(rule, "severity")
 
 
 def choices(
@@ -86,44 +88,33 @@ def choices(
     book = WholeBook.of(year)
     for layer in layers:
         book.losses.require_complete(layer)
-    # Atoms between grid points spoil the extrapolation of a recovery, which the engine gives exactly.
-    is_listed = book.has_atoms
-    paid = [
-        _priced(book, layer, market) if is_listed or any(layer.rates) else None
-        for layer in paced(layers, "layers")
-    ]
-    premiums = [_reinstatement_premiums(one) if one else None for one in paid]
-    shared = shared_results(book, layers, premiums, risk.measure, risk.probability).tolist()
-    found = []
-    for layer, priced, (recovery, net_risk) in paced(list(zip(layers, paid, shared, strict=True)), "layers"):
-        if math.isnan(net_risk):
-            priced = priced or _priced(book, layer, market)
-            net_risk = _risk_alone(book, priced, risk)
-        else:
-            workings.note("refined", f"layers on shared grids, to {TOLERANCE:.0e}")
-            cost = market.cost(layer, recovery)
-            priced = priced or Choice(layer, recovery, cost, cost)
+    shared, found = SharedGrids(book, risk.measure, risk.probability), []
+    for layer in paced(layers, "layers"):
+        priced = _priced(book, layer, market)
+        if layer.limit < math.inf and book.losses.tail_index <= MOMENT_NEEDED[risk.measure]:
+            raise risk.infinite()
+        if math.isnan(net_risk := shared.risk(layer, _reinstatement_premiums(priced))):
+            net_risk = _risk_alone(book, priced, risk, shared)
         # Reinstatement premiums count as risk so far as they exceed their mean, which is in the cost.
         expected = 0.0 if risk.measure == "sd" else priced.cost - priced.initial_premium
         found.append(priced._replace(risk=net_risk - expected))
     return found
 
 
-def _risk_alone(book: WholeBook, priced: Choice, risk: RiskMeasure) -> float:
-    """Where the engine could only simulate, the layer gets finer grids than would pay to share."""
+def _risk_alone(book: WholeBook, priced: Choice, risk: RiskMeasure, shared: SharedGrids) -> float:
+    """Where the engine fails too, the layer gets finer grids than would pay to share."""
     layer, premiums = priced.layer, _reinstatement_premiums(priced)
     net = (
         _NetWithReinstatements(book.losses, layer, priced.initial_premium)
         if premiums
         else Net(book.losses, layer)
     )
-    total = book.plus_attritional(net)
-    if total.engine.route != "exact":
-        asked = risk.measure, risk.probability, LAST_RESORT
-        if not math.isnan(found := shared_results(book, [layer], [premiums], *asked)[0, 1]):
-            workings.note("refined", f"layers on shared grids, to {TOLERANCE:.0e}")
-            return float(found)
-    return risk.of(total)
+    try:
+        return risk.of(book.plus_attritional(net))
+    except (KindError, AccuracyError):
+        if math.isnan(found := shared.risk(layer, premiums, LAST_RESORT)):
+            raise
+        return found
 
 
 def _priced(book: WholeBook, layer: ExcessOfLoss, market: Market) -> Choice:
@@ -151,10 +142,10 @@ class _NetWithReinstatements(Net):
 
 
 def efficient(found: Sequence[Choice]) -> list[bool]:
-    """A choice is efficient unless one that costs no more is as safe, to within the tolerance."""
+    """A choice is efficient unless one that costs no more is as safe, or all but."""
     flags, least = [False] * len(found), math.inf
     for index in sorted(range(len(found)), key=lambda i: (found[i].cost, found[i].risk)):
-        if found[index].risk < least * (1 - TOLERANCE):
+        if found[index].risk < least * (1 - _AS_SAFE):
             flags[index], least = True, found[index].risk
     return flags
 

@@ -1,150 +1,145 @@
-"""The net risk of many alternative layers at once, on grids that they share and that halve until it is accurate."""
+"""The net risk of many alternative layers, on shared grids that halve until it is accurate."""
 
 import math
-from collections.abc import Sequence
-from fractions import Fraction
-from functools import reduce
 
 import numpy as np
 
-from xlrisk.aggregate.engines.adaptive.grid import Grid
+from xlrisk import workings
+from xlrisk.aggregate.engines.adaptive import quantiles
+from xlrisk.aggregate.engines.adaptive.curve import Curves
+from xlrisk.aggregate.engines.adaptive.grid import TILT
+from xlrisk.aggregate.engines.adaptive.window import Content, Stage, Window
 from xlrisk.aggregate.engines.choice import as_one_portfolio
-from xlrisk.arrays import Floats
+from xlrisk.arrays import Floats, floats
+from xlrisk.caching import cached_property
 from xlrisk.contracts import ExcessOfLoss, Payoff
-from xlrisk.numerics import error_of, extrapolate
-from xlrisk.pricing.pacing import paced
-from xlrisk.pricing.retention.layer_on_grid import LayersOnGrid
+from xlrisk.numerics import RELATIVE, error_of, extrapolate
+from xlrisk.pricing.retention.layer_windows import (
+    FILLED,
+    AtAttachment,
+    Effort,
+    NetOfLayer,
+    NetOnGrid,
+    place_of,
+)
+from xlrisk.pricing.retention.layer_years import Attachment
 from xlrisk.pricing.retention.whole_book import WholeBook
 
-TOLERANCE = 1e-5
-_FEWEST_CELLS = 64
-"""Below the gross VaR on the first grid."""
-_WORTH_SHARING, LAST_RESORT = (2**14, 10), (2**17, 30)
-"""The most cells on the last grid, and the most reinstatements."""
-_ROUGH, _GRIDS_TO_SMOOTH = 0.01, 4
-_POWERS = np.arange(6)
-_TO_POLYNOMIAL = np.linalg.inv(np.vander(_POWERS - 2, increasing=True))
+MOMENT_NEEDED = {"TVaR": 1, "VaR": 0, "sd": 2}
+WORTH_SHARING, LAST_RESORT = Effort(2**15, 2**20), Effort(2**18, 2**23)
+_FEW_AMOUNTS = 100
+_RARE = 1e-9  # Each kind of year that is left out has at most this share of the tail's chance.
+_RARE_FOR_SD, _ROUNDING = 1e-16, 1e-13  # A net variance may be a small difference of large moments.
+_BEST_GAIN = 16  # An error falls no more than so many times with each grid.
+_NEARBY = np.linspace(-1.5, 1.5, 49)  # In cells. A TVaR is level at its VaR, so these steps cost it 1e-8.
 
 
-def shared_results(
-    book: WholeBook,
-    layers: Sequence[ExcessOfLoss],
-    premiums: Sequence[Payoff | None],
-    measure: str,
-    probability: float,
-    effort: tuple[int, int] = _WORTH_SHARING,
-) -> Floats:
-    """Returns each layer's expected recovery and net risk, or NaN where these grids do not reach the tolerance.
+class SharedGrids:
+    """It finds the net risk of a layer, or NaN where its grids do not reach the tolerance."""
 
-    `premiums` are for reinstatements. They come off the recovery, and add to the net total.
-    """
-    most_cells, most_reinstatements = effort
-    found = np.full((len(layers), 2), np.nan)
-    scenarios = [(chance, as_one_portfolio(part)) for chance, part in book.losses.scenarios or []]
-    merged = [(chance, portfolio) for chance, portfolio in scenarios if portfolio]
-    gross = book.plus_attritional(book.losses)
-    if not merged or len(merged) < len(scenarios) or math.isinf(gross.sd if measure == "sd" else gross.mean):
+    def __init__(self, book: WholeBook, measure: str, probability: float) -> None:
+        self._book, self._measure, self._chance = book, measure, 1 - probability
+        self._gross = book.plus_attritional(book.losses)
+        scenarios = [(chance, as_one_portfolio(part)) for chance, part in book.losses.scenarios or []]
+        self._scenarios = [(chance, portfolio) for chance, portfolio in scenarios if portfolio]
+        is_finite = bool(scenarios) and self._gross.engine.tail_index > MOMENT_NEEDED[measure]
+        self._serves = is_finite and len(self._scenarios) == len(scenarios)
+        self._latest: AtAttachment | None = None
+
+    def risk(self, layer: ExcessOfLoss, premiums: Payoff | None, effort: Effort = WORTH_SHARING) -> float:
+        """`premiums` are for reinstatements, and add to the net total."""
+        if not self._serves or (math.isinf(layer.capacity) and (premiums or self._measure == "sd")):
+            return math.nan
+        if not (self._latest and self._latest.amount == layer.attachment):
+            rare = _RARE_FOR_SD if self._measure == "sd" else _RARE * min(self._chance, 1 - self._chance)
+            parts = [(weight, Attachment(one, layer.attachment, rare)) for weight, one in self._scenarios]
+            self._latest = AtAttachment(self._book, parts, self._chance, self._measure)
+        if not all(part.rare for _, part in self._latest.parts):
+            return math.nan
+        one = NetOfLayer(self._latest, layer, premiums, effort)
+        found = self._sd(one) if self._measure == "sd" else self._in_tail(one)
+        if not math.isnan(found):
+            workings.note("refined", workings.REFINED)
         return found
-    window = 1.05 * float(gross.quantile(probability))
-    terms = [term for layer in layers for term in (layer.limit, layer.attachment) if 0 < term < math.inf]
-    if not (window and terms):
-        return found
-    span = _common_unit(terms)
-    span /= 2 ** max(math.ceil(math.log2(_FEWEST_CELLS * span / window)), 0)
-    mean, chance = gross.mean, 1 - probability
-    dearest = [
-        float(paid.apply(x.capacity)) if paid else 0.0 for x, paid in zip(layers, premiums, strict=True)
-    ]
-    windows = {
-        index: 0.0 if measure == "sd" else window + dearest[index]
-        for index, layer in enumerate(layers)
-        if (layer.reinstatements or 0) <= most_reinstatements
-        and (layer.capacity < math.inf or not (premiums[index] or measure == "sd"))
-    }
-    fewest = (
-        4 if book.has_atoms else 3
-    )  # Atoms make errors irregular, so that three grids can agree by chance.
-    results: list[Floats] = []
-    while windows:
-        results.append(np.full_like(found, np.nan))
-        # Layers of like size share a grid, so that a wide one does not slow the rest.
-        cells = {
-            i: _cells_for(_reach(layers[i], max(reach, dearest[i])) / span + 8)
-            for i, reach in windows.items()
-        }
-        most = most_cells >> max(fewest - len(results), 0)
-        waiting = sorted((i for i in windows if cells[i] <= most), key=cells.__getitem__)
-        earlier, windows, smooth, grid = windows, {}, [], None
-        for index in paced(waiting, "layers"):
-            if not grid or grid.cells != cells[index]:
-                grid = Grid(span, 0, cells[index])
-                parts = [
-                    (weight, LayersOnGrid(one, book.attritional_portfolios, grid)) for weight, one in merged
-                ]
-            if measure == "sd":
-                asked = layers[index], premiums[index]
-                moments = sum(weight * part.relief_moments(*asked) for weight, part in parts)
-                relief, square, product = (moments * np.array([span, span**2, span**2])).tolist()
-                variance = gross.variance + square - relief**2 - 2 * (product - relief * book.losses.mean)
-                if variance > 0:
-                    results[-1][index], windows[index] = (relief, math.sqrt(variance)), 0.0
-                    smooth.append(index)
+
+    @cached_property
+    def _tolerance(self) -> float:
+        """The sums of a few fixed amounts ripple at their differences too, which a grid may smooth away."""
+        sizes = [size for _, (_, size) in self._scenarios]
+        has_few = any(not size.continuous_mass and size.atoms[0].size <= _FEW_AMOUNTS for size in sizes)
+        return RELATIVE / 8 if has_few else RELATIVE
+
+    def _sd(self, layer: NetOfLayer) -> float:
+        results: list[Floats] = []
+        rounding = _ROUNDING * (self._gross.variance + layer.terms.capacity**2)
+        for relief, square, product in layer.moments():
+            variance = self._gross.variance + square - relief**2
+            results.append(floats([variance - 2 * (product - relief * self._book.losses.mean)]))
+            if len(results) >= 4:
+                estimate = extrapolate(results)
+                if error_of(estimate)[0] + rounding <= RELATIVE * estimate[0, 0]:
+                    return math.sqrt(estimate[0, 0])
+        return math.nan
+
+    def _in_tail(self, layer: NetOfLayer) -> float:
+        nets: list[NetOnGrid] = []
+        for net in layer.nets(self._gross.mean if self._measure == "TVaR" else 0.0):
+            nets = [*nets[-3:], net]
+            if len(nets) < (4 if net.is_rough and self._book.has_atoms else 3):
                 continue
-            recovery, tails = 0.0, np.zeros(math.floor(earlier[index] / span) + 8)
-            for weight, part in parts:
-                paid, net = part.net(layers[index], premiums[index])
-                recovery, tails = recovery + weight * span * paid, tails + weight * net[: tails.size]
-            var, tvar, is_smooth = _read(tails, (mean - recovery) / span, chance)
-            if not math.isnan(var) and (is_smooth or len(results) < _GRIDS_TO_SMOOTH):
-                results[-1][index] = recovery, span * (tvar if measure == "TVaR" else var)
-                windows[index] = 1.02 * span * var
-                smooth += [index] * is_smooth
-        if len(results) >= fewest and smooth:
-            estimate = extrapolate([result[smooth].ravel() for result in results])
-            is_done = (error_of(estimate) <= TOLERANCE * np.abs(estimate[0])).reshape(-1, 2).all(axis=1)
-            found[np.array(smooth)[is_done]] = estimate[0].reshape(-1, 2)[is_done]
-            windows = {i: reach for i, reach in windows.items() if np.isnan(found[i, 0])}
-        span /= 2
-    return found
+            found, error = self._at_atom(nets, layer) or (
+                self._tvar(nets) if self._measure == "TVaR" else self._var(nets)
+            )
+            allowed = self._tolerance * found
+            if error <= allowed:
+                return found
+            if math.inf > error > allowed * _BEST_GAIN ** math.log2(layer.effort.cells / net.grid.cells):
+                break
+        return math.nan
+
+    def _tvar(self, nets: list[NetOnGrid]) -> tuple[float, float]:
+        """It is the least of q + E(S − q)⁺ / chance."""
+        grid, tails, raised, _ = nets[-1]
+        amounts = grid.span * (place_of(tails, grid, self._chance) + _NEARBY)
+        if not 0 < amounts[0] < amounts[-1] < grid.span * grid.cells:
+            return math.nan, math.inf
+        estimate = _curves(nets).estimate(amounts, 1) / -self._chance
+        estimate[0] += amounts - raised
+        least = int(estimate[0].argmin())
+        error = float(error_of(estimate)[least]) if 0 < least < amounts.size - 1 else math.inf
+        return float(estimate[0, least]), error
+
+    def _var(self, nets: list[NetOnGrid]) -> tuple[float, float]:
+        """Its error is the tail's, over the density."""
+        grid, _, raised, _ = nets[-1]
+        width = grid.span * grid.cells
+        stage = Stage(Window(0.0, width, width, True, Content(None, None, 1.0, TILT)), _curves(nets))
+        (found,), _ = quantiles.search(stage, floats([self._chance]))
+        if not grid.span < found < width - grid.span:
+            return math.nan, math.inf
+        estimate = stage.estimate(found + grid.span * np.array([-0.5, 0.0, 0.5]), 0)
+        density = 2 * float(np.min(-np.diff(estimate[0]))) / grid.span
+        return found - raised, float(error_of(estimate).max()) / density if density > 0 else math.inf
+
+    def _at_atom(self, nets: list[NetOnGrid], layer: NetOfLayer) -> tuple[float, float] | None:
+        """Years in which every loss reaches a layer, and is paid free, net a whole number of attachments."""
+        grid, tails, raised, _ = nets[-1]
+        each, chance = layer.terms.attachment, self._chance
+        if raised or layer.premiums or not each >= nets[0].grid.span:
+            return None
+        amount = each * round(grid.span * place_of(tails, grid, chance) / each)
+        if not 0 < amount < FILLED[1] * grid.span * grid.cells:
+            return None
+        results = []
+        for grid, tails, *_ in nets:
+            at = grid.margin + round(amount / grid.span)
+            results.append(floats([amount - grid.span * tails[:at].sum() / chance]))
+        before, after = tails[at - 4 : at], tails[at : at + 4]
+        if not before[-1] - 2 * np.ptp(before) > chance > after[0] + 2 * np.ptp(after):
+            return None
+        estimate = extrapolate(results)
+        return (amount, 0.0) if self._measure == "VaR" else (estimate[0, 0], error_of(estimate)[0])
 
 
-def _reach(layer: ExcessOfLoss, window: float) -> float:
-    """Returns how far the losses must be known, for a net total up to the window."""
-    top = layer.attachment + (layer.limit if layer.limit < math.inf else 0.0)
-    recovered = next(amount for amount in (layer.capacity, layer.limit, 0.0) if amount < math.inf)
-    return max(window + recovered, top)
-
-
-def _cells_for(needed: float) -> int:
-    """It is a size that transforms quickly, of few enough kinds to be shared."""
-    power = 2 ** max(math.ceil(math.log2(needed)), 2)
-    return 3 * power // 4 if needed <= 3 * power // 4 else power
-
-
-def _common_unit(amounts: Sequence[float]) -> float:
-    fractions = [Fraction(f"{amount:.13g}") for amount in set(amounts)]
-    denominator = reduce(math.lcm, (fraction.denominator for fraction in fractions))
-    return math.gcd(*(int(fraction * denominator) for fraction in fractions)) / denominator
-
-
-def _read(tails: Floats, mean: float, chance: float) -> tuple[float, float, bool]:
-    """Returns the VaR and the TVaR in spans, from a polynomial through the stop loss premiums around them.
-
-    The mean must be the grid's own, or its error would be magnified by 1 / chance. The flag tells whether the
-    density is smooth there, since grids can agree on a wrong value beside an atom.
-    """
-    cell = int((tails <= chance).argmax())
-    if not 3 <= cell < tails.size - 4:
-        return math.nan, math.nan, False
-    cell -= chance > (tails[cell - 1] + tails[cell]) / 2
-    premiums = mean - tails[: cell + 3].cumsum()[cell - 3 :] if cell >= 3 else np.full(6, np.nan)
-    curve, place = _TO_POLYNOMIAL @ premiums, 0.5
-    slope = curve[1:] * _POWERS[1:]
-    bend = slope[1:] * _POWERS[1:-1]
-    for _ in range(4):
-        powers = place**_POWERS
-        if not (curvature := bend @ powers[:-2]) > 0:
-            return math.nan, math.nan, False
-        place = min(max(place - (slope @ powers[:-1] + chance) / curvature, -1.0), 2.0)
-    is_smooth = bool(np.abs(bend[2:]).sum() < _ROUGH * bend[0])
-    return cell + place, cell + place + curve @ place**_POWERS / chance, is_smooth
+def _curves(nets: list[NetOnGrid]) -> Curves:
+    return Curves([net.grid for net in nets], [net.tails for net in nets], 0.0, rough=nets[-1].is_rough)

@@ -1,155 +1,150 @@
-"""One portfolio on one grid, net of each layer in turn.
-
-With S the gross total, T the aggregate loss to a layer and C its capacity, the net is S − min(T, C), plus any
-reinstatement premiums. That is S and a fixed amount but in years that leave some capacity, and in those at most
-`reinstatements` losses go through the layer. So only they are worked out one by one, by how many losses go through
-the layer and how many end in it. Amounts here are in spans.
-"""
+"""One portfolio on one grid, net of each layer at one attachment."""
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from xlrisk.aggregate.engines.adaptive.grid import Grid, severity_tails
-from xlrisk.aggregate.engines.adaptive.structure import Portfolio, Portfolios
-from xlrisk.arrays import Complexes, Floats, floats
-from xlrisk.contracts import ExcessOfLoss, Payoff
+from xlrisk import work
+from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, excess_tails, severity_tails
+from xlrisk.aggregate.engines.adaptive.structure import Portfolios
+from xlrisk.arrays import Complexes, Floats, Indices, floats
+from xlrisk.caching import cached_property
+from xlrisk.distributions import Frequency, NegBin, Poisson
+from xlrisk.pricing.retention.layer_years import LOG_FAINT, Attachment, LimitedLayer, Years, runs
 
-MOST_REACHING = 200
-_RARE, _RARE_FOR_MOMENTS = 1e-9, 1e-13
-
-
-class _OpenYears(NamedTuple):
-    """These leave some capacity, and have so many losses `through` the layer."""
-
-    through: int
-    masses: Floats
-    """Times the chance of the row's count, and of those that go through, it is that of each sum of those that end."""
-    totals: Floats
-    premiums: Floats
+_CUBIC = np.linalg.inv(np.vander(np.arange(-1.0, 3.0), increasing=True)).T
+"""It takes the powers of a place in a cell to Lagrange's weights."""
+_AT_ONCE = 2**14  # The transforms of so many cells stay in the processor's cache.
 
 
 class LayersOnGrid:
-    def __init__(self, portfolio: Portfolio, attritional: Portfolios, grid: Grid) -> None:
-        (self._count, self._size), self._grid = portfolio, grid
-        self._tails = severity_tails(self._size, grid)
-        self._masses = -np.diff(self._tails, prepend=1.0)
-        self._log_rest = sum(n.log_pgf(self._gap(severity_tails(size, grid))) for n, size in attritional)
-        self._gross = np.exp(self._log_rest + self._count.log_pgf(self._gap(self._tails)))
-        self._latest: tuple[int, Floats, Complexes] | None = None
+    """The grid is cubic, and starts at 0. Of its transforms, only the `frequencies` that matter are worked out.
 
-    def net(self, layer: ExcessOfLoss, premiums: Payoff | None) -> tuple[float, Floats]:
-        """Returns the expected recovery less reinstatement premiums, and the tails of the net total."""
-        grid, tails = self._grid, self._tails
-        start = round(layer.attachment / grid.span)
-        if math.isinf(layer.capacity):
-            end = start + round(layer.limit / grid.span) if layer.limit < math.inf else tails.size
-            kept = self._count.log_pgf(self._gap(np.concatenate([tails[:start], tails[end:]])))
-            recovery = self._count.expected * float(self._size.layer_moment(layer.limit, layer.attachment))
-            return recovery / grid.span, grid.invert(grid.tail_transform(self._log_rest + kept))
-        chances, below = self._below(start)
-        if not below.size:
-            return math.nan, np.full(grid.cells, np.nan)
-        width, covers, most = self._terms(layer, premiums)
-        # A loss beyond the grid stands at its end, where it puts the total outside the window all the same.
-        excess = grid.transform(self._masses[start + width :] / tails[start])
-        back, passing = np.exp(-width * grid.log_z), tails[start + width - 1] / tails[start]
-        all_paid = self._at(np.ones((1, 1)), np.array([most]))[0] if premiums else 1.0
-        relief, transform = covers * width - most, self._gross * back**covers * all_paid
-        for count, masses, totals, paid in self._open_years(layer, premiums, chances):
-            relief -= passing**count * chances[count:] @ (masses @ (covers * width - most - totals + paid))
-            years = below[count:]
-            counted = np.einsum("nz,nz->z", years, grid.transform(masses)) * back ** (covers - count)
-            true = np.einsum("nz,nz->z", years, self._at(masses, paid)) if premiums else masses.sum(1) @ years
-            transform += excess**count * (true - counted * all_paid)
-        return relief, grid.invert((1 - transform) / grid.one_minus_z)
+    So what differs from layer to layer may go on any coarser grid of the same width that has those frequencies.
+    """
 
-    def relief_moments(self, layer: ExcessOfLoss, premiums: Payoff | None) -> Floats:
-        """Returns E R, E R² and E R S, where R is the recovery less reinstatement premiums."""
-        tails, start = self._tails, round(layer.attachment / self._grid.span)
-        chances = self._chances(start, _RARE_FOR_MOMENTS)
-        if not chances.size:
-            return np.full(3, np.nan)
-        (width, covers, most), reaching = self._terms(layer, premiums), tails[start]
-        mean, full = self._size.mean / self._grid.span, covers * width - most
-        passing, excess = (
-            tails[start + width - 1] / reaching,
-            (mean - tails[: start + width].sum()) / reaching,
-        )
-        # In years with so many losses at the layer, this is the mean of all that lies below, times their chance.
-        numbers, small = np.arange(chances.size), self._masses[: start + 1] @ np.arange(start + 1)
-        below = numbers * start * chances + small / reaching * np.append((numbers * chances)[1:], 0.0)
-        moments = full * np.array([1.0, full, self._count.expected * mean])
-        for count, masses, totals, paid in self._open_years(layer, premiums, chances):
-            weights, relief = chances[count:] @ masses, totals - paid
-            gross = passing**count * (below[count:] @ masses + weights * totals)
-            gross += count * passing ** max(count - 1, 0) * excess * weights
-            weights *= passing**count
-            moments += (weights @ (relief - full), weights @ (relief**2 - full**2), gross @ (relief - full))
-        return moments
+    def __init__(self, attachment: Attachment, attritional: Portfolios, grid: Grid) -> None:
+        self._attachment, self._grid = attachment, grid
+        count, chance, capped = attachment.count, attachment.chance, attachment.capped
+        log_rest = np.zeros(grid.log_z.size, complex)
+        for other, size in attritional:
+            log_rest += other.log_pgf(_gap(severity_tails(size, grid), grid))
+        capped_gap = _gap(severity_tails(capped, grid), grid) if capped else np.zeros_like(log_rest)
+        step = 1 - _gap(atom_tails(floats([attachment.amount]), np.ones(1), grid), grid)
+        below_gap = capped_gap - chance * (1 - step)
+        # Whatever becomes of the losses that reach the attachment, those below it damp the transform so much.
+        is_mixed_poisson = isinstance(count, (Poisson, NegBin))
+        damping = below_gap.real if is_mixed_poisson else 1 - chance - abs(1 - chance - below_gap)
+        bound = log_rest.real + count.log_pgf(np.clip(damping, 0, 1))
+        self._band = band = slice(int(np.flatnonzero(bound > LOG_FAINT).max(initial=0)) + 1)
+        self._log_rest, self._capped_gap = log_rest[band], capped_gap[band]
+        self._step, self._below_gap = step[band], below_gap[band]
 
-    def _terms(self, layer: ExcessOfLoss, premiums: Payoff | None) -> tuple[int, int, float]:
-        """Returns the limit, the limits in the capacity, and the most that reinstatements cost."""
-        most = float(premiums.apply(layer.capacity)) / self._grid.span if premiums else 0.0
-        return round(layer.limit / self._grid.span), round(layer.capacity / layer.limit), most
+    def with_excess(self, top: float, grid: Grid) -> Complexes:
+        """Transforms the total that keeps each loss up to the attachment, and what it has above `top`."""
+        gap = self._capped_gap
+        if top < math.inf:
+            gap = gap + self._step * self._excess_gap(top, grid)
+        return np.exp(self._log_rest + self._attachment.count.log_pgf(gap))
 
-    def _open_years(
-        self, layer: ExcessOfLoss, premiums: Payoff | None, chances: Floats
-    ) -> Iterator[_OpenYears]:
-        span, (width, covers, _) = self._grid.span, self._terms(layer, None)
-        start = round(layer.attachment / span)
-        ending = np.append(0.0, self._masses[start + 1 : start + width]) / self._tails[start]
-        sums = _convolution_powers(ending, chances.size, covers * width)
-        for count in range(min(covers, chances.size)):
-            totals = np.arange(count * width, covers * width, dtype=float)
-            ways = floats([float(math.comb(count + n, n)) for n in range(chances.size - count)])
-            paid = premiums.apply(totals * span) / span if premiums else np.zeros(totals.size)
-            yield _OpenYears(count, ways[:, None] * sums[: ways.size, : totals.size], totals, paid)
+    def net(self, layer: LimitedLayer, years: Years, from_gross: bool, grid: Grid) -> Complexes:
+        """Transforms the net total of these years.
 
-    def _at(self, masses: Floats, amounts: Floats) -> Complexes:
-        """Transforms rows of masses at ascending amounts. Each is shared among four points, to keep three moments."""
-        cell = amounts.astype(np.intp)
-        t, (cells, firsts) = amounts - cell, np.unique(cell, return_index=True)
-        outer, inner = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
-        spread = np.zeros((len(masses), cells[-1] + 4))
-        for offset, weights in enumerate((outer * (2 - t), inner * (t - 1), -inner * t, outer * (t + 1))):
-            spread[:, cells + offset] += np.add.reduceat(masses * weights, firsts, axis=1)
-        return self._grid.transform(spread) * np.exp(-self._grid.log_z)
+        If `from_gross`, they are only those that leave some capacity. The others are gross but for a fixed amount,
+        so all years are first taken so. The result is then raised by the most relief, to keep it above 0.
+        """
+        kept, transform = years.totals - layer.relief(years.totals), np.zeros_like(self._step)
+        if from_gross and (rise := layer.most - layer.full):
+            transform = self._gross * (
+                1 - _gap(atom_tails(floats([rise]), np.ones(1), grid), grid)[self._band]
+            )
+        elif from_gross:
+            transform = self._gross
+        numbers = self._attachment.numbers[0][years.place]
+        inside = numbers * self._attachment.amount < grid.span * (grid.cells + grid.margin)
+        if not inside.any():
+            return transform
+        masses, through = years.masses[inside], years.through[inside]
+        true, linear = kept + from_gross * layer.most, years.totals + layer.most - layer.full
+        cells = math.ceil(max(true[-1], from_gross * linear[-1]) / grid.span)
+        rows = np.zeros((len(masses), min(cells, grid.cells) + 2 * grid.margin))
+        _spread(masses, true / grid.span + grid.margin, rows)
+        if from_gross:
+            _spread(-masses, linear / grid.span + grid.margin, rows)
+        passing = 1 - self._excess_gap(layer.top, grid) / layer.passing if through[-1] else 1.0
+        for count, years_with_it in self._with_below(rows, years.place[inside], through, grid):
+            transform = transform + passing**count * years_with_it
+        return transform
 
-    def _gap(self, tails: Floats) -> Complexes:
-        return self._grid.one_minus_z * self._grid.transform(tails)
+    def _with_below(
+        self, rows: Floats, place: Indices, through: Indices, grid: Grid
+    ) -> Iterator[tuple[int, Complexes]]:
+        """Adds all that lies below the attachment. It yields the transform of the years with each number through."""
+        columns = grid.cells + 2 * grid.margin
+        if self.merges_rows(grid):
+            merged, (smaller,) = np.zeros((through[-1] + 1, columns)), self._smaller.values()
+            shifts = self._attachment.numbers[0][place] * round(self._attachment.amount / grid.span)
+            for row, count, shift in zip(rows, through.tolist(), shifts.tolist(), strict=True):
+                merged[count, shift : shift + row.size] += row[: columns - shift]
+            yield from enumerate(grid.transform(merged)[:, self._band] * smaller)
+            return
+        for count, run in runs(through, max(_AT_ONCE // grid.cells, 1)):
+            padded = np.zeros((run.stop - run.start, columns))
+            padded[:, : rows.shape[1]] = rows[run]
+            yield count, np.einsum("nz,nz->z", grid.transform(padded)[:, self._band], self._below[place[run]])
 
-    def _chances(self, start: int, rare: float) -> Floats:
-        """Returns those of 0, 1, 2, ... losses above the attachment, or none if there are none or too many."""
-        count = self._count.thinned(min(max(float(self._tails[start]), 0.0), 1.0))
-        tails = count.sf(np.arange(min(count.negligible_above, MOST_REACHING) + 1))
-        needed = 1 + int((tails > rare * tails[0]).sum())
-        return count.pmf(np.arange(needed)) if 1 < needed <= MOST_REACHING else np.empty(0)
+    def merges_rows(self, grid: Grid) -> bool:
+        """Where the small losses are independent of the rest, as for a Poisson count, rows can share a transform."""
+        return len(self._smaller) == 1 and not self._attachment.amount / grid.span % 1
 
-    def _below(self, start: int) -> tuple[Floats, Complexes]:
-        """Returns those chances, and with each the transform of all that lies below the attachment."""
-        if self._latest and self._latest[0] == start:
-            return self._latest[1:]
-        grid, count, chances = self._grid, self._count, self._chances(start, _RARE)
-        gap = 1 - grid.transform(self._masses[: start + 1])
-        step = self._tails[start] * np.exp(start * grid.log_z)
-        factor, smaller = np.exp(self._log_rest), np.exp(count.log_pgf(gap))
-        transforms = np.empty((chances.size, gap.size), complex)
-        for number in range(chances.size):
-            if number:
-                factor = factor * step * (count.expected / number)
-                if (others := count.others()) != count:
-                    count, smaller = others, np.exp(others.log_pgf(gap))
-            transforms[number] = factor * smaller
-        self._latest = start, chances, transforms
-        return chances, transforms
+    @property
+    def frequencies(self) -> int:
+        return self._step.size
+
+    @cached_property
+    def _gross(self) -> Complexes:
+        return self.with_excess(self._attachment.amount, self._grid)
+
+    @cached_property
+    def _smaller(self) -> dict[Frequency, Complexes]:
+        """Transforms the losses that do not reach the attachment, with the attritional ones, by their count."""
+        share = 1 - self._attachment.chance
+        gap = self._below_gap / share if share else 0 * self._below_gap
+        return {
+            count: np.exp(self._log_rest + count.log_pgf(gap)) for count in set(self._attachment.counts_below)
+        }
+
+    @cached_property
+    def _below(self) -> Complexes:
+        """Transforms all that lies below the attachment, for each number of losses that may reach it."""
+        numbers = self._attachment.numbers[0]
+        steps = np.empty((numbers[-1] - numbers[0] + 1, self._step.size), complex)
+        steps[0], steps[1:] = self._step ** numbers[0], self._step
+        rows = steps.cumprod(axis=0)[numbers - numbers[0]]
+        for row, count in zip(rows, self._attachment.counts_below, strict=True):
+            row *= self._smaller[count]
+        return rows
+
+    def _excess_gap(self, top: float, grid: Grid) -> Complexes:
+        return _gap(excess_tails(self._attachment.size, top, grid), grid)[self._band]
 
 
-def _convolution_powers(masses: Floats, powers: int, length: int) -> Floats:
-    """Returns the first `length` masses of the sums of 0, 1, 2, ... such amounts."""
-    grid = Grid(1.0, 0, 2 ** math.ceil(math.log2(length)))
-    steps = np.empty((powers, grid.size // 2 + 1), complex)
-    steps[0], steps[1:] = 1, grid.transform(masses)
-    return grid.invert(steps.cumprod(axis=0))[:, :length]
+def _gap(tails: Floats, grid: Grid) -> Complexes:
+    return grid.one_minus_z * grid.transform(tails)
+
+
+def _spread(masses: Floats, places: Floats, onto: Floats) -> None:
+    """Shares each among four points, to keep three moments. Those past the end are left out."""
+    places = np.maximum.accumulate(places)  # Rounding must not make a level stretch fall.
+    cell = places[: places.searchsorted(onto.shape[1] - 2)].astype(np.intp)
+    if not cell.size:
+        return
+    masses, weights = masses[:, None, : cell.size], _CUBIC @ np.vander(places[: cell.size] - cell, 4, True).T
+    firsts = np.concatenate([[0], (cell[1:] != cell[:-1]).nonzero()[0] + 1])
+    shares, cell = np.add.reduceat(masses * weights, firsts, axis=2), cell[firsts]
+    is_unbroken = cell[-1] - cell[0] < cell.size  # A slice is several times quicker than an index.
+    for point in range(4):
+        at = slice(cell[0] + point - 1, cell[-1] + point) if is_unbroken else cell + point - 1
+        onto[:, at] += shares[:, point]
+    work.add(4 * masses.size)

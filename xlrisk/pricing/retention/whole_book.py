@@ -72,7 +72,7 @@ class WholeBook:
             for count, size in portfolios
         )
 
-    @property
+    @cached_property
     def has_atoms(self) -> bool:
         return any(size.atoms[0].size for _, _, size in self.losses.ground_up)
 

@@ -161,9 +161,19 @@ def severity_tails(severity: Severity, grid: Grid) -> Floats:
         return atom_tails(*severity.atoms, grid)
     if not grid.cubic:
         return severity.cell_tails(grid.span, grid.cells)
-    means, linear, quadratic = _cell_integrals(severity, grid.span, grid.cells + grid.margin)
-    tails = _cubic_tails(means, linear, quadratic, grid)
-    return tails + atom_tails(*severity.atoms, grid) if severity.atoms[0].size else tails
+    return excess_tails(severity, 0.0, grid)
+
+
+def excess_tails(severity: Severity, start: float, grid: Grid) -> Floats:
+    """Returns those of what a loss has above `start`, on a cubic grid. It is quicker than making that a severity."""
+    tails = np.zeros(grid.cells + 2 * grid.margin)
+    if severity.continuous_mass:
+        means, linear, quadratic = _cell_integrals(severity, grid.span, grid.cells + grid.margin, start)
+        tails = _cubic_tails(means, linear, quadratic, grid)
+    amounts, probabilities = severity.atoms
+    if (first := amounts.searchsorted(start, "right")) < amounts.size:
+        tails += atom_tails(amounts[first:] - start, probabilities[first:], grid)
+    return tails
 
 
 def _cubic_tails(means: Floats, linear: Floats, quadratic: Floats, grid: Grid) -> Floats:
@@ -180,15 +190,15 @@ def _cubic_tails(means: Floats, linear: Floats, quadratic: Floats, grid: Grid) -
     return tails
 
 
-def _cell_integrals(severity: Severity, span: float, cells: int) -> Floats:
-    """It integrates the continuous tail against the first three Legendre polynomials of each cell."""
-    marks = severity.landmarks / span
+def _cell_integrals(severity: Severity, span: float, cells: int, start: float) -> Floats:
+    """It integrates the continuous tail, from `start` on, against the first three Legendre polynomials of each cell."""
+    marks = (severity.landmarks - start) / span
     marks = marks[(marks > 0) & (marks < cells)]
     if cells <= _NEAR_CELLS:
-        return _panel_integrals(severity, span, np.arange(cells + 1.0), marks)
+        return _panel_integrals(severity, span, np.arange(cells + 1.0), marks, start)
     # Far cells are short beside the distance between landmarks, so three points do, bar a cell that holds one.
     nodes, weights = gauss_legendre(3)
-    tails = severity.continuous_sf((np.arange(cells) + nodes[:, None]) * span)
+    tails = severity.continuous_sf(start + (np.arange(cells) + nodes[:, None]) * span)
     integrals = (np.array([np.ones(3), 1 - 2 * nodes, 1 - 6 * nodes * (1 - nodes)]) * weights) @ tails
     near = np.zeros(cells + 1, bool)
     near[: _NEAR_CELLS // 8] = True
@@ -196,19 +206,19 @@ def _cell_integrals(severity: Severity, span: float, cells: int) -> Floats:
     redone = np.flatnonzero(near)
     near[redone + 1] = True
     edges = np.flatnonzero(near)
-    panels = _panel_integrals(severity, span, edges.astype(float), marks)
+    panels = _panel_integrals(severity, span, edges.astype(float), marks, start)
     integrals[:, redone] = panels[:, np.searchsorted(edges, redone)]
     return integrals
 
 
-def _panel_integrals(severity: Severity, span: float, edges: Floats, marks: Floats) -> Floats:
+def _panel_integrals(severity: Severity, span: float, edges: Floats, marks: Floats, start: float) -> Floats:
     """Returns the integrals over the cells that start at all edges but the last, cut at the landmarks."""
     cuts = np.concatenate([edges, marks])
     cuts.sort()
     left, width = cuts[:-1], cuts[1:] - cuts[:-1]
     nodes, weights = gauss_legendre(6)
     steps = nodes[:, None] * width
-    tails = severity.continuous_sf((left + steps) * span)
+    tails = severity.continuous_sf(start + (left + steps) * span)
     place = steps + (left - np.floor(left))
     first = tails * place
     sums = (weights @ np.array([tails, first, first * place])) * width

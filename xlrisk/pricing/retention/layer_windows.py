@@ -1,0 +1,210 @@
+"""Chooses the window and the grids for the net of each layer. Those at one attachment share what lies below it."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from xlrisk.aggregate.engines.adaptive import structure
+from xlrisk.aggregate.engines.adaptive.grid import Grid
+from xlrisk.aggregate.engines.adaptive.structure import Structure
+from xlrisk.arrays import Floats, floats
+from xlrisk.caching import cached_property
+from xlrisk.contracts import ExcessOfLoss, Payoff
+from xlrisk.numerics import RELATIVE, STEPPED_AIM
+from xlrisk.pricing.retention.layer_on_grid import LayersOnGrid
+from xlrisk.pricing.retention.layer_years import Attachment, LimitedLayer
+from xlrisk.pricing.retention.whole_book import WholeBook
+
+
+class Effort(NamedTuple):
+    """These are the most cells on a grid, and the most points in all the rows of one layer."""
+
+    cells: int
+    points: int
+
+
+_FEWEST_CELLS, _TRIAL_CELLS, _LARGEST_KEPT = 128, 2**10, 2**12
+_FINE_RIPPLE = 2e-4  # A ripple with so short a period, as a share of the VaR, does not move a TVaR.
+FILLED = 0.4, 0.92  # The VaR lies within these shares of its window.
+_MOST_WINDOWS = 12
+
+
+class NetOnGrid(NamedTuple):
+    """It is a net total on one grid. Its amounts are `raised` by so much."""
+
+    grid: Grid
+    tails: Floats
+    """The first, far below 0, is lowered by the grid's own mean. So their integral is minus a stop loss premium."""
+    raised: float
+    is_rough: bool
+    """It may have kinks or atoms between the grid's points."""
+
+
+class _Plan(NamedTuple):
+    """The first grid has so many cells. If the total is smooth, one fine grid serves all for the small losses."""
+
+    cells: float
+    smooth: list[LayersOnGrid] | None
+
+
+class AtAttachment:
+    def __init__(
+        self, book: WholeBook, parts: list[tuple[float, Attachment]], chance: float, measure: str
+    ) -> None:
+        self.parts, self.chance, self.amount = parts, chance, parts[0][1].amount
+        self._attritional, self._measure = book.attritional_portfolios, measure
+        self.unit = self.amount or structure.typical_loss(parts[0][1].size)
+        """Windows are this wide, times a power of two, so that the atoms at its multiples lie on the grids."""
+        self.latest_var = 0.0
+        """It is a rough one, from which to look for the next layer's."""
+        self._plans: dict[tuple[float, float], _Plan] = {}
+        self._grids: dict[Grid, list[LayersOnGrid]] = {}
+
+    def on_grid(self, grid: Grid) -> list[LayersOnGrid]:
+        if not (found := self._grids.get(grid)):
+            found = [LayersOnGrid(part, self._attritional, grid) for _, part in self.parts]
+            if grid.cells <= _LARGEST_KEPT:
+                self._grids[grid] = found
+        return found
+
+    def plan(self, width: float, lowest: float) -> _Plan:
+        """The VaR is no less than `lowest`."""
+        if (key := (width, self._coarsest_span(lowest))) not in self._plans:
+            self._plans[key] = self._plan(*key)
+        return self._plans[key]
+
+    def _plan(self, width: float, coarsest_span: float) -> _Plan:
+        if coarsest_span < math.inf or not all(part.may_be_smooth for _, part in self.parts):
+            return _Plan(width / coarsest_span / 8, None)
+        trial = self.on_grid(Grid(width / _TRIAL_CELLS, 0, _TRIAL_CELLS, cubic=True))
+        if (frequencies := max(part.frequencies for part in trial)) > _TRIAL_CELLS:
+            return _Plan(0, None)
+        # Each loss errs by (ω span)⁴ / 40 at most. A third of the highest frequency is the last that weighs.
+        losses = max(part.count.expected for _, part in self.parts) + len(self._attritional)
+        cells = _doubled(_TRIAL_CELLS, frequencies * math.pi / 6 * (losses / 40 / RELATIVE) ** 0.25)
+        smooth = self.on_grid(Grid(width / cells, 0, cells, cubic=True))
+        return _Plan(max(part.frequencies for part in smooth) / 2, smooth)
+
+    @cached_property
+    def rough_gross(self) -> float:
+        tail = floats([self.chance])
+        return sum(
+            weight * float(structure.rough_quantile([(part.count, part.size), *self._attritional], tail)[0])
+            for weight, part in self.parts
+        )
+
+    def _coarsest_span(self, start: float) -> float:
+        """A fine ripple moves a TVaR by the square of its period, but a VaR lies on any lattice of the losses."""
+        if self._measure == "TVaR":
+            return min(one.coarsest_span(start, _FINE_RIPPLE * start) for one in self._structures)
+        if any(one.discrete and one.atom_span > STEPPED_AIM * start for one in self._structures[::2]):
+            return STEPPED_AIM * start
+        return min(one.coarsest_span(start) for one in self._structures)
+
+    @cached_property
+    def _structures(self) -> list[Structure]:
+        """The net ripples with the losses at the attachment, and with any that make the gross ripple."""
+        return [
+            Structure([(part.count, size), *self._attritional])
+            for _, part in self.parts
+            for size in (part.size, part.capped or part.size)
+        ]
+
+
+class NetOfLayer:
+    def __init__(
+        self, shared: AtAttachment, terms: ExcessOfLoss, premiums: Payoff | None, effort: Effort
+    ) -> None:
+        self._shared, self.terms, self.premiums, self.effort = shared, terms, premiums, effort
+        self._weights = [weight for weight, _ in shared.parts]
+        self._limited = [
+            LimitedLayer(part, terms, premiums) for _, part in shared.parts if terms.capacity < math.inf
+        ]
+
+    def moments(self) -> Iterator[Floats]:
+        """Yields those of the relief on ever finer lattices."""
+        for level in count(1):
+            moments = np.zeros(3)
+            for weight, part in zip(self._weights, self._limited, strict=True):
+                if not (years := part.years(self.terms.capacity, level, self.effort.points)):
+                    return
+                moments += weight * part.moments(years)
+            yield moments
+
+    def nets(self, gross_mean: float) -> Iterator[NetOnGrid]:
+        """Yields the net total on ever finer grids, of a window that holds its VaR."""
+        shared, (least, most) = self._shared, FILLED
+        raised, tried = max((part.most for part in self._limited), default=0.0), set()
+        # Raising the total widens its window, which pays only where the layer is narrow beside the VaR.
+        from_gross = 0 < raised <= shared.rough_gross / 2
+        rough = shared.latest_var + raised * from_gross if shared.latest_var else shared.rough_gross
+        for _ in range(_MOST_WINDOWS):
+            width = shared.unit * 2.0 ** math.ceil(math.log2(rough / most / shared.unit))
+            needed, smooth = shared.plan(width, least * width - from_gross * raised)
+            if 8 * (cells := _doubled(_FEWEST_CELLS, needed)) > self.effort.cells:
+                return
+            on = partial(self._net, smooth=smooth, from_gross=from_gross, mean=gross_mean)
+            if not (net := on(Grid(width / cells, 0, cells, cubic=True), 0)):
+                return
+            filled = place_of(net.tails, net.grid, shared.chance) / cells
+            if filled <= most and (filled >= least or width in tried):
+                break
+            tried.add(width)
+            rough = width * (1.5 if filled > most else max(1.05 * filled, 1 / 32))
+        else:
+            return
+        shared.latest_var = max(filled * width - net.raised, 0.0)
+        for level in count(1):
+            yield net
+            grid = Grid(net.grid.span / 2, 0, 2 * net.grid.cells, cubic=True)
+            if grid.cells > self.effort.cells or not (net := on(grid, level)):
+                return
+
+    def _net(
+        self, grid: Grid, level: int, smooth: list[LayersOnGrid] | None, from_gross: bool, mean: float
+    ) -> NetOnGrid | None:
+        gap, raised = np.ones(grid.log_z.size, complex), 0.0
+        for index, part in enumerate(smooth or self._shared.on_grid(grid)):
+            if self._limited:
+                layer = self._limited[index]
+                beyond = 0.0 if from_gross else grid.span * (grid.cells + grid.margin)
+                years = layer.years(self.terms.capacity + beyond, level, self.effort.points)
+                if not years:
+                    return None
+                if years.place.size * grid.cells > 2 * self.effort.points and not part.merges_rows(grid):
+                    return None
+                transform, relief = part.net(layer, years, from_gross, grid), layer.mean_relief(years)
+                raised = from_gross * layer.most
+            else:
+                top = self.terms.attachment + self.terms.limit
+                transform, relief = part.with_excess(top, grid), self._recoveries[index]
+            gap[: transform.size] -= self._weights[index] * transform
+            mean -= self._weights[index] * relief
+        is_rough = not smooth or any(layer.is_irregular for layer in self._limited)
+        tails = grid.invert(gap / grid.one_minus_z)
+        tails[0] -= (mean + raised) / grid.span  # Any other mean's error would be magnified by 1 / chance.
+        return NetOnGrid(grid, tails, raised, is_rough)
+
+    @cached_property
+    def _recoveries(self) -> list[float]:
+        """Returns the expected ones, where the layer has no aggregate limit."""
+        terms = self.terms.limit, self.terms.attachment
+        return [part.count.expected * float(part.size.layer_moment(*terms)) for _, part in self._shared.parts]
+
+
+def _doubled(cells: int, needed: float) -> int:
+    return cells << math.ceil(math.log2(max(needed / cells, 1)))
+
+
+def place_of(tails: Floats, grid: Grid, chance: float) -> float:
+    """Returns roughly where the tail has this chance, in cells. It looks from the top, since a grid rings near 0."""
+    inside = tails[grid.margin : grid.margin + grid.cells]
+    above = np.flatnonzero(inside > chance)
+    if not above.size or above[-1] == grid.cells - 1:
+        return float(grid.cells if above.size else 0)
+    cell = int(above[-1])
+    return cell + 0.5 + float((inside[cell] - chance) / (inside[cell] - inside[cell + 1]))

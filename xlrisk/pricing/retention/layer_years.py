@@ -1,0 +1,208 @@
+"""The years of one portfolio, by what they bring to a layer.
+
+With S the gross total and T the aggregate loss to a layer, the net is S less a relief h(T): the recovery less the
+reinstatement premiums. Given how many losses go through the layer and how many end in it, T is independent of the
+losses below it and of the parts above it. T has a lattice of its own, so the terms need not be round.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import scipy.fft
+from scipy.special import gammaln, xlogy
+
+from xlrisk.aggregate.engines.adaptive import structure
+from xlrisk.aggregate.engines.adaptive.grid import Grid
+from xlrisk.aggregate.engines.adaptive.structure import Portfolio
+from xlrisk.arrays import Floats, Indices, floats
+from xlrisk.caching import cached_property
+from xlrisk.contracts import ExcessOfLoss, Payoff
+from xlrisk.distributions import Frequency, Layer, Poisson
+
+_HEIGHTS = np.append(0.0, 2.0 ** np.arange(-15, 0.1, 0.5))
+_MOST_PAIRS = 2**20  # Their weights take 8 MB.
+LOG_FAINT = -32.0  # A frequency this weak moves no tail by 1e-11.
+_SPILL = 8  # A sum on a lattice may pass the greatest true one by so many points.
+_FEWEST_POINTS, _POINTS_A_LOSS = 32, 2
+"""The coarsest lattice has so many in all, and so many to the mean loss in the layer."""
+
+
+class Attachment:
+    """It holds what the layers at one attachment share. Years with a chance under `rare` are left out."""
+
+    def __init__(self, portfolio: Portfolio, amount: float, rare: float) -> None:
+        (self.count, self.size), self.amount = portfolio, amount
+        self.chance = min(float(self.size.sf(amount)), 1.0)
+        self.reaching = self.count.thinned(self.chance)
+        self.rare = rare * min(self.reaching.expected, 1.0)
+        self.capped = Layer(self.size, amount, 0.0) if amount else None
+
+    @property
+    def may_be_smooth(self) -> bool:
+        """Says that every year has losses below it."""
+        return bool(self.count.log_pgf(1 - self.chance) < LOG_FAINT)
+
+    @cached_property
+    def numbers(self) -> tuple[Indices, Floats]:
+        """Returns how many losses may reach it, and the chance of each number."""
+        chances = self.reaching.pmf(np.arange(self.reaching.negligible_above + 1))
+        numbers = np.flatnonzero(chances > self.rare)
+        return numbers, chances[numbers]
+
+    @cached_property
+    def counts_below(self) -> list[Frequency]:
+        """Returns the count of the losses below it, for each of those numbers."""
+        counts, count, numbers = [], self.count, set(self.numbers[0].tolist())
+        if self.chance == 1:
+            return [Poisson(0.0)] * len(numbers)
+        for number in range(max(numbers) + 1):
+            count = count.others() if number else count
+            if number in numbers:
+                counts.append(count.given_all(1 - self.chance))
+        return counts
+
+    @cached_property
+    def means_below(self) -> Floats:
+        """Returns the mean of the year's losses up to the attachment, for each of those numbers."""
+        reaching = self.numbers[0] * self.amount
+        if not (self.capped and self.chance < 1):
+            return floats(reaching)
+        small = (self.capped.mean - self.chance * self.amount) / (1 - self.chance)
+        return reaching + small * floats([count.expected for count in self.counts_below])
+
+
+class Years(NamedTuple):
+    """Each row of `masses` is a kind of year, with the chance of that and of each of the `totals` in the layer."""
+
+    place: Indices
+    """It says which of the attachment's `numbers` reach the layer."""
+    through: Indices
+    masses: Floats
+    totals: Floats
+
+
+class LimitedLayer:
+    """It is a layer with an aggregate limit, over one portfolio."""
+
+    def __init__(self, attachment: Attachment, terms: ExcessOfLoss, premiums: Payoff | None) -> None:
+        self.attachment, self.terms, self._premiums = attachment, terms, premiums
+        size, top = attachment.size, terms.attachment + terms.limit
+        self.top, self.passing = top, float(size.sf(top))
+        self._largest = min(terms.limit, size.upper - terms.attachment)
+        heights = self._largest * _HEIGHTS
+        slices = size.tail_integrals(terms.attachment + heights)
+        self._mean, second = (
+            float(slices.sum()),
+            float(slices @ (heights[1:] + heights[:-1])),
+        )  # It errs high.
+        self._bulk = structure.bulk(attachment.count, self._mean, second, self._largest, attachment.rare)
+        reliefs = self.relief(terms.limit * np.arange(round(terms.capacity / terms.limit) + 1.0))
+        self.full, self.most = float(reliefs[-1]), float(reliefs.max())
+        """These are the relief in a year that uses the layer up, and the most in any year."""
+
+    @cached_property
+    def is_irregular(self) -> bool:
+        """Says that atoms lie between the lattice's points, so that lattices may agree by chance."""
+        return bool(self._atoms[0].size) and self._bulk[0] <= self.terms.capacity
+
+    @cached_property
+    def _atoms(self) -> tuple[Floats, Floats]:
+        """Returns what those that end in the layer have in it, and their probabilities."""
+        amounts, probabilities = self.attachment.size.atoms
+        inside = (amounts > self.terms.attachment) & (amounts < self.top)
+        return amounts[inside] - self.terms.attachment, probabilities[inside]
+
+    def relief(self, total: Floats) -> Floats:
+        paid = np.minimum(total, self.terms.capacity)
+        return paid - self._premiums.apply(total) if self._premiums else paid
+
+    def years(self, reach: float, level: int, most_points: int) -> Years | None:
+        """Returns those with a total up to `reach`, on a lattice halved `level` times, or None if it is too large."""
+        (numbers, chances), chance = self.attachment.numbers, self.attachment.chance
+        if reach < self._bulk[0]:
+            return Years(np.empty(0, np.intp), np.empty(0, np.intp), np.empty((0, 1)), floats([reach]))
+        most = min(self._bulk[1], numbers[-1] * self._largest)
+        coarsest = min(min(reach, most) / _FEWEST_POINTS, self._mean / chance / _POINTS_A_LOSS)
+        reach = min(reach, most + _SPILL * coarsest)
+        through = np.arange(min(math.floor(reach / self.terms.limit), numbers[-1]) + 1 if self.passing else 1)
+        if through.size * numbers.size > _MOST_PAIRS:
+            return None
+        share = min(self.passing / chance, 1.0)
+        ending = np.maximum(numbers - through[:, None], 0)
+        ways = gammaln(numbers + 1) - gammaln(ending + 1) - gammaln(through + 1)[:, None]
+        weights = chances * np.exp(ways + xlogy(through, share)[:, None] + xlogy(ending, 1 - share))
+        through, place = np.nonzero((weights > self.attachment.rare) & (numbers >= through[:, None]))
+        points = math.ceil(self.terms.limit / coarsest) << level
+        span = self.terms.limit / points
+        length = math.ceil(reach / span - 1e-9) + 1
+        if max(place.size, 4) * length > most_points:
+            return None
+        masses = np.zeros((place.size, length))
+        if place.size:
+            sums = self._sums(numbers[place] - through, span, points, length)
+            sums *= weights[through, place, None]
+            for count, rows in runs(through, through.size):
+                masses[rows, count * points :] = sums[rows, : length - count * points]
+        return Years(place, through, masses, span * np.arange(length))
+
+    def mean_relief(self, years: Years) -> float:
+        relief = self.relief(years.totals)
+        return float(relief[-1] + years.masses.sum(axis=0) @ (relief - relief[-1]))
+
+    def moments(self, years: Years) -> Floats:
+        """Returns E R, E R² and E R S, where R is the relief, from years that reach the capacity."""
+        relief, attachment = self.relief(years.totals), self.attachment
+        last, weights = relief[-1], years.masses.sum(axis=0)
+        outside = attachment.means_below[years.place]
+        if self.passing:
+            outside = outside + years.through * float(
+                attachment.size.layer_moment(math.inf, self.top) / self.passing
+            )
+        gross = outside @ years.masses + weights * years.totals
+        rest = last * floats([1.0, last, attachment.count.expected * attachment.size.mean])
+        return rest + np.array(
+            [weights @ (relief - last), weights @ (relief**2 - last**2), gross @ (relief - last)]
+        )
+
+    def _sums(self, ending: Indices, span: float, points: int, length: int) -> Floats:
+        """Returns the masses of the sum of each of these numbers of losses that end in the layer."""
+        fewest = int(ending.min())
+        grid = Grid(span, 0, scipy.fft.next_fast_len(length, real=True))
+        powers = np.ones((ending.max() - fewest + 1, grid.size // 2 + 1), complex)
+        if ending.max():
+            one = grid.transform(self._masses(span, min(points, length))[:length])
+            powers[0], powers[1:] = one**fewest, one
+        return grid.invert(powers.cumprod(axis=0))[ending - fewest, :length]
+
+    def _masses(self, span: float, cells: int) -> Floats:
+        """Returns those of a loss that ends in the layer. They keep its mean, and three moments of each atom.
+
+        Shared between two points, an atom would add a variance that does not fall regularly with the span.
+        """
+        size, chance = self.attachment.size, self.attachment.chance
+        edges = self.terms.attachment + span * np.arange(cells + 1.0)
+        means = size.tail_integrals(edges) / (edges[1:] - edges[:-1])
+        tails = np.concatenate([[chance], means, [self.passing, self.passing]])
+        amounts, probabilities = self._atoms
+        if (inside := (amounts >= span) & (amounts < span * cells)).any():
+            cell, t = np.divmod(amounts[inside] / span, 1)
+            cell, spread = (
+                np.minimum(cell.astype(np.intp), cells - 1),
+                probabilities[inside] * t * (1 - t) / 6,
+            )
+            bends = np.bincount(
+                np.append(cell, cell + 1), np.append(spread * (2 - t), spread * (1 + t)), cells + 2
+            )
+            tails[1:-1] += np.diff(bends)
+        return (tails[:-1] - tails[1:]) / (chance - self.passing)
+
+
+def runs(ascending: Indices, longest: int) -> Iterator[tuple[int, slice]]:
+    """Yields each value with the places that have it, so many at a time."""
+    start = 0
+    for value, count in enumerate(np.bincount(ascending).tolist()):
+        end = start + count
+        yield from ((value, slice(first, min(first + longest, end))) for first in range(start, end, longest))
+        start = end
