@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
-from tests.shared import shared_file
+from benchmarks import open_claims
+from tests.shared import data_rows, shared_file
 from tests.templates.workbooks import ALL_PASS, calculate, filled
 from xlrisk.sheet.listing import read_listing
 from xlrisk.templates.casualty import TEMPLATE, example
@@ -31,6 +32,7 @@ OWN_INPUTS = {
     "loss_ratio": 0.6,
     "premium_trend": 0.04,
 }
+COUNT_ALONE = {"size_development": "none"}
 NO_PROFILE = {"profile": [], "limit_factors": []}
 
 
@@ -58,14 +60,25 @@ EXPOSURES = np.array(
 EXPOSURES /= example.SUBJECT_PREMIUM
 
 
-def shares_developed(measure):
-    """Of each year, by the chain ladder on a measure of each claim."""
+def triangle_of(measure):
     claims = {}
     for claim, year, evaluated, amount in LISTING.evaluations:
         claims.setdefault((claim, year), np.zeros(10))[evaluated - year :] = indexed(amount, year)
-    triangle = np.array(
+    return np.array(
         [sum(measure(path) for (_, own), path in claims.items() if own == year) for year in YEARS]
     )
+
+
+def additive_factor(measure):
+    triangle = triangle_of(measure)
+    steps = np.diff(triangle, prepend=0)
+    rate = sum(steps[: 10 - age, age].sum() / EXPOSURES[: 10 - age].sum() for age in range(10))
+    return rate * EXPOSURES.sum() / triangle[:, -1].sum()
+
+
+def shares_developed(measure):
+    """Of each year, by the chain ladder on a measure of each claim."""
+    triangle = triangle_of(measure)
     factors = [triangle[: 9 - age, age + 1].sum() / triangle[: 9 - age, age].sum() for age in range(9)]
     return 1 / np.cumprod([1, *factors[::-1]])
 
@@ -118,7 +131,7 @@ def simulated(clause, margin, treatment, variance_ratio, years=150_000):
 )
 def test_the_quote_matches_a_simulation_of_each_payment(workbook, clause, margin, treatment):
     terms = {"index_clause": clause, "index_margin": margin, "alae_treatment": treatment}
-    results = calculate(workbook, **PARETO, **NO_PROFILE, **terms)
+    results = calculate(workbook, **PARETO, **NO_PROFILE, **COUNT_ALONE, **terms)
     assert results["master_check"] == ALL_PASS
     raised = 1 / (PAYMENTS / deflators(clause, margin)).sum()
     scale = raised / (1 + ALAE * (treatment == "included"))
@@ -159,9 +172,17 @@ def test_development_and_limit_factors_match_those_worked_by_hand(workbook):
         plain = fitted(attachment, attachment + limit, EXPOSURES.sum())
         assert filled(results, "reported_fits")[place] == pytest.approx(plain, rel=1e-5)
         steps = [[cell for cell in row if cell != ""][place] for row in results.rows("quote_clauses")]
-        assert sum(steps[:5]) == pytest.approx(steps[5])
-    own = shares_developed(lambda path: np.clip(path - 1e6 * raised, 0, 1e6 * raised))
-    assert filled(results, "own_factors")[0] == pytest.approx(1.1 * EXPOSURES.sum() / (EXPOSURES @ own))
+        assert [sum(steps[:6]), sum(steps[6:9])] == pytest.approx([steps[6], steps[9]])
+    # The first layer lies partly under the anchor, and its own triangle is near the factor in use.
+    own = 1.1 * additive_factor(lambda path: np.clip(path - 1e6 * raised, 0, 1e6 * raised))
+    assert filled(results, "own_factors")[0] == pytest.approx(own)
+    assert filled(results, "layer_factors")[0] == pytest.approx(own, rel=0.1)
+    low, high, least, most, error = (
+        np.array(filled(results, name))
+        for name in ("low_losses", "high_losses", "low_selections", "high_selections", "factor_errors")
+    )
+    assert (error > 0.3 * (1 - 1 / 1.1)).all()
+    assert np.log(most / least) == pytest.approx(np.hypot(np.log(high / low), 2 * 1.6448536 * error))
 
 
 @pytest.mark.parametrize(
@@ -190,6 +211,7 @@ def from_file(tmp_path_factory):
 
 OWN_TERMS = {
     **PARETO,
+    **COUNT_ALONE,
     "layer_table": [["First", 1e6, 1e6, 1, None, None, "unlimited", 0]],
     "largest_loss": CAP,
 }
@@ -204,6 +226,7 @@ def test_a_selected_pattern_is_by_age_and_expiring_terms_move_no_price(from_file
     expiring = [["Old", 1.3e6, 7e5, 1, None, None, "unlimited", 0, 3e6]]
     pattern = {"selected_shares": [0.3, 0.6, 0.8, 1], "evaluation_year": 2026, "treaty_year": 2026}
     results = calculate(from_file, **OWN_TERMS, **pattern, expiring_table=expiring)
+    assert results["master_check"] == ALL_PASS
     assert results["total_expected_loss"] == pytest.approx(fitted(1e6, 2e6, 8 + 0.8 + 0.6), rel=1e-5)
     assert filled(results, "expiring_technicals")[0] > results["total_premium"]
 
@@ -232,3 +255,124 @@ def test_real_liability_claims_with_their_limits_and_alae_are_priced_near_their_
     burnt = [(np.clip(whole, bottom, top) - bottom).sum() for bottom, top in REAL_LAYERS]
     assert filled(results, "burning_costs") == pytest.approx(burnt)
     assert filled(results, "expected_recoveries") == pytest.approx(burnt, rel=0.1)
+
+
+@pytest.fixture(scope="module")
+def blank(tmp_path_factory):
+    (path := tmp_path_factory.mktemp("blank") / "casualty.xlsx").write_bytes(
+        write(TEMPLATE.book(blank=True), {})
+    )
+    return path
+
+
+def free(*bounds):
+    return [[f"xs {bottom:g}", limit, bottom, 1, None, None, "unlimited", 0] for limit, bottom in bounds]
+
+
+def test_a_wide_triangle_alone_is_priced_at_the_true_ultimate_cost_of_growing_claims(blank):
+    process = open_claims.PROCESSES["large claims are reserved lower, and settle later"]
+    random, bounds = np.random.default_rng(4), ((3e5, 3e5), (1.2e6, 1.2e6))
+    amounts, years = open_claims.histories(process, random, 3000).round(), np.arange(3000) % 10
+    wide = [
+        [f"C{claim}", 2016 + year, *[None] * year, *path[: 10 - year]]
+        for claim, (path, year) in enumerate(zip(amounts.tolist(), years.tolist(), strict=True))
+        if max(path[: 10 - year]) > 1.5e5
+    ]
+    terms = {"layer_table": free(*bounds), "inflation": 0, "reported_from": 1.5e5, "largest_loss": 2e7}
+    results = calculate(blank, triangle=[["Claim", "Origin", *YEARS.tolist()], *wide], **terms)
+    assert results["master_check"] == ALL_PASS
+    true = [300 * 1e5**1.6 * (bottom**-0.6 - (bottom + limit) ** -0.6) / 0.6 for limit, bottom in bounds]
+    assert filled(results, "expected_recoveries") == pytest.approx(true, rel=0.12)
+    assert np.less(filled(results, "low_selections"), true).all()
+    assert np.greater(filled(results, "high_selections"), true).all()
+    assert filled(results, "counted_fits")[1] < 0.85 * true[1]
+
+
+def test_an_excluded_claim_and_an_index_by_year_reach_the_triangle_too(from_file, blank):
+    largest = int(np.argmax(LISTING.losses))
+    name = list(dict.fromkeys(row.claim for row in LISTING.evaluations))[largest]
+    levels = {year: 100 * 1.03 ** (year - 2016) * (1.2 if year > 2020 else 1) for year in range(2016, 2027)}
+    index = {"index_years": list(levels), "index_levels": list(levels.values()), "inflation": None}
+    terms = {**OWN_TERMS, "size_development": "triangle", "reported_from": 3e5}
+    marked = calculate(from_file, **terms, **index, exclude_flags=[None] * largest + ["yes"])
+    by_hand = [
+        [claim, year, when, amount * levels[2026] / levels[year]]
+        for claim, year, when, amount in LISTING.evaluations
+        if claim != name
+    ]
+    terms["reported_from"] *= levels[2026] / levels[2016]
+    restated = calculate(blank, **terms, triangle=by_hand, inflation=0)
+    assert marked["master_check"] == ALL_PASS
+    for figure in ("total_premium", "development_factor"):
+        assert marked[figure] == pytest.approx(restated[figure], rel=1e-6)
+
+
+def test_increased_limit_factors_alone_give_a_quote(blank):
+    """Between two limits the factors are straight, so a claim that passes 1m ends at 2m or 4m."""
+    profile = {
+        "profile": [[4e6, 1e7]],
+        "limit_factors": [[1e6, 1], [2e6, 1.15], [4e6, 1.25]],
+        "loss_ratio": 0.625,
+    }
+    layer = [["Layer", 3e6, 1e6, 1, 1e6, None, "unlimited", 0]]
+    results = calculate(blank, **profile, layer_table=layer, alae_ratio=0.1)
+    assert results["master_check"] == ALL_PASS
+    assert filled(results, "selected_losses") == pytest.approx([1.1 * 1.25e6])
+    assert results["total_expected_loss"] == pytest.approx(
+        1.1 * (1.25e6 - 1e6 * (1 - np.exp(-0.75))), rel=1e-5
+    )
+
+
+def test_the_expiring_terms_are_priced_on_their_own_clauses(workbook):
+    layer = free((1e6, 1e6))
+    terms = {
+        **PARETO,
+        **NO_PROFILE,
+        **COUNT_ALONE,
+        "layer_table": layer,
+        "interest": 0,
+        "loading": 0,
+        "expenses": 0,
+    }
+    raised = 1 / (PAYMENTS / deflators("full", None)).sum()
+    old = {"expiring_table": [[*layer[0], 3e6]], "expiring_index_clause": "none"}
+    for new, expiring, ratios in (
+        ("pro rata", "not covered", (ALAE, 0)),
+        ("not covered", "pro rata", (0, ALAE)),
+    ):
+        results = calculate(workbook, **terms, **old, alae_treatment=new, expiring_alae_treatment=expiring)
+        assert results["total_premium"] == pytest.approx(
+            (1 + ratios[0]) * fitted(1e6 * raised, 2e6 * raised), rel=1e-5
+        )
+        assert filled(results, "expiring_technicals") == pytest.approx(
+            [(1 + ratios[1]) * fitted(1e6, 2e6)], rel=1e-5
+        )
+
+
+def test_aggregate_triangles_give_both_patterns(from_file):
+    """The paid factors are 3 and 1.5, so the excess over 1 falls to a quarter each year."""
+    incurred = [["Year", 12, 24, 36], [2023, 50, 80, 100], [2024, 100, 160], [2025, 70]]
+    paid = [[16, 48, 72], [32, 96], [8]]
+    terms = {"triangle": [], "evaluation_year": 2025, "interest": 0.03}
+    results = calculate(from_file, **OWN_TERMS, **terms, incurred=incurred, paid=paid)
+    assert filled(results, "selected_losses") == pytest.approx([fitted(1e6, 2e6, 8 + 0.8 + 0.5)], rel=1e-5)
+    assert results["incurred_reserve"] == pytest.approx(40 + 70)
+    grown = np.cumprod([1, *(1 + 2 * 0.25 ** np.arange(30))])
+    assert filled(results, "paid_totals")[:5] == pytest.approx(grown[:5] / grown[-1])
+
+
+def test_secura_is_developed_by_the_published_triangles(tmp_path):
+    listing = read_listing(
+        shared_file("data/secura_motor.csv"), long_tail=True, years="1988-2001", inflation="0"
+    )
+    raa, ashe = data_rows("raa_triangle.csv"), data_rows("taylor_ashe_triangle.csv")
+    terms = {"layer_table": free((2.5e6, 2.5e6)), "largest_loss": 5e7, "evaluation_year": 2001}
+    results = calculate(written(tmp_path, listing), **terms, incurred=raa, paid=ashe)
+    assert [results["incurred_reserve"], results["incurred_error"]] == pytest.approx([52_135.228, 26_909.011])
+    to_ultimate = [8.920, 2.974, 1.832, 1.441, 1.230, 1.105, 1.060, 1.026, 1.009, 1, 1, 1, 1, 1]
+    burnt = np.clip(np.subtract(listing.losses, 2.5e6), 0, 2.5e6).sum() / np.reciprocal(to_ultimate).sum()
+    assert filled(results, "burning_costs") == pytest.approx([burnt], rel=2e-4)
+    assert results["total_expected_loss"] == pytest.approx(burnt, rel=0.05)
+    paid = filled(results, "paid_totals")
+    factors = [3.491, 1.747, 1.457, 1.174, 1.104, 1.086, 1.054, 1.077, 1.018]
+    assert np.divide(paid[1:10], paid[:9]) == pytest.approx(factors, abs=5e-4)

@@ -30,7 +30,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--losses", type=Path, metavar="FILE", help="a bordereau in CSV, .xlsx or .xls: a row for each loss")
     add("--years", metavar="1988-2000", help="the period observed, or its number of years, as 13 or 18/12")
     add("--inflation", metavar="RATE", help="the losses' yearly inflation, as 0.04 or 4%%; 0 for none")
-    add("--index", metavar="FILE", help="for renewal, a price index in two columns: year and level")
+    add(
+        "--index",
+        metavar="FILE",
+        help="for renewal and casualty, a price index in two columns: year and level",
+    )
     add("--policy-limit", metavar="AMOUNT", help="the limit at which every loss is capped")
 
     add = parser.add_argument_group("which columns, by header, number or letter").add_argument

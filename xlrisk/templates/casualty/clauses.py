@@ -1,13 +1,10 @@
-"""The index clause, ALAE and interest: their inputs, the payment pattern, and the programme that carries them."""
+"""The index clause, ALAE and interest: their inputs, this year's and last, and the programme that carries them."""
 
 from xlrisk.templates.casualty import example
-from xlrisk.templates.casualty.development import AGES, AGES_ROOM, check_no_gap
 from xlrisk.templates.kit import (
-    COUNT,
     PERCENT,
     TEXT,
     Book,
-    Field,
     Page,
     decimals,
     number,
@@ -17,15 +14,34 @@ from xlrisk.templates.kit import (
 from xlrisk.templates.kit.account import percentage
 from xlrisk.templates.kit.plausibility import sentence
 
-_HAS_MARGIN = 'OR(index_clause="franchise",index_clause="severe inflation")'
+WITH_ALAE = "(1+alae_in_use)"
 
-CLAUSES = {
-    "index": 'IF(index_clause="none","",index_rate)',
-    "index franchise": 'IF(index_clause="franchise",index_margin,"")',
-    "severe inflation": 'IF(index_clause="severe inflation",index_margin,"")',
-    "alae": 'IF(alae_treatment="included","included","pro rata")',
-}
-"""By their headers in a programme. ALAE that are not covered have a ratio of 0."""
+_INDEX_CLAUSES = one_of("none", "full", "franchise", "severe inflation")
+_MARGIN = number(above=0, at_most=1).optional
+_ALAE_TREATMENTS = one_of("pro rata", "included", "not covered")
+
+
+def _has_margin(clause: str) -> str:
+    return f'OR({clause}="franchise",{clause}="severe inflation")'
+
+
+def _columns(programme: str, clause: str, margin: str, treatment: str) -> dict[str, str]:
+    """By their headers in a programme. Both years' terms share a model, which has ALAE if either covers them.
+
+    A layer that does not cover them pays what it would pro rata, over 1 plus their ratio.
+    """
+    share = f"INDEX({programme}_shares,[#])"
+    return {
+        "share": f'IF({share}="","",{share}/IF({treatment}="not covered",1+modelled_alae,1))',
+        "index": f'IF({clause}="none","",index_rate)',
+        "index franchise": f'IF({clause}="franchise",{margin},"")',
+        "severe inflation": f'IF({clause}="severe inflation",{margin},"")',
+        "alae": f'IF({treatment}="included","included","pro rata")',
+    }
+
+
+CLAUSES = _columns("layer", "index_clause", "index_margin", "alae_treatment")
+EXPIRING_CLAUSES = _columns("expiring", "last_index_clause", "last_index_margin", "last_alae_treatment")
 
 INDEX_CLAUSE = (
     f'IF(index_clause="none","No index clause",IF(index_clause="full","Full index clause",'
@@ -47,7 +63,7 @@ def add_clause_inputs(book: Book) -> None:
         "Index clause",
         "full" if is_example else "none",
         TEXT,
-        one_of("none", "full", "franchise", "severe inflation"),
+        _INDEX_CLAUSES,
         note="It raises each layer's amounts with the index, from inception to each payment.",
     )
     page.input(
@@ -55,10 +71,10 @@ def add_clause_inputs(book: Book) -> None:
         "Its franchise or margin",
         None,
         PERCENT,
-        number(above=0, at_most=1).optional,
+        _MARGIN,
         note="Past a franchise the whole rise counts. For severe inflation, only the rise beyond the margin does.",
         also=(
-            f"ISNUMBER(index_margin)={_HAS_MARGIN}",
+            f"ISNUMBER(index_margin)={_has_margin('index_clause')}",
             "fill it in for a franchise or severe inflation, and clear it for any other clause.",
         ),
     )
@@ -70,14 +86,17 @@ def add_clause_inputs(book: Book) -> None:
         number(at_least=0, at_most=0.5).optional,
         unit="a year",
         note="Of the index that the clause names, such as wages.",
-        also=('OR(index_clause="none",ISNUMBER(index_rate))', "fill it in, since there is an index clause."),
+        also=(
+            "OR(NOT(has_index_clause),ISNUMBER(index_rate))",
+            "fill it in, since there is an index clause.",
+        ),
     )
     page.input(
         "alae_treatment",
         "ALAE",
         "pro rata",
         TEXT,
-        one_of("pro rata", "included", "not covered"),
+        _ALAE_TREATMENTS,
         note="Allocated loss adjustment expenses: shared in addition to the limit, or part of the loss.",
     )
     page.input(
@@ -100,80 +119,95 @@ def add_clause_inputs(book: Book) -> None:
     book.state_terms(sentence("{}. {}.", INDEX_CLAUSE, ALAE_CLAUSE))
 
 
-def add_payment_pattern(book: Book, page: Page) -> None:
-    with book.part("payments"):
-        page.heading("Payment pattern")
-        page.table(
-            "Payment pattern",
-            AGES,
-            Field(
-                "paid_shares",
-                "Share paid",
-                PERCENT,
-                values=example.PAID,
-                rule=number(at_least=0, at_most=1).optional,
-            ),
-            rows=AGES_ROOM,
-            note="The share of a large claim, from the ground up, that is paid by then. It ends at 100%. "
-            "An index clause and interest need it.",
-        )
-        check_no_gap(page, "paid_shares")
-        page.check(
-            "It rises to 100%",
-            "AND(MIN(paid_steps)>=0,ABS(SUM(paid_steps)-1)<1E-9)",
-            "the shares are cumulative: they must not fall, and the last must be 100%.",
-            mend="paid_shares",
-        )
-    page.check(
-        "An index clause and interest have a pattern",
-        'OR(payments_used,AND(index_clause="none",N(interest)=0))',
-        "an index clause and interest need to know when claims are paid. Fill in your own pattern.",
-        mend="paid_shares",
+def add_expiring_clauses(page: Page) -> None:
+    page.heading("Expiring clauses, if they differ")
+    note = "Blank if it is the same as on Inputs."
+    page.input("expiring_index_clause", "Index clause", None, TEXT, _INDEX_CLAUSES.optional, note=note)
+    page.input(
+        "expiring_index_margin",
+        "Its franchise or margin",
+        None,
+        PERCENT,
+        _MARGIN,
+        note=note,
+        also=(
+            f'IF({_has_margin("last_index_clause")},last_index_margin>0,expiring_index_margin="")',
+            "fill it in for a franchise or severe inflation, and clear it for any other clause.",
+        ),
     )
+    page.input("expiring_alae_treatment", "ALAE", None, TEXT, _ALAE_TREATMENTS.optional, note=note)
 
 
-def add_clause_factors(book: Book) -> None:
+def _last_years_clauses(book: Book) -> None:
     workings = book.workings
-    workings.heading("The index clause and ALAE")
-    step = "INDEX(paid_shares,[#])-IF([#]=1,0,INDEX(paid_shares,MAX([#]-1,1)))"
-    deflator = (
-        'IF(index_clause="none",1,IF(index_clause="severe inflation",MAX(1,[paid_indices]/(1+N(index_margin))),'
-        "IF([paid_indices]>(1+N(index_margin))*(1+1E-12),[paid_indices],1)))"
-    )
-    workings.table(
-        "Payments",
-        Field("paid_years", "Year", COUNT, '=IF([#]<=IF(payments_used,COUNT(paid_shares),1),[#],"")'),
-        Field("paid_steps", "Share paid in it", PERCENT, f"=IF(payments_used,{step},1)"),
-        Field("paid_indices", "Index at its middle", decimals(3), "=(1+N(index_rate))^([#]-0.5)"),
-        Field("deflated_steps", "Share, deflated by the clause", PERCENT, f"=[paid_steps]/{deflator}"),
-        room=AGES_ROOM,
-    )
-    workings.value("index_factor", "The clause raises a layer by", "=1/SUM(deflated_steps)", decimals(4))
-    book.formulas["listed_alae"] = "=INDEX(alae_amounts,1):INDEX(alae_amounts,listed_rows)"
-    book.formulas["alae_parts"] = (
-        "=IF(ISNUMBER(kept_years)*ISNUMBER(listed_alae),listed_alae/listed_losses,0)"
-    )
-    large = "IF(is_modelled,indexed_losses,0)"
+    for name, label, style in (
+        ("index_clause", "Expiring index clause", TEXT),
+        ("index_margin", "Its franchise or margin", PERCENT),
+        ("alae_treatment", "Expiring ALAE", TEXT),
+    ):
+        workings.value(f"last_{name}", label, f'=IF(expiring_{name}="",{name},expiring_{name})', style)
     workings.value(
-        "listed_alae_ratio",
-        "ALAE over the loss, above the threshold",
-        f"{{=SUM({large}*alae_parts)/SUM({large})}}",
+        "has_index_clause",
+        "Either year has an index clause",
+        '=OR(index_clause<>"none",last_index_clause<>"none")',
+        TEXT,
+    )
+    book.assume(
+        sentence(
+            "The change in rate allows for the expiring clauses: index {}, ALAE {}.",
+            "last_index_clause",
+            "last_alae_treatment",
+        ),
+        when="AND(COUNT(expiring_premiums)>0,COUNTA(expiring_index_clause,expiring_index_margin,expiring_alae_treatment)>0)",
+    )
+
+
+def _alae(book: Book) -> None:
+    workings = book.workings
+    book.formulas["listed_alae"] = "=INDEX(alae_amounts,1):INDEX(alae_amounts,listed_rows)"
+    book.formulas["alae_parts"] = "=IFERROR(listed_alae/listed_losses,0)"
+    large = "IF(is_modelled,indexed_losses,0)"
+    with book.part("fit"):
+        workings.value(
+            "listed_alae_ratio",
+            "ALAE over the loss, above the threshold",
+            f"{{=SUM({large}*alae_parts)/SUM({large})}}",
+            PERCENT,
+        )
+    workings.value(
+        "modelled_alae",
+        "The ratio in the models",
+        '=IF(AND(alae_treatment="not covered",last_alae_treatment="not covered"),0,'
+        "IF(ISNUMBER(alae_ratio),alae_ratio,N(listed_alae_ratio)))",
         PERCENT,
     )
     workings.value(
         "alae_in_use",
-        "The ratio in use",
-        '=IF(alae_treatment="not covered",0,IF(ISNUMBER(alae_ratio),alae_ratio,listed_alae_ratio))',
+        "The ratio that is covered",
+        '=IF(alae_treatment="not covered",0,modelled_alae)',
         PERCENT,
     )
-    workings.value(
+    for programme, treatment in (("layer", "alae_treatment"), ("expiring", "last_alae_treatment")):
+        # A hair lower, since the model's text rounds its threshold.
+        reach = f'=IF(AND({treatment}="included",modelled_alae>0),(1-1E-7)/(1+modelled_alae),1)'
+        label = f"The least loss to reach, over the {programme} attachment"
+        workings.value(f"{programme}_reach", label, reach, decimals(4))
+
+
+def add_clause_factors(book: Book) -> None:
+    book.workings.heading("The clauses")
+    _last_years_clauses(book)
+    _alae(book)
+    book.workings.value(
         "layer_scale",
         "A layer's amounts, as the loss alone meets them",
         '=index_factor/IF(alae_treatment="included",1+alae_in_use,1)',
         decimals(4),
         note="Every claim has the same pattern and ratio, so both clauses only move the layer.",
     )
-    book.assume("Each claim is listed at what is expected to be paid, future inflation included.")
+    book.assume(
+        "Each claim is listed at what is expected to be paid, future inflation included.", when="fit_used"
+    )
     book.assume(
         sentence(
             "The index rises by {} a year, and lifts each layer by {}%.",
@@ -187,11 +221,11 @@ def add_clause_factors(book: Book) -> None:
     book.assume(sentence("Recoveries are discounted at {}.", percentage("interest")), when="N(interest)<>0")
     book.assume("Recoveries are not discounted.", when="N(interest)=0")
     book.warn(
-        'AND(index_clause<>"none",N(index_rate)>N(inflation),N(inflation)>0)',
+        'AND(index_clause<>"none",1+N(index_rate)>loss_growth+0.0005,loss_growth>1)',
         "The index rises faster than the claims do, which flatters the index clause.",
     )
 
 
 def with_clauses(model: str) -> str:
     """The model with its ALAE and its payments. The ratio is written with no decimal mark, which varies by country."""
-    return f'AGG_PAID(paid_steps,"WithALAE("&{model}&"; "&ROUND(alae_in_use*1E9,0)&"e-9)")'
+    return f'AGG_PAID(paid_steps,"WithALAE("&{model}&"; "&ROUND(modelled_alae*1E9,0)&"e-9)")'

@@ -31,7 +31,7 @@ _MOST_YEARS_OPEN = 6
 
 
 def invented_listing() -> Listing:
-    """Pareto claims that are reported late, and reserved too low at first."""
+    """Pareto claims that are reported late, and reserved too low at first, the large ones most of all."""
     draw = random.Random(3).random
     years = [year for year, _ in PREMIUMS]
     weights = [_YEARLY_GROWTH**age for age in range(len(years))]
@@ -46,7 +46,7 @@ def invented_listing() -> Listing:
     for number, (year, tail) in enumerate(zip(dated, tails, strict=True), 1):
         final = min(_SMALLEST * tail ** (-1 / _ALPHA), 0.9 * LARGEST_LOSS / (1 + INFLATION) ** (2026 - year))
         reported = year + _YEARS_UNREPORTED[int(len(_YEARS_UNREPORTED) * draw())]
-        settled, shortfall = year + 1 + int(_MOST_YEARS_OPEN * draw()), 0.5 * draw()
+        settled, shortfall = year + 1 + int(_MOST_YEARS_OPEN * draw()), draw() * (1 - 0.7 * tail**0.3)
         for now in range(reported, years[-1] + 1):
             amount = round(final * (1 - shortfall * max(settled - now, 0) / (settled - year)), -2)
             if amount >= _SMALLEST and (now <= max(settled, reported) or now == years[-1]):

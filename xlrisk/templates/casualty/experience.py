@@ -1,5 +1,6 @@
 """The years observed, each weighted by its exposure and by the share of its claims that is reported."""
 
+from xlrisk.templates.casualty.claims import RESTATEMENT
 from xlrisk.templates.casualty.development import share_reported
 from xlrisk.templates.kit import COUNT, PERCENT, Book, Field, decimals
 from xlrisk.templates.kit.experience_checks import add_experience_checks
@@ -20,6 +21,7 @@ def add_experience(book: Book) -> None:
             f"=IF(premiums_used,{on_level}/subject_premium,year_length)",
         ),
         Field("period_shares", "Share reported", PERCENT, f"={share_reported('[period]')}"),
+        restatement=RESTATEMENT,
         is_final=False,
     )
     book.workings.value(
@@ -37,9 +39,9 @@ def add_experience(book: Book) -> None:
     )
     book.workings.check(
         "Inflation is allowed for",
-        "OR(NOT(is_dated),ISNUMBER(inflation))",
-        "it moves a casualty price too much to leave blank. Type it, or give --inflation; 0 says that the claims "
-        "are indexed already.",
+        "OR(NOT(is_dated),ISNUMBER(inflation),index_used)",
+        "it moves a casualty price too much to leave blank. Type it or give --inflation, or fill in Index; 0 says "
+        "that the claims are indexed already.",
         mend="inflation",
     )
     add_experience_checks(book, "If the account changed in size, give its past premiums on Exposure.")

@@ -2,9 +2,11 @@
 
 from xlrisk.templates.casualty import example
 from xlrisk.templates.kit import (
+    HELD_TEXT,
     MONEY,
     PERCENT,
     POSITIVE,
+    TEXT,
     Book,
     Field,
     Page,
@@ -40,10 +42,32 @@ def add_limits_profile(book: Book, page: Page) -> None:
             0.3,
             PERCENT,
             number(at_least=0.01, at_most=5),
-            note="As a standard deviation. The higher it is, the more the experience counts.",
+            note="As a standard deviation. The higher it is, the more the experience counts. "
+            "Without claims it sets the range.",
         )
         _profile(book, page)
         _factors(page)
+        _implied_model(book.workings)
+
+
+def _implied_model(workings: Page) -> None:
+    model = 'EXPOSURE_MODEL(profile,loss_ratio,limit_factors,"liability")'
+    workings.heading("The model that the limits profile implies")
+    workings.table(
+        "The profile's model",
+        Field(None, "Part", TEXT),
+        Field(None, "Text", HELD_TEXT),
+        formula=f"={model}",
+        rows=2,
+        name="profile_report",
+    )
+    workings.value(
+        "profile_count", "Claims a year, of any size", "=INDEX(FREQ_SUMMARY(INDEX(profile_report,1,2)),1,2)"
+    )
+    workings.value("profile_sizes", "Their sizes", "=INDEX(profile_report,2,2)", HELD_TEXT)
+    workings.value(
+        "profile_model", "The year's losses", "=AGG_COMPOUND(profile_count,profile_sizes)", HELD_TEXT
+    )
 
 
 def _profile(book: Book, page: Page) -> None:
@@ -56,7 +80,7 @@ def _profile(book: Book, page: Page) -> None:
         room=_BANDS_ROOM,
         name="profile",
         note="A row for each limit of primary policies, with the treaty year's premium. With this and the factors "
-        "left empty, the price rests on experience alone.",
+        "left empty, the price rests on experience alone, and without claims on these alone.",
     )
     page.check(
         "There is a profile, and it adds up to the subject premium",
@@ -70,11 +94,11 @@ def _profile(book: Book, page: Page) -> None:
     )
     page.check(
         "The limits are in the listing's unit",
-        f"AND(MAX(band_limits)>MIN(layer_attachments)/2,{within_factor('MAX(band_limits)', 'MAX(losses)', 200)})",
+        f"AND(MAX(band_limits)>MIN(layer_attachments)/2,{within_factor('MAX(band_limits)', 'MAX(given_losses)', 200)})",
         sentence(
             "the highest limit is {}, and the largest loss {}. Give both in one unit.",
             as_text("MAX(band_limits)"),
-            as_text("MAX(losses)"),
+            as_text("MAX(given_losses)"),
         ),
         mend="band_limits",
     )

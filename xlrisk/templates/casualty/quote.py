@@ -1,34 +1,49 @@
-"""What casualty adds to the shared quote: the clauses' words, what each is worth, the range, and the basis."""
+"""What casualty adds to the shared quote: the clauses' words, what each is worth, and the basis."""
 
-from xlrisk.templates.casualty.clauses import ALAE_CLAUSE, CLAUSES, INDEX_CLAUSE
-from xlrisk.templates.kit import MONEY, Book, Field, Page, decimals
+from xlrisk.templates.casualty.clauses import (
+    ALAE_CLAUSE,
+    CLAUSES,
+    EXPIRING_CLAUSES,
+    INDEX_CLAUSE,
+    add_expiring_clauses,
+)
+from xlrisk.templates.casualty.limits import exposure_rate
+from xlrisk.templates.casualty.price_range import add_range
+from xlrisk.templates.kit import (
+    MONEY,
+    Book,
+    Field,
+    Formula,
+    Page,
+    decimals,
+)
 from xlrisk.templates.kit.listing import as_text
 from xlrisk.templates.kit.plausibility import sentence
-from xlrisk.templates.kit.quote import (
-    LAYER_NAME,
-    LAYERS_ROOM,
-    Pricing,
-    Shown,
-    add_quote,
-    of,
-    totalled_table,
-)
-from xlrisk.templates.kit.rating.sensitivity import ENDS, add_fitted_range, add_variants, show_variants
+from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, Pricing, Shown, add_quote, of, totalled_table
+from xlrisk.templates.kit.rating.index import LAST_STEP
+from xlrisk.templates.kit.rating.sensitivity import add_fitted_range, add_variants, show_variants
 
-_PRICING = Pricing(expiring_models="expiring_models", clauses=CLAUSES, interest="N(interest)")
+_PRICING = Pricing(
+    clauses=CLAUSES,
+    expiring_clauses=EXPIRING_CLAUSES,
+    interest="N(interest)",
+    year="IF(fit_used,priced_year,treaty_year)",
+    index=LAST_STEP,
+)
 
 
 def add_casualty_quote(book: Book, before: Page) -> None:
-    wording = sentence("{}. {}.", INDEX_CLAUSE, ALAE_CLAUSE)
-
     def ranges(page: Page) -> None:
-        _range(page)
+        add_range(book, page)
         show_variants(book, page)
 
-    add_quote(book, _PRICING, before, [wording], _clauses, ranges)
-    _workings(book.workings)
-    add_fitted_range(book.workings, "rated")
-    add_variants(book, "rated")
+    wording = sentence("{}. {}.", INDEX_CLAUSE, ALAE_CLAUSE)
+    add_quote(book, _PRICING, before, [wording], _steps, ranges, add_expiring_clauses)
+    _worth(book.workings)
+    _discounts(book.workings)
+    with book.part("fit"):
+        add_fitted_range(book.workings, "rated")
+        add_variants(book, "rated")
     _basis(book)
 
 
@@ -37,18 +52,48 @@ def _step(after: str, before: str) -> str:
     return f"=IF(ABS({after}-{before})<1E-6*{before},0,{after}-{before})"
 
 
-def _workings(workings: Page) -> None:
-    workings.heading("What the clauses are worth")
+def _worth(workings: Page) -> None:
+    def before_alae(fits: str, scale: str) -> str:
+        limit = of("layer_limits")
+        exposure = exposure_rate(
+            f"IF(ISNUMBER({limit}),{limit}*{scale},{limit})", f"{of('layer_attachments')}*{scale}"
+        )
+        return f"=IF(fit_used,{of(fits)}*{of('layer_growths')},IF(profile_used,{exposure},0))"
+
+    workings.heading("What development and the clauses are worth")
     workings.table(
-        "Worth of the clauses",
+        "Losses on the way",
         LAYER_NAME,
-        Field("index_effects", "Index clause", MONEY, _step(of("indexed_fits"), of("plain_fits"))),
-        Field("alae_effects", "ALAE", MONEY, _step(of("fitted_losses"), of("indexed_fits"))),
-        Field("blend_effects", "Blend and picks", MONEY, _step(of("selected_losses"), of("fitted_losses"))),
-        Field("reported_fits", "Fitted, as reported", MONEY, f"={of('plain_fits')}/development_factor"),
-        Field("late_effects", "Development", MONEY, f"={of('plain_fits')}-[reported_fits]"),
+        Field(
+            "reported_fits",
+            "As reported",
+            MONEY,
+            "=IF(fit_used,[counted_fits]/development_factor,[plain_losses])",
+        ),
+        Field("counted_fits", "With late claims", MONEY, f"=IF(fit_used,{of('plain_fits')},[plain_losses])"),
+        Field("plain_losses", "At ultimate", MONEY, before_alae("plain_fits", "1")),
+        Field("clause_losses", "With the index clause", MONEY, before_alae("indexed_fits", "index_factor")),
+        Field(
+            "whole_losses",
+            "With ALAE",
+            MONEY,
+            f"=IF(fit_used,{of('fitted_losses')},N({of('exposure_losses')}))",
+        ),
         room=LAYERS_ROOM,
     )
+    workings.table(
+        "Worth of each step",
+        LAYER_NAME,
+        Field("late_effects", "Late claims", MONEY, _step(of("counted_fits"), of("reported_fits"))),
+        Field("growth_effects", "Growth", MONEY, _step(of("plain_losses"), of("counted_fits"))),
+        Field("index_effects", "Index clause", MONEY, _step(of("clause_losses"), of("plain_losses"))),
+        Field("alae_effects", "ALAE", MONEY, _step(of("whole_losses"), of("clause_losses"))),
+        Field("blend_effects", "Blend and picks", MONEY, _step(of("selected_losses"), of("whole_losses"))),
+        room=LAYERS_ROOM,
+    )
+
+
+def _discounts(workings: Page) -> None:
     workings.table(
         "Discounting",
         LAYER_NAME,
@@ -70,52 +115,27 @@ def _workings(workings: Page) -> None:
     )
 
 
-def _clauses(page: Page) -> None:
-    page.heading("From reported claims to expected loss")
+def _steps(page: Page) -> None:
+    page.heading("From the claims to expected recoveries")
     totalled_table(
         page,
         "Clauses",
-        Shown("Fitted to the claims reported", "reported_fits"),
-        Shown("Development", "late_effects"),
+        Shown(
+            Formula('=IF(fit_used,"Fitted to the claims reported","Exposure rate, with no clause")'),
+            "reported_fits",
+        ),
+        Shown("Claims still to come", "late_effects"),
+        Shown("Growth of open claims", "growth_effects"),
         Shown("Index clause", "index_effects"),
         Shown("ALAE", "alae_effects"),
         Shown("Blend and picks", "blend_effects"),
         Shown("Expected loss to 100%", "selected_losses"),
-        name="quote_clauses",
-        note="For a year. Each row adds to those before it.",
-    )
-    page.heading("Discounting")
-    totalled_table(
-        page,
-        "Discounting",
-        Shown("Expected loss to 100%", "selected_losses"),
         Shown("Aggregate terms and share", "term_effects"),
-        Shown("Recoveries, undiscounted", "nominal_recoveries"),
-        Shown(
-            "Discount factor",
-            "discount_factors",
-            decimals(3),
-            "SUM(expected_recoveries)/SUM(nominal_recoveries)",
-        ),
+        Shown("Discount", "discounts"),
         Shown("Expected recoveries", "expected_recoveries"),
-        name="quote_discounts",
-        note="Expected recoveries, loss ratios and margins on this sheet are at their present value at inception.",
-    )
-
-
-def _range(page: Page) -> None:
-    page.heading("How sure is the price?")
-    totalled_table(
-        page,
-        "Range",
-        Shown("Burning cost, developed", "burning_costs"),
-        Shown("Exposure rate", "exposure_losses"),
-        Shown("Fitted loss", "fitted_losses"),
-        *(Shown(f"Fitted loss, {end}", f"{end}_losses", total='""') for end in ENDS),
-        Shown("Expected loss to 100%", "selected_losses"),
-        name="quote_range",
-        note="By the listing alone, the true loss lies from low to high with a probability of 90%. That leaves out "
-        "the doubt in the development, the inflation and the index.",
+        name="quote_clauses",
+        note="For a year. Each row adds to those above it. Expected recoveries, loss ratios and margins on this sheet "
+        "are at their present value at inception.",
     )
 
 
@@ -126,13 +146,17 @@ def _basis(book: Book) -> None:
             "modelled_losses",
             as_text("model_threshold"),
             f'IF(ISNUMBER(loss_cap),"and capped at "&{as_text("loss_cap")},"with no cap")',
-        )
+        ),
+        when="fit_used",
     )
     book.assume("Policy limits stay as in the listing.", when="COUNT(policy_limits)>0")
+    experience = (
+        'IF(experience_choice="fitted","fit","burning cost")&IF(profile_used,", blended with exposure","")'
+    )
     book.assume(
         sentence(
-            "The price rests on the {}.",
-            'IF(experience_choice="fitted","fit","burning cost")&IF(profile_used,", blended with exposure","")'
-            '&IF(COUNT(layer_picks)>0,", and on a pick of our own","")',
+            "The price rests on the {}{}.",
+            f'IF(fit_used,{experience},"increased limit factors, with no claims and a Poisson count")',
+            'IF(COUNT(layer_picks)>0,", and on a pick of our own","")',
         )
     )

@@ -1,6 +1,7 @@
 """What a second underwriter would query: terms that the listing can't price, and prices that call for judgement."""
 
 from xlrisk.templates.casualty import example
+from xlrisk.templates.casualty.clauses import WITH_ALAE
 from xlrisk.templates.kit import MONEY, TEXT, Book, Field, Formula
 from xlrisk.templates.kit.experience_checks import is_far_from_burning_cost
 from xlrisk.templates.kit.listing import as_text
@@ -21,18 +22,28 @@ def add_review(book: Book) -> None:
     workings.heading("Do the inputs fit the listing?")
     if book.is_example:
         _example_figures(book)
-    check_threshold(book)
-    check_scale(book, 'COUNTIF(losses,">"&N(largest_loss))')
+    with book.part("fit"):
+        check_threshold(book)
+        check_scale(
+            book,
+            'COUNTIFS(losses,">"&N(largest_loss),exclude_flags,"<>yes")+COUNTIF(latest_amounts,">"&N(largest_loss))',
+        )
+        _check_listing(book)
     check_price(book, "largest_loss")
-    for programme in ("layer", "expiring"):
-        lowest = f"MIN({programme}_attachments)*layer_reach"
+    _layers(book)
+
+
+def _check_listing(book: Book) -> None:
+    workings = book.workings
+    for programme, attachments in (("layer", "layer_attachments"), ("expiring", "renewed_attachments")):
+        lowest = f"MIN({attachments})*{programme}_reach"
         workings.check(
             f"The listing covers every {programme} attachment",
-            f"OR(stray_row>0,COUNT({programme}_attachments)=0,IFERROR({lowest}>=complete_from,TRUE))",
+            f"OR(stray_row>0,COUNT({attachments})=0,IFERROR({lowest}>=complete_from,TRUE))",
             sentence(
                 "a layer attaches below {}, where the indexed listing lacks claims{}. Raise it, or list smaller ones.",
-                as_text("complete_from/layer_reach"),
-                'IF(layer_reach<1," that reach it with their ALAE","")',
+                as_text(f"complete_from/{programme}_reach"),
+                f'IF({programme}_reach<1," that reach it with their ALAE","")',
             ),
             mend=f"{programme}_attachments",
         )
@@ -61,16 +72,15 @@ def add_review(book: Book) -> None:
         "an unlimited layer needs one, since no listing rules out a tail with no mean.",
         mend="largest_loss",
     )
-    _layers(book)
 
 
 def _example_figures(book: Book) -> None:
     figures = (
         ("cedant", f'"{example.CEDANT}"', "the cedant", "TRUE"),
         ("subject_premium", example.SUBJECT_PREMIUM, "the subject premium", "TRUE"),
-        ("reported_from", example.REPORTED_FROM, "the amount from which losses are reported", "TRUE"),
-        ("inflation", example.INFLATION, "the loss inflation", "TRUE"),
-        ("largest_loss", example.LARGEST_LOSS, "the largest possible loss", "TRUE"),
+        ("reported_from", example.REPORTED_FROM, "the amount from which losses are reported", "fit_used"),
+        ("inflation", example.INFLATION, "the loss inflation", "fit_used"),
+        ("largest_loss", example.LARGEST_LOSS, "the largest possible loss", "fit_used"),
         ("index_rate", example.INDEX, "the rise of the index", 'index_clause<>"none"'),
         ("interest", example.INTEREST, "the interest", "TRUE"),
         ("loss_ratio", example.LOSS_RATIO, "the loss ratio on Exposure", "profile_used"),
@@ -81,25 +91,19 @@ def _example_figures(book: Book) -> None:
 
 def _layers(book: Book) -> None:
     selected, burn, hits, blend = map(of, ("selected_losses", "burning_costs", "layer_hits", "blends"))
-    is_picked, exposure, fitted = (
-        f"ISNUMBER({of('layer_picks')})",
-        f"N({of('exposure_losses')})",
-        of("fitted_losses"),
-    )
-    higher = of("higher_losses")
-    doubts = (
+    is_picked, is_limited = f"ISNUMBER({of('layer_picks')})", f"ISNUMBER({of('layer_limits')})"
+    exposure, fitted, higher = f"N({of('exposure_losses')})", of("fitted_losses"), of("higher_losses")
+    beyond = f"{of('layer_factors')}*(1.15+2*{of('factor_errors')})"
+    on_listing = (
         (
-            f"AND({hits}>={_FEWEST_FOR_A_FACTOR},N({of('own_factors')})>1.15*development_factor,NOT({is_picked}))",
-            "develops more in its own triangle than the price allows for: see Rating",
+            f"AND({hits}>={_FEWEST_FOR_A_FACTOR},N({of('own_factors')})>{beyond},NOT({is_picked}))",
+            "develops more in its own triangle than the price allows for: see Development",
         ),
         (
-            f"AND(ISNUMBER({of('layer_limits')}),ISNUMBER(loss_cap),{of('layer_tops')}>N(loss_cap)*(1+alae_in_use))",
+            f"AND({is_limited},ISNUMBER(loss_cap),{of('layer_tops')}>N(loss_cap)*{WITH_ALAE})",
             "reaches above the largest possible loss",
         ),
-        (
-            f"NOT(ISNUMBER({of('layer_limits')}))",
-            "is unlimited, so its price rests on the largest possible loss",
-        ),
+        (f"NOT({is_limited})", "is unlimited, so its price rests on the largest possible loss"),
         (
             f"AND(ISNUMBER({higher}),OR(N({higher})<{of('low_losses')},N({higher})>{of('high_losses')}))",
             "leaves its range at a higher threshold, so smaller claims are shaping its price",
@@ -114,6 +118,13 @@ def _layers(book: Book) -> None:
             f"AND({exposure}>0,MAX({exposure},{fitted})>3*MIN({exposure},{fitted}))",
             "has an exposure rate and a fitted loss over three times apart",
         ),
+    )
+    doubts = (
+        *((f"IF(fit_used,{condition})", words) for condition, words in on_listing),
+        (
+            f"AND(NOT(fit_used),{of('layer_tops')}>MAX(band_limits)*{WITH_ALAE})",
+            "reaches above the highest policy limit",
+        ),
         (
             f"AND({is_picked},MAX({selected},{blend})>3*MIN({selected},{blend}))",
             "has a pick far from its blended loss",
@@ -126,12 +137,17 @@ def _layers(book: Book) -> None:
     first_doubt = '""'
     for condition, words in reversed(doubts):
         first_doubt = f'IF({condition},"{words}",{first_doubt})'
-    variance = f"{of('layer_ratios')}*{selected}*{of('loss_spreads')}"
+    variance = f"{of('layer_ratios')}*{selected}*{of('loss_spreads')}*{of('layer_growths')}"
     book.workings.heading("Each layer, looked at again")
     book.workings.table(
         "Review",
         Field("reviewed_layers", "Layer", TEXT, f'={of("layer_names")}&""'),
-        Field("burn_errors", "Standard error of the burning cost", MONEY, f"=SQRT({variance}/volume)"),
+        Field(
+            "burn_errors",
+            "Standard error of the burning cost",
+            MONEY,
+            f'=IF(fit_used,SQRT({variance}/volume),"")',
+        ),
         Field("layer_doubts", "Query", TEXT, f"={first_doubt}", width=24),
         room=LAYERS_ROOM,
     )

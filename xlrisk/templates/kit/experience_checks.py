@@ -83,7 +83,7 @@ def add_experience_checks(book: Book, other_remedy: str = "") -> None:
     _trend(book, other_remedy)
     _treaty_year(book)
     _outlier(book)
-    twice = ",".join(f"COUNTIF(losses,LARGE(losses,{rank}))=2" for rank in (1, 3, 5, 7))
+    twice = ",".join(f"COUNTIF(given_losses,LARGE(given_losses,{rank}))=2" for rank in (1, 3, 5, 7))
     book.warn(f"AND({twice})", "The largest losses are each listed twice. Was the listing pasted twice?")
 
 
@@ -102,7 +102,7 @@ def _stray_year(book: Book) -> None:
 
     def is_stray(end: str, is_meant: str) -> str:
         chance = f"(1-{end}_gap/(latest_year-earliest_year+1))^{end}_others"
-        is_few = f"2*{end}_others>=COUNT(loss_years)"
+        is_few = f"2*{end}_others>=COUNT(given_years)"
         return f"AND({is_few},OR({chance}<{PLAINLY},{end}_gap>{_LONGEST_GAP}),NOT({is_meant}))"
 
     early = is_stray("earliest", "AND(ISNUMBER(first_year_given),first_year_given<=earliest_year)")
@@ -123,7 +123,7 @@ def _stray_year(book: Book) -> None:
         "No year stands apart",
         "stray_row=0",
         Formula(
-            '="Losses!A"&stray_row&" is of the year "&stray_year&", far from the others. Mend it. If it is '
+            '=given_sheet&"!A"&stray_row&" is of the year "&stray_year&", far from the others. Mend it. If it is '
             'right, type the first and last year observed, or give --years "&earliest_year&"-"&latest_year&"."'
         ),
     )
@@ -131,16 +131,16 @@ def _stray_year(book: Book) -> None:
 
 def _period(book: Book) -> None:
     workings = book.workings
-    is_said = "OR(ISNUMBER(years_given),AND(COUNT(loss_years)=0,COUNT(first_year_given,last_year_given)=2))"
+    is_said = "OR(ISNUMBER(years_given),AND(COUNT(given_years)=0,COUNT(first_year_given,last_year_given)=2))"
     workings.check(
         "The period is known",
-        f"OR(COUNT(loss_years)>0,{is_said})",
+        f"OR(COUNT(given_years)>0,{is_said})",
         "the losses have no years. Type how many years the listing covers, or give --years N.",
         mend="years_given",
     )
     workings.check(
         "Every loss has a year",
-        f"OR(is_dated,COUNT(loss_years)=0,{is_said})",
+        f"OR(is_dated,COUNT(given_years)=0,{is_said})",
         Formula('="Losses!A"&undated_row&" is empty. Type the year, or delete the row if it is a total."'),
     )
     workings.check(
@@ -273,7 +273,7 @@ def _units(book: Book) -> None:
     )
     workings.check(
         "The reporting threshold is in the listing's unit",
-        f"OR(N(reported_from)=0,listed_count=0,AND(N(reported_from)<=MAX(losses),"
+        f"OR(N(reported_from)=0,listed_count=0,AND(N(reported_from)<=MAX(given_losses),"
         f"OR(listed_count<{_FEWEST_TO_COMPARE},N(reported_from)>smallest_listed/{_UNITS_APART})))",
         Formula(
             f'="it is far from the smallest loss, "&{as_text("smallest_listed")}&". Check its unit, or clear it."'
@@ -345,7 +345,7 @@ def _outlier(book: Book) -> None:
     book.warn(
         f"AND(listed_count>=10,largest_rated>{_OUTLIER}*second_largest)",
         Formula(
-            '="The loss in row "&largest_row&" of Losses is far above the next largest, "'
+            '="The loss in row "&largest_row&" of "&given_sheet&" is far above the next largest, "'
             f'&{as_text("second_largest")}&". Check its unit."'
         ),
     )

@@ -5,7 +5,7 @@ nil claim or a loss outside the period. They are named formulas, since columns w
 Use them in array formulas.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from xlrisk.templates.kit.book import Book
@@ -36,6 +36,15 @@ class Restatement(NamedTuple):
     is_indexed: str
 
 
+class StandIn(NamedTuple):
+    """Two columns of another sheet that take the place of the years and the losses while a condition holds."""
+
+    when: str
+    sheet: str
+    years: str
+    losses: str
+
+
 def add_listing(
     book: Book,
     with_limits: bool = False,
@@ -45,6 +54,14 @@ def add_listing(
     printed: int | None = None,
 ) -> Page:
     """Adds the sheet Losses after Inputs, with the columns `loss_years`, `losses` and perhaps `policy_limits`."""
+    page = add_listing_sheet(book, with_limits, more, dates, printed)
+    add_listing_arrays(book, with_limits, restatement)
+    return page
+
+
+def add_listing_sheet(
+    book: Book, with_limits: bool, more: Sequence[Field], dates: Sequence[int], printed: int | None
+) -> Page:
     listing, page = book.listing, book.sheet("Losses", after=book.inputs)
     page.heading("Listing of losses")
     if listing.losses and not book.is_blank:
@@ -71,25 +88,44 @@ def add_listing(
     if printed:
         page.canvas.last_printed = book.names["losses"].area.row + printed - 1
     page.canvas.years_or_dates.append(book.names["loss_years"].area)
-    _name_arrays(book, with_limits, restatement)
-    _measure(book, with_limits, restatement)
+    return page
+
+
+def add_listing_arrays(
+    book: Book, with_limits: bool, restatement: Restatement | None, stand_in: StandIn | None = None
+) -> None:
+    """Shared formulas read `given_years` and `given_losses`, which are on the sheet `given_sheet`."""
+    book.formulas |= {
+        "given_years": f"={_either(stand_in, lambda years, _: years)}",
+        "given_losses": f"={_either(stand_in, lambda _, losses: losses)}",
+        "given_sheet": f'=IF({stand_in.when},"{stand_in.sheet}","Losses")' if stand_in else '="Losses"',
+    }
+    _name_arrays(book, with_limits, restatement, stand_in)
+    _measure(book, with_limits, restatement, stand_in)
     if with_limits:
-        over = 'IF(ISNUMBER(listed_limits)*(listed_losses>listed_limits),ROW(listed_losses),"")'
+        over = 'IF(ISNUMBER(listed_limits)*(listed_losses>listed_limits),loss_rows,"")'
         book.workings.value(
             "over_limit_row", "First row with a loss above its limit", f"{{=MIN({over})}}", COUNT
         )
         words = '="Losses!C"&over_limit_row&" is below its loss. Check its unit, or clear it if it capped nothing."'
         book.workings.check("No loss is above its policy limit", "over_limit_row=0", Formula(words))
-    return page
 
 
-def _name_arrays(book: Book, with_limits: bool, restatement: Restatement | None) -> None:
+def _either(stand_in: StandIn | None, of_columns: Callable[[str, str], str]) -> str:
+    """The choice is made last, since within an array formula Calc's IF gives values and not cells."""
+    own = of_columns("loss_years", "losses")
+    return f"IF({stand_in.when},{of_columns(stand_in.years, stand_in.losses)},{own})" if stand_in else own
+
+
+def _name_arrays(
+    book: Book, with_limits: bool, restatement: Restatement | None, stand_in: StandIn | None
+) -> None:
     def indexed(amounts: str) -> str:
         factors = f"*{restatement.factors}" if restatement else ""
         return f"{amounts}*(1+N(inflation))^(priced_year-{dated}){factors}"
 
     def in_use(column: str) -> str:
-        return f"=INDEX({column},1):INDEX({column},listed_rows)"
+        return f"INDEX({column},1):INDEX({column},listed_rows)"
 
     day = f"IF((listed_dates>{_LAST_YEAR})*(listed_dates<{_LAST_DAY}),listed_dates,{_LAST_DAY})"
     year = f"IF(listed_dates>{_LAST_YEAR},YEAR({day}),INT(listed_dates))"
@@ -98,8 +134,9 @@ def _name_arrays(book: Book, with_limits: bool, restatement: Restatement | None)
     if restatement:
         in_period += f"*(1-{restatement.is_excluded})"
     book.formulas |= {
-        "listed_losses": in_use("losses"),
-        "listed_dates": in_use("loss_years"),
+        "listed_losses": f"={_either(stand_in, lambda _, losses: in_use(losses))}",
+        "loss_rows": f"=ROW({in_use('losses')})",
+        "listed_dates": f"={_either(stand_in, lambda years, _: in_use(years))}",
         "listed_years": f'=IF(ISNUMBER(listed_dates),{year},"")',
         "kept_years": f'=IF(ISNUMBER(listed_losses)*(listed_losses>0)*{in_period},{dated},"")',
         "indexed_losses": f'=IF(ISNUMBER(kept_years),{indexed("listed_losses")},"")',
@@ -107,19 +144,21 @@ def _name_arrays(book: Book, with_limits: bool, restatement: Restatement | None)
     if with_limits:
         limit = "IF(ISNUMBER(listed_limits),listed_limits,common_limit)"
         book.formulas |= {
-            "listed_limits": in_use("policy_limits"),
+            "listed_limits": f"={in_use('policy_limits')}",
             "indexed_limits": f'=IF(ISNUMBER(kept_years)*ISNUMBER({limit}),{indexed(limit)},"")',
         }
 
 
-def _measure(book: Book, with_limits: bool, restatement: Restatement | None) -> None:
+def _measure(
+    book: Book, with_limits: bool, restatement: Restatement | None, stand_in: StandIn | None
+) -> None:
     workings = book.workings
     workings.heading("The listing")
     # At least two rows are read, since MIN and MAX pass over text only in an array.
-    workings.value("rows_above", "Rows above the first loss", "{=MIN(ROW(losses))-1}", COUNT)
-    workings.value(
-        "listed_rows", "Rows in use", "{=MAX(ISNUMBER(losses)*ROW(losses),rows_above+2)-rows_above}", COUNT
-    )
+    first = _either(stand_in, lambda _, losses: f"MIN(ROW({losses}))")
+    last = _either(stand_in, lambda _, losses: f"MAX(ISNUMBER({losses})*ROW({losses}))")
+    workings.value("rows_above", "Rows above the first loss", f"{{={first}-1}}", COUNT)
+    workings.value("listed_rows", "Rows in use", f"{{=MAX({last},rows_above+2)-rows_above}}", COUNT)
     workings.value("listed_count", "Losses above 0 in the period", "{=COUNT(kept_years)}", COUNT)
     workings.value("largest_listed", "The largest, indexed", "{=MAX(indexed_losses)}", MONEY)
     workings.value(
@@ -128,7 +167,7 @@ def _measure(book: Book, with_limits: bool, restatement: Restatement | None) -> 
         '{=MIN(IF(ISNUMBER(kept_years),listed_losses,""))}',
         MONEY,
     )
-    largest, count = "MAX(losses)", "COUNTIF(losses,MAX(losses))"
+    largest, count = "MAX(given_losses)", "COUNTIF(given_losses,MAX(given_losses))"
     if restatement:
         rated = "unexcluded_losses"
         book.formulas[rated] = f"=IF(ISNUMBER(listed_losses)*(1-{restatement.is_excluded}),listed_losses,0)"

@@ -126,11 +126,11 @@ def _period(book: Book, restatement: Restatement | None) -> None:
     workings.value(
         "undated_row",
         "First row with a loss and no year",
-        '{=MIN(IF(ISNUMBER(listed_losses)>ISNUMBER(listed_dates),ROW(listed_losses),""))}',
+        '{=MIN(IF(ISNUMBER(listed_losses)>ISNUMBER(listed_dates),loss_rows,""))}',
         COUNT,
         note="0 if there is none.",
     )
-    workings.value("is_dated", "Every loss has a year", "=AND(undated_row=0,COUNT(loss_years)>0)", TEXT)
+    workings.value("is_dated", "Every loss has a year", "=AND(undated_row=0,COUNT(given_years)>0)", TEXT)
     workings.value("earliest_year", "Earliest year listed", "{=MIN(listed_years)}", YEAR)
     workings.value("latest_year", "Latest year listed", "{=MAX(listed_years)}", YEAR)
     workings.value(
@@ -186,7 +186,7 @@ def _state_assumptions(book: Book, restatement: Restatement | None, is_final: bo
         Formula('="The listing covers "&ROUND(years_given,2)&IF(years_given=1," year."," years.")'),
         when="ISNUMBER(years_given)",
     )
-    outside = 'COUNTIF(losses,">0")-listed_count'
+    outside = 'COUNTIF(given_losses,">0")-listed_count'
     if restatement:
         excluded = f"SUMPRODUCT({restatement.is_excluded}*(listed_losses>0))"
         outside += f"-{excluded}"
@@ -204,7 +204,7 @@ def _state_assumptions(book: Book, restatement: Restatement | None, is_final: bo
         book.assume("Each loss is at its final value.")
     book.assume(
         Formula(
-            f'="The "&COUNTIF(losses,common_limit)&" losses of "&{as_text("common_limit")}&" met a policy limit."'
+            f'="The "&COUNTIF(given_losses,common_limit)&" losses of "&{as_text("common_limit")}&" met a policy limit."'
         ),
         when="ISNUMBER(common_limit)",
     )

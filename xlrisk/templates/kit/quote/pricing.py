@@ -52,7 +52,7 @@ class Pricing:
     expiring_models: str = "expiring_models"
     """For each expiring layer with a row in `expiring_hosts`, that quoted layer's model, or one that reaches lower."""
     clauses: Mapping[str, str] = field(default_factory=dict)
-    """Further headers of XL_PROGRAMME, each with an expression in which [#] is the layer's row."""
+    """Headers of XL_PROGRAMME to add or replace, each with an expression in which [#] is the layer's row."""
     expiring_clauses: Mapping[str, str] = field(default_factory=dict)
     """Those of them that were different last year."""
     interest: str = ""
@@ -66,7 +66,7 @@ class Pricing:
         """An expression for the prices of a row's layer, before brokerage and expenses."""
         terms = f"INDEX({programme}_terms,[#],0)"
         if self.clauses:
-            slips, width = f"{programme}_slips", len(TERMS) + len(self.clauses)
+            slips, width = f"{programme}_slips", len({*TERMS, *self.clauses})
             terms = f"INDEX({slips},2*[#]-1,1):INDEX({slips},2*[#],{width})"
         options = "loading_principle,loading,,,FALSE" + f",{self.interest}" * bool(self.interest)
         return f"XL_PROGRAMME({of(models or self.models)},,{terms},{options})"

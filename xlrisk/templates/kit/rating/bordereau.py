@@ -36,7 +36,7 @@ def review_exclusions(book: Book) -> None:
     book.workings.value(
         "unexplained_row",
         "First exclusion with no reason",
-        f'{{=MIN(IF({IS_EXCLUDED}*(LEN(listed_reasons)=0),ROW(listed_losses),""))}}',
+        f'{{=MIN(IF({IS_EXCLUDED}*(LEN(listed_reasons)=0),loss_rows,""))}}',
         COUNT,
     )
     book.warn(

@@ -61,7 +61,7 @@ def check_scale(book: Book, too_large: str) -> None:
     """`too_large` counts the losses above the largest possible one."""
     book.workings.check(
         "The subject premium is in the listing's unit",
-        "OR(NOT(ISNUMBER(subject_premium)),SUM(losses)/MAX(years_observed,1)<30*MAX(subject_premium,past_premiums))",
+        "OR(NOT(ISNUMBER(subject_premium)),SUM(given_losses)/MAX(years_observed,1)<30*MAX(subject_premium,past_premiums))",
         "a year's listed losses are over 30 times as much. Give both in one unit.",
         mend="subject_premium",
     )
