@@ -8,12 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp
 
+from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal
+from xlrisk.aggregate.engines.adaptive.refinement import AdaptiveEngine
 from xlrisk.aggregate.engines.adaptive.steps import span_of
 from xlrisk.aggregate.engines.interface import Accuracy, Engine
 from xlrisk.aggregate.engines.one_layer import OneLayerTotal
-from xlrisk.aggregate.engines.tower.mixtures import Towers, quantile_of_towers, tvar_of_towers
+from xlrisk.aggregate.engines.tower.mixtures import Totals, blended_quantile, blended_tvar
 from xlrisk.aggregate.engines.tower.total import TowerTotal
 from xlrisk.arrays import Floats, floats
+from xlrisk.distributions import ZeroModified
 from xlrisk.numerics import ABSOLUTE, not_reached
 
 _ROUNDS = 200
@@ -50,18 +53,17 @@ class MixedTotal(Engine):
         return found.reshape(np.shape(probability))
 
     def quick_tvar(self, chance: Floats) -> Floats:
-        return tvar_of_towers(towers, chance) if (towers := self._towers) else super().quick_tvar(chance)
+        return blended_tvar(totals, chance) if (totals := self._on_grids) else super().quick_tvar(chance)
 
     @property
-    def _towers(self) -> Towers:
-        """Returns none unless all the scenarios are towers."""
-        engines = [(w, one.tower if isinstance(one, OneLayerTotal) else one) for w, one in self.scenarios]
-        towers = [(weight, total) for weight, total in engines if isinstance(total, TowerTotal)]
-        return towers if len(towers) == len(engines) else []
+    def _on_grids(self) -> Totals:
+        """Returns none unless the windows of all the scenarios can be read as one."""
+        totals = [(weight, total) for weight, one in self.scenarios if (total := _with_windows(one))]
+        return totals if len(totals) == len(self.scenarios) else []
 
     def _inner_quantile(self, chance: Floats) -> Floats:
-        towers = self._towers
-        found = quantile_of_towers(towers, chance) if towers else np.full(chance.size, math.nan)
+        totals = self._on_grids
+        found = blended_quantile(totals, chance) if totals else np.full(chance.size, math.nan)
         if (pending := np.isnan(found)).any():
             found[pending] = self._searched(chance[pending])
         # The engine counts an atom from just below it, so rounding gives a round amount back.
@@ -131,6 +133,16 @@ class MixedTotal(Engine):
 
     def _mixed(self, value: Callable[[Engine], ArrayLike]) -> Floats:
         return floats(sum(weight * floats(value(total)) for weight, total in self.scenarios))
+
+
+def _with_windows(total: Engine) -> AdaptiveEngine | None:
+    """Discrete losses may make a window too large to hold beside others, and no window suits a modified count."""
+    if isinstance(total, PortfolioTotal):
+        is_plain = not any(isinstance(count, ZeroModified) for count, _ in total.portfolios)
+        return total if is_plain and any(loss.continuous_mass for _, loss in total.portfolios) else None
+    if isinstance(total, OneLayerTotal):
+        return total.tower
+    return total if isinstance(total, TowerTotal) else None
 
 
 def _trials(low: Floats, high: Floats, low_gap: Floats, high_gap: Floats, start: Floats) -> Floats:

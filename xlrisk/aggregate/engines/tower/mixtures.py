@@ -1,64 +1,63 @@
-"""Quantiles and TVaRs of a mixture of towers, or of one. Their grids are costly, so few are spent.
+"""Quantiles and TVaRs of a mixture of totals on grids, or of one tower. The grids are costly, so few are spent.
 
-Each tower reads all the amounts from one window, and only the tower that adds most to the error is refined. Both
+Each total reads all the amounts from one window, and only the total that adds most to the error is refined. Both
 functions return NaN where they can't prove a result, as where the tail is level.
 """
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from xlrisk.aggregate.engines.adaptive import quantiles
 from xlrisk.aggregate.engines.adaptive.grid import TILT
+from xlrisk.aggregate.engines.adaptive.refinement import AdaptiveEngine
 from xlrisk.aggregate.engines.adaptive.window import Content, Stage, Window
 from xlrisk.aggregate.engines.tower.close_up import BIAS, CloseUp
 from xlrisk.arrays import Floats, floats
-from xlrisk.errors import AccuracyError
+from xlrisk.errors import AccuracyError, DomainError
 from xlrisk.numerics import ABSOLUTE, RELATIVE, ROUNDING, error_of
 
 
-class Total(Protocol):
-    """It is a `TowerTotal`."""
+class Tailored(AdaptiveEngine):
+    """Its grids are so costly that it cuts a window to fit each question."""
 
-    @property
-    def mean(self) -> float: ...
+    @abstractmethod
+    def sketch(self, top: float, tail: float) -> tuple[Floats, Floats]:
+        """Returns amounts up to the top, and their tails on one coarse grid, which hold roughly down to this one."""
 
-    @property
-    def tail_index(self) -> float: ...
-
-    @property
-    def log_chance_of_zero(self) -> float: ...
-
-    def rough_quantile(self, tail: Floats) -> Floats: ...
-
-    def sketch(self, top: float, tail: float) -> tuple[Floats, Floats]: ...
-
-    def window_for(self, top: float, tail: float) -> Window: ...
+    @abstractmethod
+    def window_for(self, top: float, tail: float) -> Window:
+        """Returns a window for the quantiles up to the top, whose tails are this or more."""
 
 
-Towers = Sequence[tuple[float, Total]]
+Totals = Sequence[tuple[float, AdaptiveEngine]]
 """Each comes after its probability."""
 
 _MOST_CHANCES = 2**11  # A search reads the curves at some thirty amounts for each.
+_MOST_CELLS = 2**20  # The finest grids of all the totals are held at once, and so many take about 50 MB.
 _MOST_WINDOWS, _MOST_SEARCHES = 12, 6
 _NEAR = 1e-3  # A TVaR is level at its quantile, which it needs only to this share.
+_TAILS = np.append(0.99, np.geomspace(0.5, RELATIVE / 10, 24))
+_PAST_A_GUESS = 1.2  # A rough quantile is seldom lower by more.
 _MOST_SKETCHES = 8
 _PAST_THE_SKETCH = 1.06  # A sketch is seldom further off, or by more than a cell.
 _MARGIN = 0.9  # A quantile moves a little as the grids are refined, and its error with it.
 
 
 class Blend:
-    """It reads a window of each tower, at that tower's own stage, as one."""
+    """It reads a window of each total, at that total's own stage, as one."""
 
-    def __init__(self, towers: Towers, top: float, tail: float, to_resolution: bool) -> None:
+    def __init__(self, totals: Totals, top: float, tail: float, to_resolution: bool) -> None:
         self.to_resolution = to_resolution
-        self._weights = [weight for weight, _ in towers]
-        windows = [total.window_for(top, tail) for _, total in towers]
+        self._weights = [weight for weight, _ in totals]
+        windows = [
+            one.window_for(top, tail) if isinstance(one, Tailored) else one.window(top) for _, one in totals
+        ]
         self._finer = [window.stages() for window in windows]
         self._stages = [next(stages) for stages in self._finer]
         self._readings: list[dict[tuple[bytes, int], Floats]] = [{} for _ in windows]
@@ -78,11 +77,11 @@ class Blend:
         self.window = Window(floor, top - floor, top, True, content)
 
     def estimate(self, amount: Floats, order: int) -> Floats:
-        """As `Stage.estimate`, but from 0 at order 1, and with the towers' errors added."""
+        """As `Stage.estimate`, but from 0 at order 1, and with the totals' errors added."""
         return floats(sum(self._read(index, amount, order) for index in range(len(self._stages))))
 
     def resolves(self, amount: Floats, aim: float) -> bool:
-        """A tower that does has no error in `estimate`."""
+        """A total that does has no error in `estimate`."""
         return False
 
     def can_reach(self, allowed: Floats, tail: Floats) -> bool:
@@ -90,22 +89,23 @@ class Blend:
         return bool((allowed > ABSOLUTE / 10 + 2 * self.bias * tail).all())
 
     def refine(self, error: Callable[[Callable[[Floats, int], Floats]], Floats], allowed: Floats) -> bool:
-        """Refines until the towers' errors sum to what is allowed. Says whether it refined any."""
+        """Refines until the totals' errors sum to what is allowed. Says whether it refined any."""
 
-        def of_tower(index: int) -> Floats:
+        def of_total(index: int) -> Floats:
             return error(partial(self._read, index))
 
-        shares, refined = floats([of_tower(index) / allowed for index in range(len(self._stages))]), False
+        shares, refined = floats([of_total(index) / allowed for index in range(len(self._stages))]), False
         while not (total := shares.sum(axis=0)).max() <= 1:
             worst = int(shares[:, total.argmax()].argmax())
-            if not (stage := next(self._finer[worst], None)):
+            held = sum(stage.grid.cells for stage in self._stages if stage.grid)
+            if held > _MOST_CELLS or not (stage := next(self._finer[worst], None)):
                 break
             self._stages[worst], self._readings[worst], refined = stage, {}, True
-            shares[worst] = of_tower(worst) / allowed
+            shares[worst] = of_total(worst) / allowed
         return refined
 
     def _read(self, index: int, amount: Floats, order: int) -> Floats:
-        """Returns one tower's part. The same amounts are asked again while the others are refined."""
+        """Returns one total's part. The same amounts are asked again while the others are refined."""
         readings, key = self._readings[index], (amount.tobytes(), order)
         if key not in readings:
             readings[key] = self._weights[index] * self._estimate(self._stages[index], amount, order)
@@ -129,7 +129,7 @@ Settle = Callable[[Blend, Floats, Floats, NDArray[np.bool_]], Floats]
 """It takes tails, the amounts first found for them and whether those hold, and gives the results."""
 
 
-def quantile_of_towers(towers: Towers, chance: Floats) -> Floats:
+def blended_quantile(totals: Totals, chance: Floats) -> Floats:
     def settle(blend: Blend, tail: Floats, found: Floats, holds: NDArray[np.bool_]) -> Floats:
         for _ in range(_MOST_SEARCHES):
             pending = np.flatnonzero(~holds & np.isfinite(found))
@@ -138,14 +138,14 @@ def quantile_of_towers(towers: Towers, chance: Floats) -> Floats:
             found[pending], holds[pending] = quantiles.search(blend, tail[pending])
         return np.where(holds, found, math.nan)
 
-    return _by_windows(towers, chance, settle, True)
+    return _by_windows(totals, chance, settle, True)
 
 
-def tvar_of_towers(towers: Towers, chance: Floats) -> Floats:
+def blended_tvar(totals: Totals, chance: Floats) -> Floats:
     """It is the least of q + E(S − q)⁺ / tail. A q that is off adds at most its error times that of its tail."""
-    if any(total.tail_index <= 1 for _, total in towers):
+    if any(total.tail_index <= 1 for _, total in totals):
         return np.full(chance.size, math.nan)
-    mean = sum(weight * total.mean for weight, total in towers)
+    mean = sum(weight * total.mean for weight, total in totals)
 
     def settle(blend: Blend, tail: Floats, found: Floats, _: object) -> Floats:
         def error(read: Callable[[Floats, int], Floats]) -> Floats:
@@ -175,7 +175,7 @@ def tvar_of_towers(towers: Towers, chance: Floats) -> Floats:
             found = quantiles.search(blend, tail)[0]
         return np.full(tail.size, math.nan)
 
-    return _by_windows(towers, chance, settle, False)
+    return _by_windows(totals, chance, settle, False)
 
 
 def _refined_for_quantiles(blend: Blend, found: Floats, tail: Floats) -> bool:
@@ -187,43 +187,54 @@ def _refined_for_quantiles(blend: Blend, found: Floats, tail: Floats) -> bool:
     )
 
 
-def _just_above_quantile(towers: Towers, tail: float) -> float:
+def _sketch(total: AdaptiveEngine, top: float, tail: float) -> tuple[Floats, Floats]:
+    if isinstance(total, Tailored):
+        return total.sketch(top, tail)
+    floor = total.floor[0]
+    amounts = floor + _PAST_A_GUESS * np.maximum.accumulate(
+        np.maximum(total.rough_quantile(_TAILS) - floor, 0)
+    )
+    return np.append(floor, amounts), np.append(1.0, _TAILS)
+
+
+def _just_above_quantile(totals: Totals, tail: float) -> float:
     """It sketches the mixture's tail on a coarse grid, since a window that fits saves more than that costs."""
-    likeliest = max(towers, key=lambda tower: tower[0])[1]
+    likeliest = max(totals, key=lambda one: one[0])[1]
     top = 1.5 * float(likeliest.rough_quantile(np.array([tail]))[0])
     for _ in range(_MOST_SKETCHES if 0 < top < math.inf else 0):
-        sketches = [total.sketch(top, tail) for _, total in towers]
+        sketches = [_sketch(total, top, tail) for _, total in totals]
         amounts = np.linspace(min(own[0] for own, _ in sketches), top, 65)
         tails = sum(
-            weight * np.interp(amounts, *one) for (weight, _), one in zip(towers, sketches, strict=True)
+            weight * np.interp(amounts, *one) for (weight, _), one in zip(totals, sketches, strict=True)
         )
         passed = np.flatnonzero(np.append(True, tails > tail))[-1]
         if passed == amounts.size:
             top += 2 * (top - amounts[0])
-        elif passed < amounts.size // 6 and amounts[0] < top / 2:
+        elif passed < amounts.size // 6:
             top = amounts[2 * passed + 2]
         else:
             return float(amounts[0] + (amounts[1] - amounts[0]) * (_PAST_THE_SKETCH * passed + 1))
     return top
 
 
-def _by_windows(towers: Towers, chance: Floats, settle: Settle, to_resolution: bool) -> Floats:
+def _by_windows(totals: Totals, chance: Floats, settle: Settle, to_resolution: bool) -> Floats:
     """The windows depend on the question alone, so that a cell's value does not depend on what was asked before."""
     result, tail = np.full(chance.size, math.nan), 1 - chance
-    at_zero = sum(weight * math.exp(total.log_chance_of_zero) for weight, total in towers)
+    at_zero = sum(weight * math.exp(total.log_chance_of_zero) for weight, total in totals)
     pending = np.flatnonzero((chance > max(RELATIVE, at_zero * (1 + RELATIVE))) & (tail > RELATIVE))
     if not 0 < pending.size <= _MOST_CHANCES:
         return result
-    with suppress(AccuracyError):
-        top = _just_above_quantile(towers, float(tail[pending].min()))
+    with suppress(AccuracyError, DomainError):
+        top = _just_above_quantile(totals, float(tail[pending].min()))
         for _ in range(_MOST_WINDOWS):
             if not 0 < top < math.inf:
                 break
-            blend = Blend(towers, top, float(tail[pending].min()), to_resolution)
+            blend = Blend(totals, top, float(tail[pending].min()), to_resolution)
             found, holds = quantiles.search(blend, tail[pending])
             if (here := (found >= blend.bottom) & np.isfinite(found)).any():
                 result[pending[here]] = settle(blend, tail[pending[here]], found[here], holds[here])
             if not (pending := pending[~here]).size:
                 break
-            top = min(_PAST_THE_SKETCH * float(found[~here].max()), 1.5 * blend.window.top)
+            floor, highest = blend.window.floor, float(found[~here].max())
+            top = floor + min(_PAST_THE_SKETCH * (highest - floor), 1.5 * blend.window.width)
     return result

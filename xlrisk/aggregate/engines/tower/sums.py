@@ -110,8 +110,12 @@ class Table:
     def read_each(self, amounts: Floats, counts: Indices, integrated: bool) -> Floats:
         """It is `read`, with one count for each amount."""
         first, weights = self._weights(amounts, integrated)
-        cells = self.means[first[:, None] + np.arange(self.stencil), counts[:, None]]
-        values = np.einsum("ij,ij->i", weights, cells)
+        if self.stencil == 1:
+            values = weights[:, 0] * self.means[first, counts]
+        else:
+            columns = self.means.shape[1]
+            places = (first * columns + counts)[:, None] + columns * np.arange(self.stencil)
+            values = np.einsum("ij,ij->i", weights, self.means.take(places))
         return values - self._beyond[first, counts] if integrated else values
 
     def quadrature(self, start: float, end: float) -> tuple[Floats, Floats]:
@@ -136,7 +140,8 @@ class Table:
         first = cell - within + np.minimum(np.maximum(within - (size - 1) // 2, 0), self.piece - size)
         powers = np.empty((size + 1, first.size))
         powers[0], powers[1:] = 1.0, position - (first + size / 2)
-        np.multiply.accumulate(powers, out=powers)
+        for power in range(2, size + 1):
+            powers[power] *= powers[power - 1]
         integral, slope = _POLYNOMIALS[size]
         return first, powers.T @ (integral * self.span if integrated else slope)
 

@@ -15,7 +15,6 @@ from numpy.typing import ArrayLike
 from xlrisk import checks, limits, workings
 from xlrisk.aggregate.engines.adaptive import structure
 from xlrisk.aggregate.engines.adaptive.grid import PADDING, STEEP_TILT, TILT, Grid
-from xlrisk.aggregate.engines.adaptive.refinement import AdaptiveEngine
 from xlrisk.aggregate.engines.adaptive.steps import Steps, span_of
 from xlrisk.aggregate.engines.adaptive.structure import Portfolio, Structure
 from xlrisk.aggregate.engines.adaptive.window import SHORT_OF_THE_END, Content, Window
@@ -23,7 +22,7 @@ from xlrisk.aggregate.engines.tower import close_up
 from xlrisk.aggregate.engines.tower.bands import LimitedBand
 from xlrisk.aggregate.engines.tower.close_up import CloseUp
 from xlrisk.aggregate.engines.tower.exact_years import ExactYears
-from xlrisk.aggregate.engines.tower.mixtures import quantile_of_towers, tvar_of_towers
+from xlrisk.aggregate.engines.tower.mixtures import Tailored, blended_quantile, blended_tvar
 from xlrisk.aggregate.engines.tower.remainder import Remainder
 from xlrisk.aggregate.engines.tower.sums import TooManyOutcomesError
 from xlrisk.aggregate.engines.tower.terms import Terms, added, paid_on
@@ -67,7 +66,7 @@ class Plan(NamedTuple):
 
 
 @dataclass(frozen=True)
-class TowerTotal(AdaptiveEngine):
+class TowerTotal(Tailored):
     """It raises DomainError at once if it would be too slow, so that the total is simulated instead."""
 
     portfolios: tuple[Covered, ...]
@@ -148,24 +147,22 @@ class TowerTotal(AdaptiveEngine):
         return np.minimum(1.5 * structure.rough_quantile(self._like, tail), self.ceiling)
 
     def quick_tvar(self, chance: Floats) -> Floats:
-        return tvar_of_towers([(1.0, self)], chance)
+        return blended_tvar([(1.0, self)], chance)
 
     def quantile(self, probability: ArrayLike) -> Floats:
         checks.fraction("probability", probability)
         chance = floats(probability)
         found = np.full(chance.shape, math.nan)
         if not self._discrete and (usual := (chance >= 0.5) & (chance <= 1 - close_up.LEAST_TAIL)).any():
-            found[usual] = quantile_of_towers([(1.0, self)], chance[usual])
+            found[usual] = blended_quantile([(1.0, self)], chance[usual])
         if (pending := np.isnan(found)).any():
             found[pending] = super().quantile(chance[pending])
         return found
 
     def sketch(self, top: float, tail: float) -> tuple[Floats, Floats]:
-        """Returns amounts up to the top, and their tails on one coarse grid, which are rough above this one."""
         return self._kept(_sketch, self._first_grid(top), tail)
 
     def window_for(self, top: float, tail: float) -> Window:
-        """Returns a window for the quantiles up to the top, whose tails are this or more."""
         on_lattice = top - self.floor[0] <= self._lattice * _most_cells(self._plan.towers, 1) / 2
         if self._listed or (self._lattice and on_lattice) or not close_up.LEAST_TAIL <= tail <= 0.5:
             return self.window(top)
@@ -186,7 +183,7 @@ class TowerTotal(AdaptiveEngine):
             return Content(
                 partial(steps.integral, floor=floor), None, 0.0, tilt, lattice=grid.span, lattice_grid=grid
             )
-        return self._on_grids(remainder, tilt, self._coarsest_span(floor + width / 8, floor + width))
+        return self._on_grids(remainder, tilt, self._coarsest_spans([floor + width / 8], floor + width)[0])
 
     def _on_grids(self, remainder: Remainder, tilt: float, coarsest_span: float) -> Content:
         towers, years = self._plan
@@ -219,20 +216,21 @@ class TowerTotal(AdaptiveEngine):
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in super().__getstate__().items() if name != "_kept"}
 
-    def _coarsest_span(self, start: float, top: float, tail: float = 0.0) -> float:
-        """A total that only a loss beyond all the peaks and atoms can reach is as smooth as that loss."""
+    def _coarsest_spans(self, starts: list[float], top: float, tail: float = 0.0) -> list[float]:
+        """Returns the span that shows the ripples from each amount to the top, where the tail is `tail` or more."""
         # Where steps are resolved only to a share of the amount, finer ripples are lost among them.
-        ignored = STEPPED_AIM * top * self._stepped
-        if (span := self._structure.coarsest_span(start, ignored)) == math.inf or self.upper < math.inf:
-            return span
+        spans = [self._structure.coarsest_span(start, STEPPED_AIM * top * self._stepped) for start in starts]
+        if min(spans) == math.inf or self.upper < math.inf:
+            return spans
+        # A total that only a loss beyond all the peaks and atoms can reach is as smooth as that loss.
         periods, reach = [period for period, _ in self._structure.ripples], 0.0
         for count, loss in self._like:
             cap = max(_PEAK_END * max(periods), float(loss.atoms[0].max(initial=0)))
             first, second = (float(loss.layer_moment(cap, 0.0, order)) for order in (1, 2))
-            # Years far rarer than the least tail asked, or than one loss beyond the window, are within the tolerance.
+            # Years far rarer than that tail, or than one loss beyond the top, are within the tolerance.
             rare = max(RELATIVE / 10 * max(tail, min(count.expected, 1) * float(loss.sf(top))), ABSOLUTE / 10)
             reach += structure.bulk(count, first, second, cap, rare)[1] if first else 0.0
-        return span if start < reach else math.inf
+        return [span if start < reach else math.inf for start, span in zip(starts, spans, strict=True)]
 
     def _noted_towers(self) -> list[Tower]:
         """Tells an audit that their moments rest on refined tables, if they do."""
@@ -388,7 +386,7 @@ def _close_up(total: TowerTotal, first: Grid, tail: float) -> CloseUp:
     remainder = Remainder(*total._plan, first.cells * first.span, close_up.RARE * tail)
     # Rather than follow the ripples of lower amounts, it leaves those to another window.
     starts = [floor + share * (top - floor) for share in (1 / 8, close_up.UPPER_PART)]
-    spans = [total._coarsest_span(start, top, tail) for start in starts]
+    spans = total._coarsest_spans(starts, top, tail)
     higher = spans[0] < min(spans[1], first.span / 4)
     content = total._on_grids(remainder, first.tilt, spans[higher])
     return CloseUp(floor, starts[higher], first, content, remainder.on_ladder)

@@ -20,6 +20,7 @@ from xlrisk.arrays import Complexes, Floats
 from xlrisk.distributions import Frequency, NegBin
 
 _AT_ONCE = 2**16  # Levels go together up to so many values, which stay in the processor's cache.
+_PAST_THE_END = 6  # Amounts are cut so many cells past a grid, where no curve reads.
 _FEW_AMOUNTS = 24  # A product with the transforms of so few is quicker than a transform for each count.
 
 
@@ -140,41 +141,53 @@ def _of_atoms(atoms: Atoms, size: int, ladder: Ladder) -> Complexes:
 
 
 def _spread_masses(band: LimitedBand, levels: list[Level], firsts: list[int], ladder: Ladder) -> list[Floats]:
-    """Puts the sums on the slopes on each grid, keeping each cell's mean and, by Simpson's rule, its variance."""
-    size, most = firsts[-1] + levels[-1].size, max(level.size for level in levels)
-    each = [np.zeros((size, grid.cells + 2 * grid.margin)) for grid in ladder.grids]
-    runs, places = [], []
+    """Puts the sums on the slopes on each grid. All read the table at the edges and middles of the finest's cells."""
+    coarsest, finest = ladder.grids[0], ladder.grids[-1]
+    each = [np.zeros((firsts[-1] + levels[-1].size, grid.cells + 2 * grid.margin)) for grid in ladder.grids]
+    runs, places, in_coarsest = [], [], 2 * finest.cells // coarsest.cells
     for level, row in zip(levels, firsts, strict=True):
-        for rise, tails in band.slopes(level.through):
-            start, end, slope, height = rise
-            for grid, masses in zip(ladder.grids, each, strict=True):
-                offset, step = height / grid.span, grid.span / slope
-                first = int(offset)
-                cells = min(math.ceil(offset + (end - start) / step), grid.cells + grid.margin - 3) - first
-                if cells > 0:
-                    into = masses[row : row + level.size, grid.margin + first - 1 :][:, : cells + 3]
-                    runs.append((into, cells, offset - first, step, tails[:, : level.size]))
-                    halves = np.arange(2 * cells + 1) * (step / 2) + (start - (offset - first) * step)
-                    places.append(np.minimum(np.maximum(halves, start), end))
+        for (start, end, slope, height), tails in band.slopes(level.through):
+            first = int(height / coarsest.span)
+            last = min(
+                math.ceil((height + slope * (end - start)) / coarsest.span), coarsest.cells + _PAST_THE_END
+            )
+            if first < last:
+                amounts = np.arange(first * in_coarsest, last * in_coarsest + 1) * (finest.span / 2)
+                places.append(np.minimum((amounts - height) / slope, end - start))
+                runs.append((slice(row, row + level.size), first, start, slope, tails[:, : level.size]))
     if not (runs and band.diffuse):
         return each
-    integrals, done = band.diffuse.integral(np.concatenate(places), 1, columns=most), 0
-    for (into, cells, offset, step, (at_start, at_end)), inside in zip(runs, places, strict=True):
-        # The limited means, in spans and less a constant, at the edges and the middles of the cells.
-        limited = integrals[done : (done := done + inside.size), : len(into)]
+    asked = np.concatenate([run[2] + np.maximum(along, 0) for run, along in zip(runs, places, strict=True)])
+    integrals, done = band.diffuse.integral(asked, 1, columns=max(level.size for level in levels)), 0
+    for (rows, first, _, slope, (at_start, at_end)), along in zip(runs, places, strict=True):
+        limited = integrals[done : (done := done + along.size), : at_end.size]
+        if before := along.searchsorted(0):
+            limited[:before] += along[:before, None] * at_start
         if at_end.any():
-            limited -= (inside - inside[0])[:, None] * at_end
-        limited /= step
-        mass = at_start - at_end
-        limited[0] -= offset * mass
-        if offset > 0.5:
-            limited[1] -= (offset - 0.5) * mass
-        edges = limited[::2]
-        curvature = (2 * limited[1::2] - edges[:-1] - edges[1:]) / 6
-        above = np.zeros((cells + 4, len(into)))
-        above[:2], above[2:-2] = mass, edges[1:] - edges[:-1]
-        above[1:-3] += curvature
-        above[3:-1] -= curvature
-        into += (above[:-1] - above[1:]).T
+            limited -= along[:, None] * at_end
+        for grid, masses in zip(ladder.grids, each, strict=True):
+            cell = first * grid.cells // coarsest.cells
+            own = limited[:: finest.cells // grid.cells][
+                : max(2 * (grid.cells + _PAST_THE_END - cell) + 1, 0)
+            ]
+            if len(own) > 1:
+                added = _shared_out(own * (slope / grid.span), at_start - at_end)
+                masses[rows, grid.margin + cell - 1 :][:, : len(added)] += added.T
     work.add(4 * integrals.size)
     return each
+
+
+def _shared_out(limited: Floats, mass: Floats) -> Floats:
+    """Takes limited means in spans, less a constant, at the edges and middles of cells. A column has one `mass`.
+
+    Returns the masses from the point before the first edge, which keep each cell's mean and, by Simpson's rule, its
+    variance.
+    """
+    halves = limited[1:] - limited[:-1]
+    curvature = (halves[::2] - halves[1::2]) / 6
+    above = np.zeros((len(curvature) + 4, mass.size))
+    above[:2] = mass
+    np.add(halves[::2], halves[1::2], out=above[2:-2])
+    above[1:-3] += curvature
+    above[3:-1] -= curvature
+    return above[:-1] - above[1:]
