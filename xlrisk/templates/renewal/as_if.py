@@ -18,12 +18,13 @@ from xlrisk.templates.kit import (
 )
 from xlrisk.templates.kit.area import Area
 from xlrisk.templates.kit.observed_years import YEARS_ROOM
+from xlrisk.templates.kit.styles import SHORT_AXIS
 from xlrisk.templates.renewal.experience import experience_call
 
 _FURTHEST_SCALED = 1.5
 """EXPERIENCE_AS_IF applies aggregate terms only to years that are within this factor of the treaty year's size."""
 _YEARS_ON_A_PAGE = 30
-_YEAR_OR_AMOUNT = Style("0", ".0f", axis_format='[>=1000000]#,##0.0##,,"m";[>2200]#,##0;General')
+_YEAR_OR_AMOUNT = Style("0", ".0f", axis_format=SHORT_AXIS)
 
 
 def add_as_if(book: Book, page: Page) -> None:

@@ -20,6 +20,7 @@ from xlrisk.templates.kit import (
     decimals,
 )
 from xlrisk.templates.kit.account import percentage
+from xlrisk.templates.kit.formulas import expression
 from xlrisk.templates.kit.plausibility import sentence
 from xlrisk.templates.kit.quote.layers import LAYER_NAME, LAYERS_ROOM, TERMS, of
 from xlrisk.templates.kit.quote.model_text import rescaled
@@ -51,7 +52,7 @@ def total_change(adjusted: str = "adjusted_premiums") -> str:
 def add_rate_change(book: Book, pricing: Pricing) -> None:
     workings = book.workings
     workings.heading("The change in rate")
-    _since_last_year(book, pricing)
+    _since_last_year(workings, pricing)
     _shared_cover(workings, pricing)
     _expiring_prices(workings, pricing)
     _changes(workings)
@@ -61,8 +62,7 @@ def add_rate_change(book: Book, pricing: Pricing) -> None:
     )
 
 
-def _since_last_year(book: Book, pricing: Pricing) -> None:
-    workings = book.workings
+def _since_last_year(workings: Page, pricing: Pricing) -> None:
     past = f"IF(premiums_used,SUMIF(past_years,N({pricing.year})-1,past_premiums),0)"
     workings.value(
         "last_subject_premium",
@@ -82,15 +82,6 @@ def _since_last_year(book: Book, pricing: Pricing) -> None:
         "Growth of the premium that is not more risks",
         "=IF(AND(premiums_used,last_subject_premium>0),1+N(premium_trend),MEDIAN(1,loss_growth,premium_growth))",
         note="The change in rates and values. Without past premiums, the growth up to the loss inflation.",
-    )
-    risks = percentage("ROUND(premium_growth/value_growth-1,3)")
-    book.assume(
-        sentence(
-            "The change in rate allows for a year's loss inflation of {}, and a change of {} in the number of risks.",
-            percentage("ROUND(loss_growth-1,4)"),
-            risks,
-        ),
-        when=_HAS_EXPIRING,
     )
 
 
@@ -277,8 +268,16 @@ def show_rate_change(page: Page) -> None:
     """It goes last on its sheet, since without an expiring programme it is one sentence."""
 
     def said(words: str, otherwise: str = "") -> Formula:
-        return Formula(f'=IF({_HAS_EXPIRING},"{words}","{otherwise}")')
+        return Formula(f'=IF({_HAS_EXPIRING},{expression(words)},"{otherwise}")')
 
+    assumed = sentence(
+        "The expiring programme. Since then the subject premium is taken to have changed by {}, the number of risks "
+        "by {}, and the size of a loss by {}.",
+        *(
+            percentage(f"ROUND({x}-1,4)")
+            for x in ("premium_growth", "premium_growth/value_growth", "loss_growth")
+        ),
+    )
     page.heading("Expiring against new")
     totalled_table(
         page,
@@ -289,7 +288,7 @@ def show_rate_change(page: Page) -> None:
         name="quote_expiring",
         programme="expiring",
         when=_HAS_EXPIRING,
-        note=said("The expiring programme.", "No expiring programme is typed on Offer."),
+        note=said(assumed, "No expiring programme is typed on Offer."),
     )
     totalled_table(
         page,
@@ -299,9 +298,7 @@ def show_rate_change(page: Page) -> None:
         Shown("And on the new terms", "restated_premiums"),
         Shown("And after loss inflation", "adjusted_premiums"),
         Shown("Offered premium", "renewing_premiums"),
-        Shown(
-            "Rate change before loss inflation", "plain_changes", PERCENT, total_change("restated_premiums")
-        ),
+        Shown("Change before loss inflation", "plain_changes", PERCENT, total_change("restated_premiums")),
         Shown("Risk-adjusted rate change", "rate_changes", PERCENT, total_change()),
         name="quote_renewal",
         when=_HAS_EXPIRING,
