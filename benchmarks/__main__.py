@@ -1,23 +1,17 @@
-"""Times xlrisk beside its peers, in one run on one thread. docs/speed.md gives the method."""
+"""Times xlrisk on realistic problems and beside its peers, in one run. docs/speed.md gives the method."""
 
 import argparse
 from contextlib import closing, nullcontext
 from pathlib import Path
 
-from benchmarks import few_losses, frontier, growth, memory, page, programme, racing, tower
+from benchmarks import few_losses, growth, memory, page, racing, report, simulations
 from benchmarks.peers.environment import Peers, default_folder
 from benchmarks.races import RACES
 from benchmarks.realistic import section as realistic
 
-_ALONE = {
-    "realistic": realistic.run,
-    "programme": programme.run,
-    "frontier": frontier.run,
-    "few_losses": few_losses.run,
-    "growth": growth.run,
-    "memory": memory.run,
-}
-_SECTIONS = ["races", "tower", *_ALONE]
+_IN_THE_TABLE = ["realistic", "races", "tower", "frontier", "few_losses"]
+_ONLY_PRINTED = {"growth": growth.run, "memory": memory.run}
+_SECTIONS = [*_IN_THE_TABLE, *_ONLY_PRINTED]
 _RACE_NAMES = [race.name for race in RACES]
 
 
@@ -30,6 +24,18 @@ def _options() -> argparse.Namespace:
         help=f"{', '.join(_SECTIONS)}; all by default. Or single races: {', '.join(_RACE_NAMES)}",
     )
     parser.add_argument(
+        "--seed",
+        type=int,
+        default=realistic.FIRST_SEED,
+        help="of the first realistic problem; %(default)s by default",
+    )
+    parser.add_argument(
+        "--calls",
+        type=int,
+        default=realistic.CALLS,
+        help="how many realistic problems; %(default)s by default",
+    )
+    parser.add_argument(
         "--peers",
         type=Path,
         default=default_folder(),
@@ -38,14 +44,20 @@ def _options() -> argparse.Namespace:
     )
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--alone", action="store_true", help="leave the peers out, for quick tuning")
-    mode.add_argument("--write", action="store_true", help="rewrite these sections of docs/speed.md")
+    mode.add_argument("--write", action="store_true", help="rewrite the table and the chart of docs/speed.md")
     options = parser.parse_args()
     for name in options.sections:
         if name not in _SECTIONS + _RACE_NAMES:
             parser.error(f"there is no section or race called {name}")
-        if options.write and name in _RACE_NAMES:
-            parser.error("--write takes whole sections: give races, not one race")
+    if options.write and not set(_IN_THE_TABLE) <= set(options.sections or _SECTIONS):
+        parser.error(f"--write takes all the figures from one run, so it needs {', '.join(_IN_THE_TABLE)}")
+    if options.seed < 0 or options.calls < 1:
+        parser.error("--seed must be 0 or more, and --calls 1 or more")
     return options
+
+
+def _show(title: str, figures: str) -> None:
+    print(f"## {title}\n\n{figures}\n", flush=True)
 
 
 def main() -> None:
@@ -55,28 +67,30 @@ def main() -> None:
     needs_peers = not options.alone and (
         "tower" in chosen or any(race.name != "allocation" for race in races)
     )
-
-    def show(name: str, parts: list[str]) -> None:
-        figures = "\n\n".join(parts)
-        print(f"## {name}\n\n{figures}\n", flush=True)
-        if options.write:
-            page.rewrite(name, figures)
-
+    measures: list[report.Measure] = []
     with closing(Peers(options.peers.resolve())) if needs_peers else nullcontext() as peers:
+        _show("Machine", page.machine(peers))
+        if "realistic" in chosen:
+            found = realistic.run(options.seed, options.calls)
+            _show("Realistic problems", f"{found.summary()}\n\n{found.details()}")
+            measures += found.measures()
         if races:
-            show("machine", [page.machine(peers)])
             outcomes = [racing.run(race, peers) for race in races]
-            show("races", [racing.summary(outcomes)])
-            if peers:
-                show("peers", [racing.details(outcomes)])
-            show("profiles", racing.profiles(outcomes) or ["No target in the table was missed."])
-            if options.write:
-                page.redraw(outcomes, peers)
+            _show("Races", racing.details(outcomes))
+            measures += racing.measures(outcomes)
         if "tower" in chosen:
-            show("tower", tower.run(peers))
-        for name, run in _ALONE.items():
-            if name in chosen:
-                show(name, run())
+            measures += simulations.tower(peers)
+        if "frontier" in chosen:
+            measures += simulations.frontier()
+        if "few_losses" in chosen:
+            measures += few_losses.measures()
+        if measures:
+            _show("Targets", report.targets(measures))
+        if options.write:
+            page.rewrite(f"{report.targets(measures)}\n\n{found.summary()}", found.chart(), peers)
+    for name, run in _ONLY_PRINTED.items():
+        if name in chosen:
+            _show(name.capitalize(), run())
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import numpy as np
 
 import udfs
 from benchmarks import report
-from benchmarks.cold import Work, cold_time, prepared
+from benchmarks.cold import Work, cold_time
 
 _LOSSES, _YEARS, _THRESHOLD = 200, 10, 100.0
 _MOST_TIMES = 20
@@ -32,19 +32,8 @@ def _three_families(largest_loss: float | None, near_1: float) -> Work:
     return lambda: udfs.XL_PROGRAMME(udfs.FIT_MODEL(*arguments), None, _LAYERS)
 
 
-def run() -> list[str]:
+def measures() -> list[report.Measure]:
     one, _ = cold_time(partial(_one_family, "Pareto"))
-    rows, profiles = [["`FIT_SEVERITY` of a Pareto", report.ms(one), "", "", ""]], []
-    for title, largest_loss in (
-        ("`FIT_MODEL` over three families", None),
-        ("The same, with a largest loss", 2e4),
-    ):
-        case = partial(_three_families, largest_loss)
-        seconds, _ = cold_time(case)
-        met = seconds <= _MOST_TIMES * one
-        rows.append(
-            [title, report.ms(seconds), report.times(seconds / one), f"{_MOST_TIMES}×", report.verdict(met)]
-        )
-        profiles += [] if met else [report.profile(title, partial(prepared, case), 1)]
-    header = [f"a fit to {_LOSSES} losses, and `XL_PROGRAMME` of five layers", "ms", "ratio", "at most", ""]
-    return [report.table(header, rows), *profiles]
+    ratio = max(cold_time(partial(_three_families, largest_loss))[0] for largest_loss in (None, 2e4)) / one
+    title = f"Five layers on `FIT_MODEL` of {_LOSSES} losses, beside the same on one fitted Pareto"
+    return [report.Measure(title, f"{report.times(ratio)} as long", f"{_MOST_TIMES}×", ratio <= _MOST_TIMES)]

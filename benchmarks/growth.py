@@ -28,8 +28,8 @@ _CASES = [
 ]
 
 
-def run() -> list[str]:
-    rows, profiles = [], []
+def run() -> str:
+    rows = []
     for what, call, size, time_power, memory_power in _CASES:
         small, large = (partial(_case, call, count) for count in (size, 10 * size))
         times = [cold_time(case, _BUDGET)[0] for case in (small, large)]
@@ -47,10 +47,8 @@ def run() -> list[str]:
                 report.verdict(met),
             ]
         )
-        if not met:
-            profiles.append(report.profile(f"{title}, times ten", partial(prepared, large), 1))
     header = ["from", "ms", "growth (method's)", "peak MB", "growth (method's)", ""]
-    return [report.table(header, rows), *profiles]
+    return report.table(header, rows)
 
 
 def _case(call: Callable[[int, float], Call], count: int, near_1: float) -> Work:

@@ -17,7 +17,7 @@ _UNIT = 1 if sys.platform == "darwin" else 1024
 _EXAMPLES = [(name, function.example) for name, function in CATALOGUE.items()]
 
 
-def run() -> list[str]:
+def run() -> str:
     heavy = large_calls.heavy()
     # Each call has a new process, in which no memory freed by another can hide its own.
     context = multiprocessing.get_context("forkserver")
@@ -37,7 +37,7 @@ def run() -> list[str]:
         ]
         for title, (peak, seconds, refused) in measured.items()
     ]
-    return [report.table(["call", "ms", "peak MB", f"at most {_CEILING / 1e6:.0f} MB"], rows)]
+    return report.table(["call", "ms", "peak MB", f"at most {_CEILING / 1e6:.0f} MB"], rows)
 
 
 def _measure(call: Call) -> tuple[int, float, bool]:

@@ -8,41 +8,22 @@ from importlib.metadata import version
 from pathlib import Path
 
 from benchmarks.peers.environment import Peers
-from benchmarks.racing import Outcome, Run
 
 _DOCS = Path(__file__).parents[1] / "docs"
 _PAGE = _DOCS / "speed.md"
 _CHART = _DOCS / "images" / "speed.png"
 
 
-def rewrite(section: str, figures: str) -> None:
-    """They go between <!-- section --> and <!-- end -->."""
+def rewrite(figures: str, chart: dict, peers: Peers) -> None:
+    """Each part goes between <!-- its name --> and <!-- end -->."""
     text = _PAGE.read_text(encoding="utf-8")
-    place = re.search(rf"<!-- {section} -->\n(.*?)<!-- end -->", text, re.DOTALL)
-    if not place:
-        raise SystemExit(f"{_PAGE} has no place for {section}")
-    _PAGE.write_text(f"{text[: place.start(1)]}\n{figures}\n\n{text[place.end(1) :]}", encoding="utf-8")
-
-
-def redraw(outcomes: list[Outcome], peers: Peers) -> None:
-    def points(outcome: Outcome, runs: list[Run]) -> dict[str, list[tuple[float, float]]]:
-        return {
-            entry.peer: [(run.seconds, run.error) for run in runs if run.who == entry.peer]
-            for entry in outcome.race.entries
-        }
-
-    races = [
-        {
-            "title": outcome.race.title,
-            "ours": (outcome.ours.seconds, outcome.ours.error),
-            "default": points(outcome, outcome.defaults),
-            "tuned": points(outcome, outcome.trials + outcome.tuned),
-        }
-        for outcome in outcomes
-        if outcome.race.charted
-    ]
-    _CHART.parent.mkdir(exist_ok=True)
-    peers.run("benchmarks.peers.chart", str(_CHART), given=json.dumps(races))
+    for name, part in {"figures": figures, "machine": machine(peers)}.items():
+        place = re.search(rf"<!-- {name} -->\n(.*?)<!-- end -->", text, re.DOTALL)
+        if not place:
+            raise SystemExit(f"{_PAGE} has no place for the {name}")
+        text = f"{text[: place.start(1)]}\n{part}\n\n{text[place.end(1) :]}"
+    _PAGE.write_text(text, encoding="utf-8")
+    peers.run("benchmarks.realistic.chart", str(_CHART), given=json.dumps(chart))
 
 
 def machine(peers: Peers | None) -> str:

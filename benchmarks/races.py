@@ -56,7 +56,6 @@ class Race:
     """Given to each peer beside its settings."""
     values: Callable[[Any], np.ndarray] = np.ravel
     """From our cells."""
-    charted: bool = True
 
 
 def lognormal(meanlog: float, sdlog: float) -> str:
@@ -187,7 +186,6 @@ RACES = [
         ],
         [Target(30, "fastest")],
         values=lambda rows: np.array(rows[1:])[:, 1],
-        charted=False,
     ),
     *(
         _quantile(f"count{power}", 0.995, 10**power, 1, [Target(10, "aggregate"), _BESIDE_TUNED])
@@ -213,6 +211,5 @@ RACES = [
         [Entry("simulation", {"years": 10_000}, [])],
         [Target(None, "simulation")],
         values=lambda rows: np.array([row[1] for row in rows[1:3]]),
-        charted=False,
     ),
 ]

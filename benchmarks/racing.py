@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks import report
-from benchmarks.cold import cold_time, prepared
+from benchmarks.cold import cold_time
 from benchmarks.peers.environment import Answer, Peers
 from benchmarks.races import Entry, Race, Settings, Target, simulated_shares
 from benchmarks.timing import BUDGET, best_time
@@ -46,12 +46,6 @@ class Outcome:
             whole = [run for run in self.defaults + self.tuned if run.error < _NO_RESULT]
             return min(whole, key=lambda run: run.seconds, default=None)
         return next((run for run in self.defaults if run.who == target.against), None)
-
-    def misses(self, target: Target) -> bool:
-        rival = self.rival(target)
-        if not (rival and target.factor):
-            return False
-        return rival.seconds < target.factor * self.ours.seconds or not self.ours.error <= OUR_TOLERANCE
 
 
 def run(race: Race, peers: Peers | None) -> Outcome:
@@ -122,34 +116,24 @@ def _best(runs: list[Run]) -> Run | None:
     return min((run for run in runs if run.error < math.inf), key=lambda run: run.error, default=None)
 
 
-def summary(outcomes: list[Outcome]) -> str:
-    rows = []
-    for outcome in outcomes:
-        ours = [outcome.race.title, report.ms(outcome.ours.seconds), report.scientific(outcome.ours.error)]
-        judged = [(target, rival) for target in outcome.race.targets if (rival := outcome.rival(target))]
-        for target, rival in judged:
-            against = {"tuned": "the best tuned peer", "fastest": "the fastest peer"}.get(target.against)
-            rows.append(
-                [
-                    *ours,
-                    f"{against} ({rival.who})" if against else rival.who,
-                    *_figures(rival),
-                    report.times(rival.seconds / outcome.ours.seconds),
-                    f"{target.factor:g}×" if target.factor else "",
-                    report.verdict(not outcome.misses(target)) if target.factor else "",
-                ]
-            )
-            ours = ["", "", ""]
-        if not judged:
-            rows.append([*ours, *[""] * 6])
-    header = ["work", "xlrisk, ms", "error", "beside", "its ms", "its error", "our speed", "target", ""]
-    return report.table(header, rows)
+def measures(outcomes: list[Outcome]) -> list[report.Measure]:
+    def measure(outcome: Outcome, target: Target, rival: Run) -> report.Measure:
+        words = {"tuned": "the best tuned peer, {}", "fastest": "the fastest peer, {}"}.get(
+            target.against, "{}"
+        )
+        title = f"{outcome.race.title}, beside {words.format(rival.who)}"
+        ratio = rival.seconds / outcome.ours.seconds
+        met = ratio >= (target.factor or 0) and outcome.ours.error <= OUR_TOLERANCE
+        return report.as_fast(title, ratio, rival.error, target.factor, met)
+
+    pairs = [(outcome, target) for outcome in outcomes for target in outcome.race.targets]
+    return [measure(outcome, target, rival) for outcome, target in pairs if (rival := outcome.rival(target))]
 
 
 def details(outcomes: list[Outcome]) -> str:
     rows = []
     for outcome in outcomes:
-        title = outcome.race.title
+        rows.append([outcome.race.title, "xlrisk", *_figures(outcome.ours), *[""] * 4])
         for default in outcome.defaults:
             tuned = next((run for run in outcome.tuned if run.who == default.who), None)
             settings = ", ".join(f"{k} {v:,.0f}" for k, v in tuned.settings.items()) if tuned else ""
@@ -158,18 +142,9 @@ def details(outcomes: list[Outcome]) -> str:
             )
             exact = [run.seconds for run in runs if run.error <= OUR_TOLERANCE]
             as_exact = report.ms(min(exact)) if exact else "not reached"
-            rows.append([title, default.who, *_figures(default), *_figures(tuned), settings, as_exact])
-            title = ""
-    header = ["work", "peer", "default, ms", "error", "tuned, ms", "error", "settings", "within 1e-6, ms"]
+            rows.append(["", default.who, *_figures(default), *_figures(tuned), settings, as_exact])
+    header = ["work", "by", "default, ms", "error", "tuned, ms", "error", "settings", "within 1e-6, ms"]
     return report.table(header, rows)
-
-
-def profiles(outcomes: list[Outcome]) -> list[str]:
-    return [
-        report.profile(outcome.race.title, partial(prepared, outcome.race.ours))
-        for outcome in outcomes
-        if any(map(outcome.misses, outcome.race.targets))
-    ]
 
 
 def _figures(run: Run | None) -> list[str]:

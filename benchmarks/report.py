@@ -1,16 +1,8 @@
-"""Figures, tables and profiles as Markdown, for the terminal and for docs/speed.md alike."""
+"""Figures and tables as Markdown, for the terminal and for docs/speed.md alike."""
 
-import cProfile
 import math
-import pstats
-import time
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
-from typing import Any
-
-MISSED = "**MISSED**"
-_PROFILE_ROWS = 6
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -37,43 +29,24 @@ def scientific(error: float) -> str:
 
 
 def verdict(met: bool) -> str:
-    return "met" if met else MISSED
+    return "met" if met else "**MISSED**"
 
 
-def profile(title: str, prepare: Callable[[], Callable[[], Any]], runs: int = 5) -> str:
-    """Where the time goes: by package, and by function without what it calls."""
-    profiler = cProfile.Profile(time.process_time)
-    for _ in range(runs):
-        profiler.runcall(prepare())
-    found = [
-        (own, count / runs, _place(file), name.split(" at 0x")[0].strip("<>"))
-        for (file, _, name), (_, count, own, _, _) in pstats.Stats(profiler).stats.items()
-    ]
-    whole, calls = sum(row[0] for row in found), sum(row[1] for row in found)
-    packages: Counter[str] = Counter()
-    for own, _, place, name in found:
-        packages[_package(place, name)] += own / whole
-    shares = ", ".join(f"{name} {share:.0%}" for name, share in packages.most_common() if share > 0.02)
-    lines = [
-        f"{own / whole:4.0%} {count:8,.0f}  {f'{place}: ' if place else ''}{name}"
-        for own, count, place, name in sorted(found, reverse=True)[:_PROFILE_ROWS]
-    ]
-    return "\n".join(
-        [f"**{title}**: {calls:,.0f} calls; {shares}.", "", "```", "time    calls", *lines, "```"]
-    )
+class Measure(NamedTuple):
+    """A row of the table of targets. One with no target is only shown."""
+
+    title: str
+    found: str
+    target: str = ""
+    met: bool = True
 
 
-def _place(file: str) -> str:
-    """The path from its package on, or nothing for compiled code."""
-    parts = Path(file).parts
-    roots = [index for index, part in enumerate(parts) if part in ("xlrisk", "numpy", "scipy", "openpyxl")]
-    return "" if file == "~" else "/".join(parts[roots[-1] if roots else -1 - (parts[-1] == "__init__.py") :])
+def targets(measures: list[Measure]) -> str:
+    rows = [[*one[:3], verdict(one.met) if one.target else ""] for one in measures]
+    return table(["measure", "found", "target", ""], rows)
 
 
-def _package(place: str, name: str) -> str:
-    if "pocketfft" in place + name or "duccfft" in place + name:
-        return "the transforms"
-    parts = place.split("/")
-    if parts[0] == "xlrisk" and len(parts) > 2:
-        return f"`{parts[0]}.{parts[1]}`"
-    return "built-ins and libraries" if parts[0] != "xlrisk" else "the rest of xlrisk"
+def as_fast(title: str, ratio: float, error: float, target: float | None, met: bool) -> Measure:
+    """The ratio is the rival's time over ours, and the error is the rival's."""
+    wanted = f"{target:g}×" if target else ""
+    return Measure(f"{title} (its error {scientific(error)})", f"{times(ratio)} as fast", wanted, met)

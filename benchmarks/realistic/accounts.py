@@ -42,12 +42,12 @@ class Risk:
 class Account(Risk):
     """Totals run from thousands to billions, and counts from 0.02 to 3,000 a year."""
 
-    def __init__(self, random: Random) -> None:
+    def __init__(self, random: Random, size: Size | None = None) -> None:
         self.random = random
         count = typed(between(random, 0.02, 3000))
         dispersion = typed(between(random, 1.1, 4), 2) if random.random() < 0.35 else 1.0
         self.scale = typed(between(random, 1e3, 1e8 / max(count, 3) ** 0.7))
-        super().__init__(count, dispersion, self.pick(*sizes.FAMILIES)(random, self.scale))
+        super().__init__(count, dispersion, size or self.pick(*sizes.FAMILIES)(random, self.scale))
         self._sample = self.size.draw(random, 20_000)
 
     def __str__(self) -> str:
@@ -59,9 +59,27 @@ class Account(Risk):
     def figure(self, low: float, high: float, digits: int = 3) -> float:
         return typed(between(self.random, low, high), digits)
 
+    def figures(self, low: float, high: float, count: int) -> Array:
+        return np.array([self.figure(low, high) for _ in range(count)])
+
+    def whole_number(self, low: int, high: int) -> int:
+        return round(between(self.random, low, high))
+
+    def bounded(self) -> Risk:
+        """A policy limit gives it all its moments."""
+        return Risk(self.count, self.dispersion, sizes.capped(self.size, self.amount(0.002)))
+
+    def parts(self, number: int, count: float) -> list[Risk]:
+        """Poisson parts of so many losses in all, each with a size of its own."""
+        families = [family for family in sizes.FAMILIES if family not in (sizes.listing, sizes.spliced)]
+        shares = self.random.dirichlet([2] * number)
+        return [
+            Risk(typed(count * share), 1, self.pick(*families)(self.random, self.scale)) for share in shares
+        ]
+
     def listing(self) -> tuple[Array, Array]:
         """From 40 to 10,000 losses, and their years."""
-        losses = self.size.draw(self.random, round(between(self.random, 40, 10_000)))
+        losses = self.size.draw(self.random, self.whole_number(40, 10_000))
         return losses, self.random.integers(YEARS.start, YEARS.stop, losses.size)
 
     def counts(self, years: int) -> Array:

@@ -22,14 +22,15 @@ Figures = list[tuple[float, Truth | float]]
 
 
 class Formula:
-    """Its arguments may be formulas too."""
+    """Its arguments may be formulas too. With a `row`, it is that figure of a report."""
 
-    def __init__(self, name: str, *arguments: Any, **named: Any) -> None:
-        self.name, self._arguments, self._named = name, arguments, named
+    def __init__(self, name: str, *arguments: Any, row: str = "", **named: Any) -> None:
+        self.name, self._arguments, self._row, self._named = name, arguments, row, named
 
     def __call__(self) -> Any:
         arguments = [cells() if isinstance(cells, Formula) else cells for cells in self._arguments]
-        return getattr(udfs, self.name)(*arguments, **self._named)
+        result = getattr(udfs, self.name)(*arguments, **self._named)
+        return dict(result)[self._row] if self._row and isinstance(result, list) else result
 
     @property
     def _inner(self) -> list["Formula"]:
@@ -46,11 +47,14 @@ class Formula:
 
 
 class Call(NamedTuple):
-    """`accuracy` is the stated one, for losses that are held whole."""
+    """`accuracy` is the stated one, for losses that are held whole. A question with no answer has a `cause`,
+    which its refusal must name.
+    """
 
     work: Formula
     check: Callable[[Any], Figures]
     accuracy: float = PROMISE
+    cause: str = ""
 
     @property
     def name(self) -> str:
@@ -83,6 +87,10 @@ def in_report(truths: Callable[[], dict[str, Truth | float]]) -> Callable[[list[
 def down(*columns: Iterable) -> list[list]:
     """Columns side by side, as rows of cells."""
     return [list(row) for row in zip(*(np.asarray(cells).tolist() for cells in columns), strict=True)]
+
+
+def names(word: str, numbers: Iterable[int]) -> list[str]:
+    return [f"{word} {number + 1}" for number in numbers]
 
 
 def cell(amount: float) -> float | str:

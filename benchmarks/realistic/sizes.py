@@ -52,8 +52,10 @@ def _smooth(kind: str, text: str, limited: Callable, tail: Callable, draw: Calla
 
 
 def lognormal(random: Random, scale: float) -> Size:
-    meanlog, sdlog = round(math.log(scale), 2), round(random.uniform(0.6, 2), 2)
+    return lognormal_of(round(math.log(scale), 2), round(random.uniform(0.6, 2), 2))
 
+
+def lognormal_of(meanlog: float, sdlog: float) -> Size:
     def score(amount: Array) -> Array:
         return (np.log(np.maximum(amount, 1e-300)) - meanlog) / sdlog
 
@@ -177,27 +179,29 @@ def observed(random: Random, scale: float) -> Array:
     return np.maximum(losses.round(2 * random.integers(2)), 1)
 
 
-def _listed(losses: Array) -> Size:
-    ordered = np.sort(losses)
-    sums = np.append(0, ordered.cumsum())
+def listed(losses: Array, weights: Array | None = None) -> Size:
+    order = np.argsort(losses)
+    ordered, chances = losses[order], np.ones(losses.size) if weights is None else weights[order]
+    sums = np.append(0, (ordered * chances).cumsum()) / chances.sum()
+    tails = np.append(chances[::-1].cumsum()[::-1], 0) / chances.sum()
 
     def limited_mean(cap: Array) -> Array:
         below = np.searchsorted(ordered, cap)
-        return (sums[below] + cap * (ordered.size - below)) / ordered.size
+        return sums[below] + cap * tails[below]
 
     return Size(
         "listing",
         losses[:, None].tolist(),
         limited_mean,
-        lambda cap: np.mean(np.minimum(losses, cap) ** 2),
-        lambda amount: 1 - np.searchsorted(ordered, amount, "right") / ordered.size,
-        lambda random, n: random.choice(losses, n),
+        lambda cap: np.average(np.minimum(losses, cap) ** 2, weights=weights),
+        lambda amount: tails[np.searchsorted(ordered, amount, "right")],
+        lambda random, n: random.choice(losses, n, p=None if weights is None else weights / weights.sum()),
         True,
     )
 
 
 def listing(random: Random, scale: float) -> Size:
-    return _listed(observed(random, scale))
+    return listed(observed(random, scale))
 
 
 def spliced(random: Random, scale: float) -> Size:
@@ -205,7 +209,7 @@ def spliced(random: Random, scale: float) -> Size:
     threshold = typed(np.quantile(losses, random.uniform(0.8, 0.95)))
     tail = pareto(random, threshold)
     text = udfs.SEV_SPLICE(losses[:, None].tolist(), tail.cells, threshold)
-    body = _listed(losses[losses <= threshold])
+    body = listed(losses[losses <= threshold])
     return _mixed("spliced listing", text, body, tail, float(np.mean(losses > threshold)))
 
 

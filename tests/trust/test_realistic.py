@@ -1,34 +1,65 @@
 """A slice of the realistic benchmark, for its values alone."""
 
+import re
+
 import numpy as np
 import pytest
 
 import udfs
-from benchmarks.realistic import calls, trials
+from benchmarks.realistic import calls, trials, workbooks
 from tests import by_hand
+from xlrisk.sheet.catalogue import CATALOGUE
 
-_CORE = (*range(6), 7, 16, 17, 19, 20, 21, 22, 23, 24, 35, 43, 58, 70, 71, 74, 84, 94, 95, 136, 155)
-"""They are quick to answer, and have every kind of core call among them."""
+_SLICE = {
+    "core": (0, 2, 3, 4, 5, 7, 9, 16, 17, 20, 21, 22, 23, 24, 35, 40, 43, 58, 70, 71, 74, 94, 95, 155, 199),
+    "wider": range(len(calls.SETS["wider"])),
+    "impossible": range(4),
+}
+"""They have every kind of call among them."""
+_FRONTIER = 103
+_NOT_PRICES = ("About", "Severity", "Frequency")
 
 
 def _spoilt(result, factor):
     if isinstance(result, list):
         return [_spoilt(cell, factor) for cell in result]
+    if isinstance(result, str):
+        return re.sub(r"\d+\.\d+", lambda number: repr(float(number[0]) * factor), result)
     return result * factor if isinstance(result, float) else result
 
 
-@pytest.mark.parametrize("seed", _CORE)
-def test_a_call_is_right_and_a_planted_error_would_be_caught(seed):
-    timed = trials.timed(seed)
+@pytest.mark.parametrize(("of_set", "seed"), [(of_set, seed) for of_set in _SLICE for seed in _SLICE[of_set]])
+def test_a_call_is_right_and_a_planted_error_would_be_caught(of_set, seed):
+    timed = trials.timed(seed, of_set)
     found = trials.judged(timed)
-    assert not found.refusal and not found.wrong, str(found)
-    error = 3e-3 if "listing" in found.account else 3e-5
-    assert trials.judged(timed._replace(result=_spoilt(timed.result, 1 + error))).wrong
+    assert not found.is_wrongly_refused and not found.wrong, str(found)
+    if found.has_answer:
+        assert found.tightness < (0.2 if "SIMULATE" in found.name else 2e-3 if of_set == "wider" else 3e-5)
+        timed = timed._replace(result=_spoilt(timed.result, 1 + max(10 * found.tightness, 1e-5)))
+    assert trials.judged(timed._replace(refusal="")).wrong
 
 
-def test_the_slice_has_every_kind_of_core_call():
-    kinds = calls.SETS["core"]
-    assert {kinds[seed % len(kinds)] for seed in _CORE} == set(kinds)
+def test_the_slice_has_every_kind_of_call():
+    for of_set, kinds in calls.SETS.items():
+        assert {kinds[seed % len(kinds)] for seed in _SLICE[of_set]} == set(kinds)
+
+
+def test_every_pricing_function_has_a_call():
+    problems = [(seed, of_set) for of_set in ("core", "wider") for seed in _SLICE[of_set]]
+    called = {name for one in [*problems, (_FRONTIER,)] for name in calls.problem(*one)[1].work.functions}
+    assert {name for name, function in CATALOGUE.items() if function.category not in _NOT_PRICES} == called
+
+
+def test_the_core_is_two_thirds_of_a_run():
+    sets = [of_set for _, of_set in calls.drawn(0, 2500)]
+    assert len(sets) == 2500 and sets.count("core") >= 2500 * 2 / 3
+
+
+def test_an_input_is_charged_only_for_the_cells_that_depend_on_it():
+    changes = {change.input: change for change in workbooks.changes("tariff", 200)}
+    assert not changes["claim_amounts"].failure
+    assert "TARIFF_CAPPING" in changes["claim_amounts"].by_function
+    assert "TARIFF_CAPPING" not in changes["lemaire_levels"].by_function
 
 
 def test_the_cost_of_a_busy_layer_on_a_listing_is_not_refused():

@@ -79,9 +79,12 @@ class Transform:
     def of_amount(self, amount: float) -> Array:
         return self.of_amounts(np.array([amount]), np.ones(1))
 
-    def of_layer(self, size: Size, limit: float, attachment: float) -> Array:
+    def in_layer(self, size: Size, limit: float, attachment: float) -> Array:
         amounts = attachment + np.minimum(np.arange(self.points + 1) * self.span, limit)
-        return self.of(-np.diff(np.diff(size.limited_mean(amounts)) / self.span, prepend=1))
+        return -np.diff(np.diff(size.limited_mean(amounts)) / self.span, prepend=1)
+
+    def of_layer(self, size: Size, limit: float, attachment: float) -> Array:
+        return self.of(self.in_layer(size, limit, attachment))
 
     def masses(self, transform: Array) -> Array:
         return fft.irfft(transform, self.size)[: self.points] / self._damping

@@ -47,12 +47,20 @@ def log_tail(size: dict[str, Any], amount: Array) -> Array:
             return -((amount / scale) ** shape)
         case {"form": "Truncated", "severity": whole, "lower": lower, "upper": math.inf}:
             return log_tail(whole, np.maximum(amount, lower)) - log_tail(whole, lower)
+        case {"form": "Splice", "body": body, "tail": tail, "threshold": start} if len(size) == 4:
+            above = log_tail(tail, np.maximum(amount, start)) - log_tail(tail, start)
+            return log_tail(body, np.minimum(amount, start)) + above
     raise NotImplementedError(f"the benchmark has no tail for {size}")
+
+
+def _bends(size: dict[str, Any]) -> list[float]:
+    within = (bend for part in size.values() if isinstance(part, dict) for bend in _bends(part))
+    return [*size.get("thresholds", []), size.get("threshold", 0), *within]
 
 
 def by_quadrature(size: dict[str, Any], threshold: float, largest: float) -> Size:
     """Losses from the threshold up, capped at the largest."""
-    bends = np.clip(size.get("thresholds", []), threshold, largest)
+    bends = np.clip(_bends(size), threshold, largest)
     knots = np.union1d(np.geomspace(threshold, largest, 4000), bends)
 
     def tail(amount: Array) -> Array:

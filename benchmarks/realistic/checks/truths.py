@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import integrate, signal
+from scipy import integrate, optimize, signal
 
 from benchmarks.realistic.accounts import Risk
 from benchmarks.realistic.checks.lattices import Lattice, Total, compound, first_span, reaching
@@ -106,6 +106,50 @@ def on_layer(total: Total, slip: Slip, *, premium: bool = False) -> Truth:
 
 def layer(risk: Risk, slip: Slip, *, premium: bool = False) -> Truth:
     return on_layer(compound(risk, slip.limit, slip.attachment), slip, premium=premium)
+
+
+def allocated(risks: list[Risk], slip: Slip) -> list[Truth]:
+    """Each Poisson risk's expected part of a layer's recoveries, which are shared as its losses in the layer are."""
+    terms = slip.limit, slip.attachment
+    mean, variance = (
+        sum(figure(risk, *terms) for risk in risks) for figure in (Risk.in_layer, Risk.variance)
+    )
+    top = mean + 10 * math.sqrt(variance) + 10 * slip.limit
+
+    def parts(finer: int) -> list[float]:
+        grid = reaching(top, slip.limit / math.ceil(slip.limit / first_span(top, 0)) / finer)
+        amounts = np.arange(grid.points) * grid.span
+        paid = np.clip(amounts - slip.deductible, 0, slip.capacity) / np.maximum(amounts, grid.span)
+        losses = [grid.in_layer(risk.size, *terms) for risk in risks]
+        total = math.prod(
+            risk.generating_function(grid.of(one)) for risk, one in zip(risks, losses, strict=True)
+        )
+        own = (risk.count * grid.of(amounts * one) for risk, one in zip(risks, losses, strict=True))
+        return [grid.masses(part * total) @ paid for part in own]
+
+    return [extrapolated(values, False) for values in zip(*map(parts, _FINER), strict=True)]
+
+
+def adjustment_coefficient(risk: Risk, cap: float, premium: float) -> Truth:
+    """Of losses that are capped."""
+
+    def root(finer: int) -> float:
+        grid = reaching(cap, first_span(cap, 0) / finer)
+        chances, amounts = grid.in_layer(risk.size, cap, 0), np.arange(grid.points) * grid.span
+        odds = risk.dispersion - 1
+
+        def surplus(rate: float) -> float:
+            """The count's generating function is inverted, since it may not exist at the rate."""
+            allowed = (
+                -math.expm1(-odds * rate * premium / risk.count) / odds
+                if odds
+                else rate * premium / risk.count
+            )
+            return (allowed - chances @ np.expm1(rate * amounts)) / rate
+
+        return optimize.brentq(surplus, 1e-6 / cap, 200 / cap, xtol=1e-14 / cap)
+
+    return extrapolated(list(map(root, _FINER)), False)
 
 
 def distorted(risk: Risk, distortion: Callable[[Array], Array]) -> Truth:

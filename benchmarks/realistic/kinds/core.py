@@ -155,7 +155,7 @@ def inverse(account: Account) -> Call:
 
 
 def experience(account: Account) -> Call:
-    losses = account.size.draw(account.random, round(between(account.random, 40, 10_000)))
+    losses = account.size.draw(account.random, account.whole_number(40, 10_000))
     slips, years = account.tower(3), account.random.integers(YEARS.start, YEARS.stop, losses.size)
     costs = [np.mean([s.share * s.paid(losses[years == year]) for year in YEARS]) for s in slips]
     work = Formula(
@@ -164,19 +164,26 @@ def experience(account: Account) -> Call:
     return Call(work, in_column("burning cost", lambda: costs))
 
 
-def fitted(account: Account) -> Call:
-    """A model's prices are checked for the scenarios in its text. benchmarks/coverage.py tries the fit itself."""
+def large_losses(account: Account) -> tuple[np.ndarray, list[list[int]], float, float, list[Slip]]:
+    """A listing, its years, a threshold, the largest possible loss, and two layers."""
     losses = sizes.observed(account.random, account.scale)
     threshold = typed(np.quantile(losses, max(0.5, 1 - 150 / losses.size)))
     years = account.random.integers(YEARS.start, YEARS.stop, (losses.size, 1)).tolist()
-    largest = typed(max(5 * losses.max(), 20 * threshold))
     slips = [Slip(typed(n * threshold), typed(n * threshold), reinstatements=2) for n in (2, 5)]
-    model = Formula("FIT_MODEL", down(losses), years, threshold, largest_loss=largest)
+    return losses, years, threshold, typed(max(5 * losses.max(), 20 * threshold)), slips
 
-    def expected_losses() -> list[Truth]:
-        weights, risks = texts.scenarios(model())
-        totals = (mixed(weights, [compound(risk, s.limit, s.attachment) for risk in risks]) for s in slips)
-        return list(map(truths.on_layer, totals, slips))
+
+def under_scenarios(model: Formula, slips: list[Slip]) -> list[Truth]:
+    weights, risks = texts.scenarios(model())
+    totals = (mixed(weights, [compound(risk, s.limit, s.attachment) for risk in risks]) for s in slips)
+    return list(map(truths.on_layer, totals, slips))
+
+
+def fitted(account: Account) -> Call:
+    """A model's prices are checked for the scenarios in its text. benchmarks/coverage.py tries the fit itself."""
+    losses, years, threshold, largest, slips = large_losses(account)
+    model = Formula("FIT_MODEL", down(losses), years, threshold, largest_loss=largest)
+    expected_losses = partial(under_scenarios, model, slips)
 
     def net_tvar() -> Truth:
         weights, risks = texts.scenarios(model())
@@ -310,7 +317,15 @@ def whole_year(account: Account) -> Call:
         return {"TVaR": _gross(account, _LEVEL).tvar(_LEVEL), "mean": account.mean}
 
     def employer() -> list[Truth]:
-        return [truths.stop_loss(compound(account, each), 1.25 * account.in_layer(each))]
+        """The level of all claims is lognormal, with a mean of 1 and a cv of 5%."""
+        scores, sdlog = np.linspace(-7, 7, 4001), math.sqrt(math.log1p(0.05**2))
+        levels, attachment = np.exp(sdlog * scores - sdlog**2 / 2), 1.25 * account.in_layer(each)
+        found, weights = Lattices(compound(account, each), attachment / levels[0]), stats.norm.pdf(scores)
+
+        def premium(on: Lattice) -> float:
+            return np.average(levels * on.excess(attachment / levels), weights=weights)
+
+        return [found.read(premium, found.doubt_in_premium())]
 
     return account.pick(
         Call(Formula("AGG_SUMMARY", *account.model), in_report(summary)),
