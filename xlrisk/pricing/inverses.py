@@ -26,7 +26,10 @@ _SAME = 1e-9
 """A price this close to the highest, relatively, is the highest as a message or a cell rounds it."""
 
 _LEAST_SHARE = 1e-9
-"""Of the highest premium. One far below this is lost in the absolute tolerance of a total."""
+"""Of the mean of a total. A premium far below this is lost in its absolute tolerance."""
+
+_REMOTEST = 1e-18
+"""Of the highest premium. A layer's own total shrinks as it rises, so its premium keeps its digits much further."""
 
 _WITHIN = 1e-12
 _SEARCHED = 1e30
@@ -77,12 +80,16 @@ def attachment_for(premium: float, year: Aggregate, terms: ExcessOfLoss) -> floa
 
     dearest = max(terms.paid_tranches.rate.tolist(), default=0.0)
     falls_below = terms.limit / dearest if dearest else math.inf
-    if price(0.0) > falls_below * (1 + _SAME) and not price(0.0) * _LEAST_SHARE <= premium <= falls_below:
+    if price(0.0) > falls_below * (1 + _SAME) and not price(0.0) * _REMOTEST <= premium <= falls_below:
         end = _falling(falls_below, price, terms.limit)
         height = _by_scan(premium, price, parts, end, terms.limit, lowest)
     else:
-        _require_reachable(premium, price(0.0), f"at an attachment of {lowest:,.12g}")
+        _require_reachable(premium, price(0.0), f"at an attachment of {lowest:,.12g}", _REMOTEST)
         height = _falling(premium, price, terms.limit) if premium < price(0.0) * (1 - _SAME) else 0.0
+    in_layer = annual_total(year, replace(terms, attachment=lowest + height)).mean
+    if parts(height)[0] < _LEAST_SHARE * min(in_layer, parts(0.0)[0]) / 2:
+        rule = "it is lost in rounding, at under a billionth of the layer's losses before its aggregate deductible"
+        raise DomainError(rule, "premium", premium)
     height = _end_of_flat(height, price, terms.limit)
     return _checked(lowest + height, price(height), premium, "attachment")
 
@@ -158,7 +165,7 @@ def _by_scan(premium: float, price: Price, parts: Parts, end: float, limit: floa
             break
         known.add(missed)
         height, peak = None, max(peak, missed, key=price)
-    _require_reachable(premium, price(peak), f"at an attachment of {lowest + peak:,.6g}")
+    _require_reachable(premium, price(peak), f"at an attachment of {lowest + peak:,.6g}", _REMOTEST)
     return height
 
 
@@ -179,12 +186,12 @@ def _dearer(premium: float, price: Price, parts: Parts, heights: list[float]) ->
     raise AccuracyError("too many attachments come near it to tell the highest that has it", "premium")
 
 
-def _require_reachable(premium: float, highest: float, where: str) -> None:
+def _require_reachable(premium: float, highest: float, where: str, least_share: float = _LEAST_SHARE) -> None:
     if highest == 0:
         raise DomainError(
             f"the cover pays nothing, even {where}, so its premium is always 0", "premium", premium
         )
-    least = float(f"{highest * _LEAST_SHARE:.1g}")
+    least = float(f"{highest * least_share:.1g}")
     if not least <= premium <= highest * (1 + RELATIVE):
         raise DomainError(
             f"it must be from {least:g} to {highest:,.10g}, the premium {where}", "premium", premium

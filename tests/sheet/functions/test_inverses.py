@@ -155,3 +155,11 @@ def test_a_refusal_gives_the_range_and_both_its_ends_can_be_reached(inverse, ter
 )
 def test_a_question_with_no_answer_says_why(inverse, cells, words):
     assert words in inverse(*cells).reason
+
+
+def test_a_remote_layer_has_an_attachment():
+    """One exponential loss a year leaves an unlimited layer its mean times the chance of reaching it."""
+    premium = 100 * math.exp(-30)
+    assert udfs.XL_ATTACHMENT(premium, 1, "Exponential(100)", "unlimited") == pytest.approx(3000, rel=1e-7)
+    lost = udfs.XL_ATTACHMENT(1e-14, 1, "Exponential(100)", 100, 0, 0, 600)
+    assert "lost in rounding" in lost.reason
