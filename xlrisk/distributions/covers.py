@@ -60,6 +60,9 @@ class Layer(PiecewiseLinear):
     def _stretches(self) -> Iterable[tuple[float, float, float]]:
         return [(self.attachment, self.limit, 1.0)]
 
+    def moment(self, order: int) -> float:
+        return float(self.severity.layer_moment(self.limit, self.attachment, order))
+
 
 @dataclass(frozen=True, init=False)
 class _SharedLayers(PiecewiseLinear):

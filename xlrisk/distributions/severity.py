@@ -107,6 +107,11 @@ class Severity(LossDistribution):
         places, widths = self.peaks
         return np.sort(places[5 * widths < places])
 
+    @cached_property
+    def typical(self) -> float:
+        """Returns the median of the losses that are not 0."""
+        return float(self.isf(self.sf(0.0) / 2)) or self.mean
+
     def moment(self, order: int) -> float:
         """Returns E X^order."""
         return float(self.layer_moment(math.inf, 0.0, order))

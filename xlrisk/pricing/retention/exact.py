@@ -13,9 +13,10 @@ from xlrisk import limits
 from xlrisk.aggregate import Aggregate, Compound, Mixture, Sum
 from xlrisk.aggregate.engines.adaptive.grid import Grid, severity_tails
 from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal
+from xlrisk.arrays import Complexes
+from xlrisk.distributions import Severity
 from xlrisk.errors import AccuracyError
 from xlrisk.numerics import crossing
-from xlrisk.pricing.retention import whole_book
 from xlrisk.pricing.retention.problem import Pricer, Structure
 
 COARSE_CELLS = 2**9
@@ -47,7 +48,7 @@ class GridPricer(Pricer):
             return capped.split(steadiest, self.problem.stoploss_limit)[0] / wanted - 1 + _ROOM
         if not self.problem.from_mean_up:
             return -1.0
-        return CappedTotal(total, total.mean, self.cells).moments(total.mean)[1] / wanted - 1
+        return _capped(total, total.mean, self.cells).moments(total.mean)[1] / wanted - 1
 
     def slope(self, retention: float) -> float:
         """Raising the retention moves the total only in years with a loss at it: that loss plus the others."""
@@ -61,7 +62,7 @@ class GridPricer(Pricer):
         room, change = priority - retention, 0.0
         for share, others in self._others(retention):
             top = room + (limit if limit < math.inf else 0)
-            rest = capped if others == capped.total else CappedTotal(others, top, self.cells)
+            rest = capped.of(others, top, self.cells)
             reaching, part, paid = rest.within(room, limit)
             kept_change = retention + others.mean - paid - priority * reaching - kept_mean * (1 - reaching)
             priority_fall = kept_change / (paying * (priority - kept_mean)) if paying else 0.0
@@ -80,7 +81,7 @@ class GridPricer(Pricer):
         rates = rates if any(rates) else [expected for expected, *_ in losses]
         for rate, (*_, portfolios, index) in zip(rates, losses, strict=True):
             if rate:
-                parts = whole_book.capped(portfolios, retention)
+                parts = book.capped(portfolios, retention)
                 parts[index] = Compound(parts[index].frequency.others(), parts[index].severity)
                 others = (*parts, *book.attritional)
                 yield rate / sum(rates), Sum(others) if others[1:] else others[0]
@@ -115,7 +116,7 @@ class GridPricer(Pricer):
         free = self._unlimited(total, COARSE_CELLS)[0]
         highest = free + (free - floor) / 16
         widening = 2 ** min(max(math.ceil(math.log2(1 + limit / (highest - floor))), 0), 4)
-        capped = CappedTotal(total, highest + limit, min(self.cells * widening, limits.GRID_CELLS))
+        capped = _capped(total, highest + limit, min(self.cells * widening, limits.GRID_CELLS))
         lowest = total.mean if problem.from_mean_up else max(floor - limit, 0.0)
         tried = np.linspace(lowest, highest, _PRIORITIES_SCANNED + 1).tolist()
         kept = [capped.split(priority, limit)[0] for priority in tried]
@@ -142,7 +143,7 @@ class GridPricer(Pricer):
 
     def _priority(self, total: Aggregate, top: float, cells: int) -> tuple[float, CappedTotal]:
         for _ in range(_MOST_RESIZINGS):
-            capped = CappedTotal(total, top, cells)
+            capped = _capped(total, top, cells)
             if (priority := capped.cap_for(self.problem.target_sd**2)) < math.inf:
                 return max(priority, total.mean if self.problem.from_mean_up else 0.0), capped
             top += 2 * (top - _floor(total)[0])
@@ -164,23 +165,26 @@ def _floor(total: Aggregate) -> tuple[float, float]:
 _SPARE = 1.125
 
 
-class CappedTotal:
-    """This is min(S, cap), for caps up to `top`, with S on a grid that keeps three moments of each loss."""
+def _capped(total: Aggregate, top: float, cells: int) -> CappedTotal:
+    floor, narrowest = _floor(total)
+    span = (max(top - floor, narrowest) or total.mean or 1.0) * _SPARE / cells
+    portfolios = [one for _, engine in _scenarios(total) for one in engine.all_portfolios]
+    largest = max((size.upper for _, size in portfolios if size.upper < math.inf), default=0.0)
+    if 16 * span < largest:
+        span = largest / math.floor(largest / span)  # The atom at the retention stays whole.
+    return CappedTotal(total, Grid(span, math.floor(floor / span), cells, cubic=True))
 
-    def __init__(self, total: Aggregate, top: float, cells: int) -> None:
-        floor, narrowest = _floor(total)
-        span = (max(top - floor, narrowest) or total.mean or 1.0) * _SPARE / cells
-        portfolios = [one for _, engine in _scenarios(total) for one in engine.all_portfolios]
-        largest = max((size.upper for _, size in portfolios if size.upper < math.inf), default=0.0)
-        if 16 * span < largest:
-            span = largest / math.floor(largest / span)  # The atom at the retention stays whole.
-        grid = Grid(span, math.floor(floor / span), cells, cubic=True)
+
+class CappedTotal:
+    """This is min(S, cap), for caps within a grid that keeps three moments of each loss."""
+
+    def __init__(self, total: Aggregate, grid: Grid, gaps: dict[Severity, Complexes] | None = None) -> None:
+        """`gaps` are the transforms of any losses that are already on this grid."""
+        span, cells = grid.span, grid.cells
+        self._grid, self._gaps = grid, dict(gaps or {})
         tails = np.zeros(grid.margin + cells)
         for chance, engine in _scenarios(total):
-            logs = sum(
-                count.log_pgf(grid.one_minus_z * grid.transform(severity_tails(size, grid)))
-                for count, size in engine.all_portfolios
-            )
+            logs = sum(count.log_pgf(self._gap(size)) for count, size in engine.all_portfolios)
             tails += chance * grid.invert(grid.tail_transform(logs))[: tails.size]
         # In spans from the grid's origin, at the upper end of each cell.
         ends = np.arange(1.0 - grid.margin, cells + 1)
@@ -190,6 +194,14 @@ class CappedTotal:
         self._span, self._start = span, grid.origin * span
         self._tails = tails[grid.margin :]
         self._means, self._variances = means[grid.margin - 1 : -1], variances[grid.margin - 1 : -1]
+
+    def of(self, others: Aggregate, top: float, cells: int) -> CappedTotal:
+        """Returns the same for a total of nearly the same losses: on this grid, unless it needs a narrower one."""
+        if others == self.total:
+            return self
+        if top - self._start > self._grid.span * self._grid.cells / 4:
+            return CappedTotal(others, self._grid, self._gaps)
+        return _capped(others, top, cells)
 
     def sf(self, amount: float) -> float:
         """It is read between the middles of the cells, where a step is right to second order."""
@@ -234,6 +246,11 @@ class CappedTotal:
         lacking, rise = wanted - below, tail * (cell - mean)
         root = rise + math.sqrt(max(rise**2 + tail * (1 - tail) * lacking, 0))
         return self._start + (cell + (min(lacking / root, 1.0) if root > 0 else 0.0)) * self._span
+
+    def _gap(self, size: Severity) -> Complexes:
+        if size not in self._gaps:
+            self._gaps[size] = self._grid.one_minus_z * self._grid.transform(severity_tails(size, self._grid))
+        return self._gaps[size]
 
     def _at(self, cell: int) -> tuple[float, float, float]:
         return float(self._tails[cell]), float(self._means[cell]), float(self._variances[cell])

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlrisk import work
-from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, excess_tails, severity_tails
+from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, layer_tails, severity_tails
 from xlrisk.aggregate.engines.adaptive.structure import Portfolios
 from xlrisk.arrays import Complexes, Floats, Indices, floats
 from xlrisk.caching import cached_property
@@ -127,7 +127,7 @@ class LayersOnGrid:
         return rows
 
     def _excess_gap(self, top: float, grid: Grid) -> Complexes:
-        return _gap(excess_tails(self._attachment.size, top, grid), grid)[self._band]
+        return _gap(layer_tails(self._attachment.size, grid, attachment=top), grid)[self._band]
 
 
 def _gap(tails: Floats, grid: Grid) -> Complexes:

@@ -5,6 +5,7 @@ It scans on the coarsest grid, and takes only the places that could win on to fi
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -25,6 +26,7 @@ _TOKEN = 1e-3
 """Where no retention alone meets the target, the search starts at this part of a mean loss."""
 
 
+@lru_cache(maxsize=8)  # A sheet asks for the cheapest, the curve and the range of one problem.
 def cheapest(problem: RetentionProblem) -> Structure:
     if problem.meets_target(math.inf):
         return problem.xl_only(math.inf)

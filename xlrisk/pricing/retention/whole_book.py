@@ -1,15 +1,16 @@
 """A book as a cover on each loss sees it: the losses that it can cap, and the annual totals that it cannot."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from xlrisk.aggregate import Aggregate, Compound, Mixture, Sum
 from xlrisk.aggregate.engines.adaptive.structure import Portfolios
 from xlrisk.aggregate.engines.choice import Scenarios
 from xlrisk.aggregate.models import Annual
 from xlrisk.caching import cached_property
-from xlrisk.distributions import Layer
+from xlrisk.distributions import Layer, Severity
 from xlrisk.errors import DomainError, KindError
 
 
@@ -58,10 +59,21 @@ class WholeBook:
             raise DomainError(rule, argument)
 
     def retained(self, retention: float) -> Aggregate:
-        totals = [_added([*capped(part, retention), *self.attritional]) for _, part in self.scenarios]
+        totals = [_added([*self.capped(part, retention), *self.attritional]) for _, part in self.scenarios]
         return (
             Mixture(tuple(totals), tuple(chance for chance, _ in self.scenarios)) if totals[1:] else totals[0]
         )
+
+    def capped(self, portfolios: Portfolios, retention: float) -> list[Compound]:
+        return [
+            Compound(count, size if retention >= size.upper else self._layer(size, retention, 0.0))
+            for count, size in portfolios
+        ]
+
+    @cached_property
+    def _layer(self) -> Callable[[Severity, float, float], Layer]:
+        """A search asks for each retention several times, and a severity keeps its moments."""
+        return lru_cache(maxsize=64)(Layer)
 
     def ceded(self, retention: float) -> float:
         if math.isinf(retention):
@@ -83,13 +95,6 @@ class WholeBook:
     def rarely_reached(self, chance: float) -> float:
         """Returns a loss that no portfolio passes more often than this in a year."""
         return max(float(size.isf(chance / max(count.expected, 1))) for count, size in self.portfolios)
-
-
-def capped(portfolios: Portfolios, retention: float) -> list[Compound]:
-    return [
-        Compound(count, size if retention >= size.upper else Layer(size, retention, 0.0))
-        for count, size in portfolios
-    ]
 
 
 def _parts(year: Aggregate) -> Iterator[Aggregate]:

@@ -18,6 +18,7 @@ from scipy import special
 
 from xlrisk import work
 from xlrisk.arrays import Complexes, Floats, floats
+from xlrisk.distributions.covers import Layer
 from xlrisk.distributions.numerics import gauss_legendre
 from xlrisk.distributions.severity import Severity
 
@@ -157,23 +158,45 @@ def atom_tails(amounts: Floats, probabilities: Floats, grid: Grid) -> Floats:
 
 
 def severity_tails(severity: Severity, grid: Grid) -> Floats:
+    if grid.cubic and isinstance(severity, Layer) and not severity.attachment:
+        return layer_tails(severity.severity, grid, severity.limit)
+    if grid.cubic:
+        return layer_tails(severity, grid)
     if not severity.continuous_mass:
         return atom_tails(*severity.atoms, grid)
-    if not grid.cubic:
-        return severity.cell_tails(grid.span, grid.cells)
-    return excess_tails(severity, 0.0, grid)
+    return severity.cell_tails(grid.span, grid.cells)
 
 
-def excess_tails(severity: Severity, start: float, grid: Grid) -> Floats:
-    """Returns those of what a loss has above `start`, on a cubic grid. It is quicker than making that a severity."""
+def layer_tails(severity: Severity, grid: Grid, limit: float = math.inf, attachment: float = 0.0) -> Floats:
+    """Returns those of a layer of a loss, on a cubic grid. It is quicker than making the layer a severity."""
     tails = np.zeros(grid.cells + 2 * grid.margin)
     if severity.continuous_mass:
-        means, linear, quadratic = _cell_integrals(severity, grid.span, grid.cells + grid.margin, start)
-        tails = _cubic_tails(means, linear, quadratic, grid)
+        integrals = np.zeros((3, grid.cells + grid.margin))
+        end = min(max(severity.upper - attachment, 0), limit) / grid.span
+        cells = int(min(end + 1, integrals.shape[1]))
+        integrals[:, :cells] = _cell_integrals(_Tail(severity, attachment, grid.span, end), cells)
+        tails = _cubic_tails(integrals[0], integrals[1], integrals[2], grid)
     amounts, probabilities = severity.atoms
-    if (first := amounts.searchsorted(start, "right")) < amounts.size:
-        tails += atom_tails(amounts[first:] - start, probabilities[first:], grid)
+    if (first := amounts.searchsorted(attachment, "right")) < amounts.size:
+        tails += atom_tails(np.minimum(amounts[first:] - attachment, limit), probabilities[first:], grid)
     return tails
+
+
+class _Tail(NamedTuple):
+    """It is the continuous part of a severity's tail, in spans from `start`. It drops to 0 at `end`."""
+
+    severity: Severity
+    start: float
+    span: float
+    end: float
+
+    def at(self, places: Floats) -> Floats:
+        tails = self.severity.continuous_sf(self.start + places * self.span)
+        return tails * (places < self.end) if self.end < math.inf else tails
+
+    def marks(self, cells: int) -> Floats:
+        marks = np.append((self.severity.landmarks - self.start) / self.span, self.end)
+        return marks[(marks > 0) & (marks < cells) & (marks <= self.end)]
 
 
 def _cubic_tails(means: Floats, linear: Floats, quadratic: Floats, grid: Grid) -> Floats:
@@ -190,15 +213,14 @@ def _cubic_tails(means: Floats, linear: Floats, quadratic: Floats, grid: Grid) -
     return tails
 
 
-def _cell_integrals(severity: Severity, span: float, cells: int, start: float) -> Floats:
-    """It integrates the continuous tail, from `start` on, against the first three Legendre polynomials of each cell."""
-    marks = (severity.landmarks - start) / span
-    marks = marks[(marks > 0) & (marks < cells)]
+def _cell_integrals(tail: _Tail, cells: int) -> Floats:
+    """It integrates the tail against the first three Legendre polynomials of each cell."""
+    marks = tail.marks(cells)
     if cells <= _NEAR_CELLS:
-        return _panel_integrals(severity, span, np.arange(cells + 1.0), marks, start)
+        return _panel_integrals(tail, np.arange(cells + 1.0), marks)
     # Far cells are short beside the distance between landmarks, so three points do, bar a cell that holds one.
     nodes, weights = gauss_legendre(3)
-    tails = severity.continuous_sf(start + (np.arange(cells) + nodes[:, None]) * span)
+    tails = tail.at(np.arange(cells) + nodes[:, None])
     integrals = (np.array([np.ones(3), 1 - 2 * nodes, 1 - 6 * nodes * (1 - nodes)]) * weights) @ tails
     near = np.zeros(cells + 1, bool)
     near[: _NEAR_CELLS // 8] = True
@@ -206,19 +228,19 @@ def _cell_integrals(severity: Severity, span: float, cells: int, start: float) -
     redone = np.flatnonzero(near)
     near[redone + 1] = True
     edges = np.flatnonzero(near)
-    panels = _panel_integrals(severity, span, edges.astype(float), marks, start)
+    panels = _panel_integrals(tail, edges.astype(float), marks)
     integrals[:, redone] = panels[:, np.searchsorted(edges, redone)]
     return integrals
 
 
-def _panel_integrals(severity: Severity, span: float, edges: Floats, marks: Floats, start: float) -> Floats:
+def _panel_integrals(tail: _Tail, edges: Floats, marks: Floats) -> Floats:
     """Returns the integrals over the cells that start at all edges but the last, cut at the landmarks."""
     cuts = np.concatenate([edges, marks])
     cuts.sort()
     left, width = cuts[:-1], cuts[1:] - cuts[:-1]
     nodes, weights = gauss_legendre(6)
     steps = nodes[:, None] * width
-    tails = severity.continuous_sf(start + (left + steps) * span)
+    tails = tail.at(left + steps)
     place = steps + (left - np.floor(left))
     first = tails * place
     sums = (weights @ np.array([tails, first, first * place])) * width

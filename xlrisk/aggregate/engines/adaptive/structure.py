@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from xlrisk.aggregate.engines.adaptive.grid import PADDING, STEEP_TILT, TILT
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, common_span
 from xlrisk.arrays import Floats
+from xlrisk.distributions.covers import Layer
 from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.severity import Severity
 
@@ -114,8 +115,10 @@ def _near_lattice(amounts: Floats, rates: Floats) -> float:
 
 
 def typical_loss(severity: Severity) -> float:
-    """Returns the median of the losses that are not 0."""
-    return float(severity.isf(severity.sf(0.0) / 2)) or severity.mean
+    """A mixture's median takes a search, which all its caps can share."""
+    if isinstance(severity, Layer) and not severity.attachment:
+        return min(severity.severity.typical, severity.limit)
+    return severity.typical
 
 
 def chernoff_floor(portfolios: Portfolios) -> tuple[float, float]:
