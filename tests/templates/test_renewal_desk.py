@@ -191,7 +191,7 @@ def test_programmes_are_compared_and_every_chart_is_drawn_without_a_listing(basi
 
 def test_excluding_an_outlier_answers_its_warning(bordereau):
     losses = [*LOSSES[:5], 1e6, 9e4, *LOSSES[7:]]
-    warned = read_bar(calculate(bordereau, losses=losses, sums_insured=[None])).warnings
+    warned = read_bar(calculate(bordereau, losses=losses, subject_premium=1000)).warnings
     assert IS_EXCLUDED[5] and [words[:18] for words in warned if "far above the next" in words] == [
         "The loss in row 14"
     ]

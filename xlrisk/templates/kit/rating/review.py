@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from xlrisk.templates.kit import (
     COUNT,
+    MONEY,
     Book,
     Formula,
 )
@@ -59,9 +60,10 @@ def check_threshold(book: Book, kept: str = "1") -> None:
 
 def check_scale(book: Book, too_large: str) -> None:
     """`too_large` counts the losses above the largest possible one."""
+    book.workings.value("rated_total", "Total of the losses that are rated", "{=SUM(rated_losses)}", MONEY)
     book.workings.check(
         "The subject premium is in the listing's unit",
-        "OR(NOT(ISNUMBER(subject_premium)),SUM(given_losses)/MAX(years_observed,1)<30*MAX(subject_premium,past_premiums))",
+        "OR(NOT(ISNUMBER(subject_premium)),rated_total/MAX(years_observed,1)<30*MAX(subject_premium,past_premiums))",
         "a year's listed losses are over 30 times as much. Give both in one unit.",
         mend="subject_premium",
     )
