@@ -8,7 +8,8 @@ from scipy import stats
 
 from xlrisk.aggregate import Ceded, Compound, Mixture, Sum
 from xlrisk.contracts import StopLoss
-from xlrisk.distributions import Binomial, Fixed, Gamma, Lomax, NegBin, Poisson
+from xlrisk.distributions import Binomial, Fixed, Gamma, Lognormal, Lomax, NegBin, Poisson
+from xlrisk.errors import AccuracyError
 
 COUNTS = np.arange(1, 400)
 
@@ -60,3 +61,21 @@ def test_equal_losses(limit):
     paid = np.clip(7.0 * COUNTS - 100, 0, limit)
     raw = [paid**k @ stats.poisson.pmf(COUNTS, 3) for k in (1, 2, 3, 4)]
     assert_cumulants(Compound(Poisson(3), Fixed(7)), 100, limit, raw)
+
+
+@pytest.mark.parametrize("limit", [math.inf, 200])
+def test_twenty_thousand_losses_a_year(limit):
+    counts = np.arange(18_500, 22_500)
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    half = min(limit, 2000) / 2
+    paid = (nodes + 1) * half
+    tails = stats.gamma.sf(42_000 + paid[:, None], 2 * counts) @ stats.poisson.pmf(counts, 20_000)
+    raw = [k * paid ** (k - 1) @ (tails * weights * half) for k in (1, 2, 3, 4)]
+    assert_cumulants(gammas(Poisson(20_000)), 42_000, limit, raw)
+
+
+def test_a_variance_that_no_tilt_finds_is_refused_where_rounding_would_show():
+    total = Compound(Poisson(20_000), Lognormal(0, 1))
+    assert Ceded(total, StopLoss(34_500, 400)).variance > 0
+    with pytest.raises(AccuracyError, match="the variance"):
+        Ceded(total, StopLoss(35_300, 400)).cumulant(2)

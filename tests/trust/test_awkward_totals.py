@@ -42,11 +42,11 @@ def test_questions_in_a_row_build_a_large_lattice_once(monkeypatch):
 
 
 def test_a_skewness_out_of_reach_leaves_the_rest_of_the_summary():
-    summary = labelled(udfs.AGG_SUMMARY("StopLossCeded(Compound(20000; Gamma(2; 500)); 20500000)"))
+    summary = labelled(udfs.AGG_SUMMARY("StopLossCeded(Compound(20000; Gamma(2; 500)); 20500000; 70000)"))
     counts = np.arange(19_000, 22_000)
-    shapes = 2 * counts
-    above = 1000 * counts * stats.gamma.sf(41_000, shapes + 1) - 20_500_000 * stats.gamma.sf(41_000, shapes)
-    assert summary["mean"] == approx(stats.poisson.pmf(counts, 20_000) @ above, rel=1e-6)
+    shapes, ends = 2 * counts, np.array([[41_000], [41_140]])
+    above = 1000 * counts * stats.gamma.sf(ends, shapes + 1) - 500 * ends * stats.gamma.sf(ends, shapes)
+    assert summary["mean"] == approx(stats.poisson.pmf(counts, 20_000) @ (above[0] - above[1]), rel=1e-6)
     assert summary["skewness"] == "out of reach"
 
 

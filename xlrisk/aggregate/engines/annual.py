@@ -32,6 +32,8 @@ _LEAST_SPREAD = 0.02
 """A central moment's tolerance is taken as if the sd were at least this share of the mean."""
 
 _SELDOM = 1e-4
+_SD_OVER_EXCESS = math.sqrt(2 * math.pi)
+_LAYER_ERROR = 4 * ABSOLUTE
 _TABLE_ERROR, _DROPPED_COUNTS = 3e-14, 1e-15
 """A probability may be off by this much in a table of sums, and where the years are listed."""
 
@@ -133,6 +135,7 @@ class AnnualTotal(Engine):
         if order == 2:
             variance = float(self.layer_moment(math.inf, 0.0, 2)) - self.mean**2
             if variance > _LEAST_RELATIVE_VARIANCE * self.mean**2:
+                self._require_clear_of_rounding(variance)
                 return variance
             variance = self._curved.central_moment(self.mean, 2, _LEAST_SPREAD * self.mean)
             return variance if variance > ABSOLUTE * self.mean**2 else 0.0
@@ -158,6 +161,15 @@ class AnnualTotal(Engine):
         with suppress(AccuracyError):
             return (is_unlimited and order > 2) or bool(self.total.sf(priority) < _SELDOM)
         return False
+
+    def _require_clear_of_rounding(self, variance: float) -> None:
+        """The total's probabilities have an absolute error, over the cover or as far as the total usually strays."""
+        priority = self.payoff.rising[0].start
+        if self.route == "exact" and 0 < self.mean < _SELDOM * priority and self.total.sf(priority) < _SELDOM:
+            middle = float(self.total.layer_moment(priority))
+            spread = _SD_OVER_EXCESS * float(self.total.layer_moment(priority - middle, middle))
+            if _LAYER_ERROR * float(self.payoff.apply(priority + spread)) ** 2 > RELATIVE * variance:
+                raise not_reached("the variance")
 
     def _tilted_cumulant(self, order: int) -> float:
         raw = [1.0, self.mean, *tilted_moments(self._scenarios, self.payoff, order).tolist()]

@@ -5,7 +5,9 @@ sum is found on a grid, and the tilt is undone. What the caps cut off falls on a
 """
 
 import math
+from bisect import bisect_left
 from functools import reduce
+from itertools import chain
 
 import numpy as np
 import scipy.fft
@@ -22,10 +24,12 @@ from xlrisk.numerics import RELATIVE, doublings, not_reached, refine
 
 Portfolios = tuple[Portfolio, ...]
 
-_FEWEST_CELLS, _MOST_CELLS = 128, limits.GRID_CELLS // 4
+_FEWEST_CELLS, _MOST_CELLS = 128, limits.GRID_CELLS
 _STEEPEST = 300  # No loss is tilted by more than this exponent, so nothing overflows.
 _WRAPPED = 1e-11  # It is just above the rounding in a transform's mean.
 _ROUNDING = 1e-15
+_NEVER = 1e-25  # Years this rare move no moment that is asked for.
+_BLUR = 0.05  # The first grid adds at most this share to the variance.
 
 
 def tilted_moments(scenarios: list[tuple[float, Portfolios]], terms: Payoff, order: int) -> Floats:
@@ -45,55 +49,105 @@ def _of_scenario(portfolios: Portfolios, terms: Payoff, order: int) -> Floats:
     if is_on_lattice:
         return beyond + _on_grid(capped, cap, round(cap / span), terms, order, beyond)
     on_grids = (
-        beyond + _on_grid(capped, cap, cells, terms, order, beyond)
-        for cells in doublings(_FEWEST_CELLS, _MOST_CELLS)
+        np.maximum(beyond + _on_grid(capped, cap, cells, terms, order, beyond), np.finfo(float).tiny)
+        for cells in _cell_counts(capped, cap)
     )
-    return refine(on_grids, lambda value: RELATIVE / 4 * value, "the moment", fewest=4).value
+    # A grid widens the total a little, and a far tail grows exponentially with that. So its logarithm settles sooner.
+    first = next(on_grids)
+    logs = (1 + np.log(moments / first) for moments in chain([first], on_grids))
+    return floats(first * np.exp(refine(logs, lambda _: RELATIVE / 4, "the moment", fewest=4).value - 1))
+
+
+def _reach(count: Frequency, loss: Severity) -> float:
+    """Light losses end far short of the priority of a large portfolio."""
+    return min(float(loss.isf(_NEVER / max(count.expected, 1))), loss.upper)
+
+
+def _cell_counts(capped: Portfolios, cap: float) -> list[int]:
+    """Returns how many cells each grid has up to the cap. The first must resolve one loss, however many there are."""
+    reach = max(_reach(count, loss) for count, loss in capped)
+    counts = doublings(_FEWEST_CELLS, _MOST_CELLS * cap / max(reach, cap / _MOST_CELLS))
+    squares = sum(count.expected * loss.moment(2) for count, loss in capped)
+
+    def is_fine(cells: int) -> bool:
+        span = cap / cells
+        return sum(n.expected * span * min(span / 4, loss.mean) for n, loss in capped) <= _BLUR * squares
+
+    return counts[bisect_left(counts[:-4], True, key=is_fine) :]
 
 
 def _on_grid(capped: Portfolios, cap: float, cells: int, terms: Payoff, order: int, beyond: Floats) -> Floats:
     span = cap / cells
-    amounts = np.arange(cells + 1) * span
+    reach = max(_reach(count, loss) for count, loss in capped)
+    steps = np.arange(min(cells, math.ceil(reach / span) + 1) + 1)
     # The tilt would magnify any rounding in the cells above the largest loss.
     masses = [
-        (count, discretise(loss, span, cells + 1) * (amounts < loss.upper + span)) for count, loss in capped
+        (count, discretise(loss, span, steps.size) * (steps * span < loss.upper + span))
+        for count, loss in capped
     ]
-    # Chernoff's tilt centres the total on the priority.
-    tilts = _STEEPEST / amounts[-1] * np.geomspace(1e-4, 1, 64)
-    growth = np.expm1(np.outer(tilts, amounts))
-    with np.errstate(all="ignore"):
-        log_mgfs = floats(sum(count.log_pgf(-growth @ own) for count, own in masses))
-    best = int(np.nan_to_num(log_mgfs - tilts * terms.rising[0].start, nan=math.inf).argmin())
-    chances = _tilted_total([(count, own * (1 + growth[best])) for count, own in masses], log_mgfs[best])
-    totals = np.arange(chances.size) * span
-    paid = terms.apply(totals)
+    total = _Lattice(masses)
+    tilt = total.tilt_towards(terms.rising[0].start / span)
+    origin, chances = total.tilted(tilt)
+    totals = origin + np.arange(chances.size)
+    paid = terms.apply(totals * span)
     paying = paid > 0
-    weights = paid[paying] ** np.arange(2, order + 1)[:, None] * np.exp(
-        log_mgfs[best] - tilts[best] * totals[paying]
-    )
+    untilted = np.exp(total.log_mgf(tilt) - tilt * totals[paying])
+    weights = paid[paying] ** np.arange(2, order + 1)[:, None] * untilted
     moments = weights @ chances[paying]
-    noise = _ROUNDING * np.linalg.norm(chances) * np.linalg.norm(weights, axis=1)
+    noise = total.rounding * np.linalg.norm(chances) * np.linalg.norm(weights, axis=1)
     if not (noise <= RELATIVE / 4 * (moments + beyond)).all():
         raise not_reached("the moment")
     return floats(moments)
 
 
-def _tilted_total(tilted: list[tuple[Frequency, Floats]], log_mgf: float) -> Floats:
-    cells = tilted[0][1].size - 1
-    mean = sum(
-        count.expected
-        * (own @ np.arange(cells + 1))
-        * np.exp(count.others().log_pgf(1 - own.sum()) - count.log_pgf(1 - own.sum()))
-        for count, own in tilted
-    )
-    for size in doublings(scipy.fft.next_fast_len(8 * cells, real=True), 4 * limits.GRID_CELLS):
-        work.add((1 + len(tilted)) * size)
-        logs = sum(count.log_pgf(1 - scipy.fft.rfft(own, size)) for count, own in tilted)
-        chances = scipy.fft.irfft(np.exp(logs - log_mgf), size)
-        # Whatever wrapped around would have lowered the mean.
-        if abs(mean - chances @ np.arange(size)) < _WRAPPED * size:
-            return floats(chances)
-    raise not_reached("the moment")
+class _Lattice:
+    """It is a total of losses on a grid. Amounts are in cells, and tilts for each cell."""
+
+    def __init__(self, masses: list[tuple[Frequency, Floats]]) -> None:
+        self._masses, self._steps = masses, np.arange(masses[0][1].size)
+        self.rounding = _ROUNDING * math.sqrt(max(sum(count.expected for count, _ in masses) / 100, 1))
+
+    def log_mgf(self, tilt: float) -> float:
+        growth = np.expm1(tilt * self._steps)
+        with np.errstate(all="ignore"):
+            found = float(sum(count.log_pgf(-growth @ own) for count, own in self._masses))
+        return math.inf if math.isnan(found) else found
+
+    def tilt_towards(self, amount: float) -> float:
+        """Chernoff's tilt centres the total on the amount."""
+        tilts = _STEEPEST / self._steps[-1] * np.geomspace(1e-6, 1, 128)
+
+        def is_past(at: int) -> bool:
+            low, high = (self.log_mgf(tilt) - tilt * amount for tilt in tilts[at : at + 2])
+            return bool(high >= low)
+
+        return float(tilts[bisect_left(range(tilts.size - 1), True, key=is_past)])
+
+    def tilted(self, tilt: float) -> tuple[int, Floats]:
+        """Returns the first cell of a window that holds the tilted total, and the probabilities in it."""
+        log_mgf, growth = self.log_mgf(tilt), np.expm1(tilt * self._steps)
+        parts = [(count, -growth @ own, own * (1 + growth)) for count, own in self._masses]
+        mean = sum(
+            count.expected * (own @ self._steps) * np.exp(count.others().log_pgf(gap) - count.log_pgf(gap))
+            for count, gap, own in parts
+        )
+        backs = np.geomspace(30, 1e4, 8) / mean
+        bounds = (math.log(_NEVER) + log_mgf - floats([self.log_mgf(tilt - s) for s in backs])) / backs
+        origin = int(bounds[np.isfinite(bounds)].max(initial=0))
+        least = scipy.fft.next_fast_len(max(int(3 * (mean - origin)), 4 * self._steps.size), real=True)
+        for size in doublings(least, 4 * limits.GRID_CELLS):
+            work.add((1 + len(parts)) * size)
+            # By way of the tail's transform, many losses do not multiply the rounding in that of one.
+            turns = -np.expm1(-2j * np.pi * np.arange(size // 2 + 1) / size)
+            logs = sum(
+                count.log_pgf(gap + turns * scipy.fft.rfft(own[:0:-1].cumsum()[::-1], size))
+                for count, gap, own in parts
+            )
+            chances = np.roll(scipy.fft.irfft(np.exp(logs - log_mgf), size), -origin)
+            # Whatever wrapped around would have lowered the mean.
+            if abs(mean - origin - chances @ np.arange(size)) < _WRAPPED * size:
+                return origin, floats(chances)
+        raise not_reached("the moment")
 
 
 def _beyond_caps(portfolios: Portfolios, terms: Payoff, corner: float, order: int) -> Floats:
