@@ -9,6 +9,7 @@ from xlrisk.caching import cached_property
 from xlrisk.errors import KindError, XlriskError, shown
 from xlrisk.sheet.core.cells import Cell, is_blank
 from xlrisk.sheet.reading import labels, readers
+from xlrisk.sheet.text import parse
 
 REQUIRED = object()
 
@@ -50,7 +51,7 @@ def split_header(rows: NumberedRows, columns: tuple[Column, ...]) -> tuple[list[
         filled = [cell for cell in row if not is_blank(cell)]
         only_headings = all(isinstance(cell, str) for cell in filled) and all(map(labels.is_heading, filled))
         named = only_headings and sum(_column_named(cell, columns) is not None for cell in filled)
-        if not only_headings or (not named and _is_record(row, columns)):
+        if not only_headings or (_holds_distribution(row) if named else _is_record(row, columns)):
             # A lone word with no header under it is a record whose values are missing.
             return (header, rows[count:]) if header else ([], rows)
         if named > 1 or named == len(filled):
@@ -162,6 +163,16 @@ def _is_record(row: list[Cell], columns: tuple[Column, ...]) -> bool:
                 column.read(cell, column.name)
                 return True
     return all(column.read is readers.text for column in columns)
+
+
+def _holds_distribution(row: list[Cell]) -> bool:
+    """Its row is a record, though the name beside it may also be a header, such as Net or Company."""
+    for cell in row:
+        if isinstance(cell, str) and "(" in cell:
+            with suppress(XlriskError):
+                parse(cell)
+                return True
+    return False
 
 
 def _column_named(heading: Cell, columns: tuple[Column, ...]) -> Column | None:
