@@ -4,7 +4,7 @@ from scipy import stats
 from scipy.integrate import quad
 
 import udfs
-from tests.pricing.test_predictive_total import predictive_layer
+from tests.pricing.test_predictive_total import layer_with_large_losses, predictive_layer
 from tests.templates.quotes import assert_no_price, sent_figures
 from tests.templates.workbooks import ALL_PASS, calculate, filled
 
@@ -169,7 +169,7 @@ GROWING = [total * 1.15 ** (year - 12) for year, total in enumerate(STEADY)]
 def test_pasted_totals_are_priced_by_a_true_distribution_and_never_by_the_examples_model():
     results = calculate("stop_loss", **_history(SKEW))
     assert results["master_check"] == ALL_PASS
-    assert results["net_premium"] == pytest.approx(predictive_layer(SKEW, 1e7, 5e6), rel=1e-3)
+    assert results["net_premium"] == pytest.approx(layer_with_large_losses(SKEW, 1e7, 5e6), rel=1e-3)
     assert filled(results, "method_premiums")[5] == pytest.approx(
         _lognormal_layer(np.mean(SKEW), np.var(SKEW, ddof=1))
     )
@@ -178,7 +178,7 @@ def test_pasted_totals_are_priced_by_a_true_distribution_and_never_by_the_exampl
     assert results["highest_other"] == pytest.approx(quad(normal.sf, 1e7, 1.5e7)[0])
     assert "no trend" in results["assumptions"]
     assert results["rule_premium"] == pytest.approx(
-        predictive_layer(SKEW, results["rule_priority"], 1e18), rel=1e-3
+        layer_with_large_losses(SKEW, results["rule_priority"], 1e18), rel=1e-3
     )
     assert results["one_in_200"] == "not defined"
     assert "not defined" not in filled(results, "premiums_1")

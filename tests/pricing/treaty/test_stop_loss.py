@@ -118,7 +118,9 @@ def test_estimates_converge_on_a_long_history():
 def test_the_premium_pays_on_average_for_the_cover_that_it_is_quoted_for(years, trend):
     """Each history of gamma years sets a priority, whose true cost has a closed form."""
     histories = np.random.default_rng(1).gamma(4, 1, (400, years))
-    reports = [udfs.STOPLOSS_EXPERIENCE(column(totals), 1, trend=trend) for totals in histories]
+    reports = [
+        udfs.STOPLOSS_EXPERIENCE(column(totals), 1, trend=trend, large_losses="none") for totals in histories
+    ]
     quotes = [dict(report) for report in reports if isinstance(report, list)]
     priorities = np.array([quote["priority"] for quote in quotes])
     costs = 4 * stats.gamma.sf(priorities, 5) - priorities * stats.gamma.sf(priorities, 4)
@@ -137,7 +139,7 @@ def test_the_papers_premium_needs_two_years_above_the_priority():
     totals = [*TOTALS[:3], 1000, *TOTALS[4:]]
     paper = udfs.STOPLOSS_EXPERIENCE(column(totals), 1, method="philipson")
     assert_refused(paper, "fewer than 2", "STOPLOSS_MODIFIED")
-    own = dict(udfs.STOPLOSS_EXPERIENCE(column(totals), 1))
+    own = dict(udfs.STOPLOSS_EXPERIENCE(column(totals), 1, large_losses="none"))
     assert own["premium"] == pytest.approx(predictive_layer(totals, own["priority"], 1e12), rel=1e-4)
 
 

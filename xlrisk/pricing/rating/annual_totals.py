@@ -13,7 +13,7 @@ from xlrisk import checks
 from xlrisk.aggregate import Compound
 from xlrisk.aggregate.detailed import PricedUpTo
 from xlrisk.arrays import Floats
-from xlrisk.distributions import Binomial, Lognormal, Mixture
+from xlrisk.distributions import GPD, Binomial, Lognormal, Mixture, Severity, Splice, Truncated
 from xlrisk.errors import DomainError
 from xlrisk.numerics import crossing
 from xlrisk.pricing.rating.experience import LARGEST_EXPOSURE_CHANGE, is_small_change
@@ -29,6 +29,8 @@ _HIGHEST_MULTIPLE = 1
 _ALL_THE_SAME = "they are all the same as if, which tells nothing of a bad year"
 _LOWER_IT = ", so they cannot price it. Lower it, or fit a distribution and use STOPLOSS_MODIFIED"
 _MOST_GROWTH = 1e30
+_LARGE_LOSS_XI, _LARGEST_LOSS = 0.5, 200
+"""That is a Pareto alpha of 2. The tail ends at this many times its scale, so that it has moments."""
 _SCORES = np.linspace(-4.5, 4.5, 19)
 _WIDEST_SDLOG = 3.0
 """A wider lognormal keeps its mean only through years that no limited cover would ever see."""
@@ -85,16 +87,20 @@ class AsIfTotals:
         sizes = [Lognormal(math.log(self.mean / chance) - v / 2, math.sqrt(v)) for v in variances]
         return Compound(Binomial(1, chance), Mixture(sizes, np.exp(-(_SCORES**2) / 2)))
 
-    def supported(self) -> PricedUpTo:
-        """Returns the predictive total, for the priorities that it prices fairly whether or not large losses drive it.
+    def with_large_losses(self) -> PricedUpTo:
+        """Returns the predictive total where large losses may drive it, with the highest priority that it prices.
 
-        Beyond them, most histories have met no such loss, and look just like those that never will.
+        Beyond that, most histories have met no such loss, and look just like those that never will. So its tail
+        there is that of one large loss.
         """
         total = self.predictive()
         period = min(RETURN_PERIOD_FOR_A_YEAR * len(self.amounts), LONGEST_RETURN_PERIOD)
         with_claims = period * total.frequency.expected
-        highest = float(total.severity.quantile(1 - 1 / with_claims)) if with_claims > 1 else 0.0
-        return PricedUpTo(total, max(highest, self.mean))
+        chance = min(1 / with_claims, 0.5)
+        start = float(total.severity.isf(chance))
+        highest = start if with_claims >= 2 else float(total.severity.isf(min(1 / with_claims, 1)))
+        size = _with_pareto_tail(total.severity, start, chance)
+        return PricedUpTo(Compound(total.frequency, size), max(highest, self.mean))
 
     def cover(self, multiple: float) -> ModifiedCover:
         """Returns σ′ from the mean of the indemnities that the combined totals would have drawn (section 5)."""
@@ -126,7 +132,8 @@ class AsIfTotals:
                 "total much, give none as large_losses"
             )
             raise DomainError(rule, "multiple", cover.multiple)
-        total = self.predictive()
+        total = self.with_large_losses().total if has_large_losses else self.predictive()
+        assert isinstance(total, Compound)
         return (
             total.frequency.expected
             * float(total.severity.layer_moment(math.inf, cover.priority))
@@ -154,6 +161,14 @@ class AsIfTotals:
     def _standard_sum(self, order: int) -> float:
         sd = float(self.combined.std(ddof=1))
         return float((((self.combined - self.mean) / sd) ** order).sum()) if sd > 1e-13 * self.mean else 0.0
+
+
+def _with_pareto_tail(size: Severity, start: float, chance: float) -> Severity:
+    """The tail takes over with no step in the density. A tail that is heavier already is left as it is."""
+    scale = chance / float(size.pdf(start))
+    tail = Truncated(GPD(_LARGE_LOSS_XI, scale, start), upper=start + _LARGEST_LOSS * scale)
+    spliced = Splice(size, tail, start)
+    return spliced if spliced.mean > size.mean else size
 
 
 def _burning_cover(totals: Floats, multiple: float) -> ModifiedCover:

@@ -9,7 +9,15 @@ from xlrisk.templates.kit.plausibility import (
     check_threshold,
     sentence,
 )
-from xlrisk.templates.stop_loss.bases import EITHER, IS_SAMPLED, MODEL, ON_MODEL, ON_TOTALS, YEAR_TOTAL
+from xlrisk.templates.stop_loss.bases import (
+    EITHER,
+    IS_BOUNDED,
+    IS_SAMPLED,
+    MODEL,
+    ON_MODEL,
+    ON_TOTALS,
+    YEAR_TOTAL,
+)
 from xlrisk.templates.stop_loss.quote import BURNING_COST, PREDICTIVE
 
 _MANY_LOSSES = 1_000
@@ -211,6 +219,10 @@ def _method(book: Book) -> None:
             ),
         ):
             book.warn(f"AND({ON_TOTALS},{when})", words)
+        book.assume(
+            "Beyond the highest priority that the totals price, the tail is that of one large loss.",
+            when=f'AND({IS_BOUNDED},totals_method="{PREDICTIVE}")',
+        )
         book.assume("No one loss can move a year's total much.", when=f'AND({ON_TOTALS},large_losses="none")')
         book.assume(
             "A year with claims has a lognormal aggregate loss, with the mean of the years as if, and a spread "

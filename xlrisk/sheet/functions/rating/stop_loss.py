@@ -109,8 +109,8 @@ _RESTATEMENT = (
 _LARGE_LOSSES = Argument(
     "large_losses",
     readers.choice("possible", "none"),
-    "possible (default) refuses a priority too high for the years to price. none: no one loss can move a year's "
-    "total much, as all are small or capped.",
+    "possible (default) gives the total a Pareto tail, and refuses a priority too high for the years to price. "
+    "none: no one loss can move a year's total much, as all are small or capped.",
 )
 _INVENTED_TOTALS = [[820], [1010], [760], [1480], [930], [1120], [990], [1650], [1080], [1210]]
 
@@ -210,9 +210,9 @@ def stoploss_total(
 
     It is lognormal with their mean as if, and allows for how little a few years tell of the spread. That raises
     the price of high layers. A year without claims keeps its share. Unless large_losses is none, it prices no
-    priority that is passed less than once in 15 years, or in twice the years given.
+    priority that is passed less than once in 15 years, or in twice the years given, and has a Pareto tail beyond.
     """
     if method == "philipson":
         raise KindError("it must be checked or scaled, since this allows for estimation", "method", method)
     history = as_if_totals(totals, exposures, next_exposure, trend, years, next_year, method)
-    return to_text(history.predictive() if large_losses == "none" else history.supported())
+    return to_text(history.predictive() if large_losses == "none" else history.with_large_losses())
