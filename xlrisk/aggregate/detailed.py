@@ -17,7 +17,7 @@ from xlrisk.caching import cached_property
 from xlrisk.contracts import Payoff, YearLossTable
 from xlrisk.contracts.long_tails import Pattern, check_pattern
 from xlrisk.contracts.losses import Details
-from xlrisk.distributions import Frequency, Poisson, Scaled, Severity
+from xlrisk.distributions import BandLoss, Frequency, Poisson, Scaled, Severity
 from xlrisk.errors import KindError
 
 
@@ -51,22 +51,34 @@ class RiskProfile(Aggregate):
 
     @property
     def ground_up(self) -> list[tuple[float, Frequency, Severity]]:
-        return [(1.0, Poisson(count), loss) for count, loss in zip(self.counts, self.severities, strict=True)]
+        return [(1.0, count, loss) for count, loss, _ in self._by_size]
+
+    @cached_property
+    def _by_size(self) -> list[tuple[Poisson, Severity, float]]:
+        """A band whose risks are spread has a class for each size, in proportion to its sum insured."""
+        classes: list[tuple[Poisson, Severity, float]] = []
+        for count, loss, insured in zip(self.counts, self.severities, self.sums_insured, strict=True):
+            if isinstance(loss, BandLoss):
+                sizes = zip(loss.parts, loss.sizes, strict=True)
+                scale = insured / loss.average
+                classes += [(Poisson(count * share), own, size * scale) for (share, own), size in sizes]
+            else:
+                classes.append((Poisson(count), loss, insured))
+        return classes
 
     @cached_property
     def details(self) -> frozenset[Details]:
-        return frozenset(map(Details, self.sums_insured))
+        return frozenset(Details(insured) for _, _, insured in self._by_size)
 
     def draw(self, sampler: Sampler, years: Indices) -> YearLossTable:
         tables = []
-        for (_, count, loss), insured in zip(self.ground_up, self.sums_insured, strict=True):
+        for count, loss, insured in self._by_size:
             table = sampler.losses(count, loss, years)
             tables.append(replace(table, sum_insured=np.full(table.loss.size, insured)))
         return sampler.together(tables)
 
     def _classes(self) -> Classes:
-        bands = zip(self.ground_up, self.sums_insured, strict=True)
-        return [(1.0, [LossClass(count, loss, Details(insured)) for (_, count, loss), insured in bands])]
+        return [(1.0, [LossClass(count, loss, Details(insured)) for count, loss, insured in self._by_size])]
 
 
 @dataclass(frozen=True)

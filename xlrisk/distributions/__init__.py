@@ -1,5 +1,6 @@
 """Severities and frequencies."""
 
+from xlrisk.distributions.bands import BandLoss
 from xlrisk.distributions.beta import Beta, Burr, LogLogistic, TransformedBeta
 from xlrisk.distributions.condensed import Condensed
 from xlrisk.distributions.counts import Binomial, CountTable, NegBin, Poisson
@@ -22,6 +23,7 @@ from xlrisk.distributions.table import Fixed, Table
 __all__ = [
     "GPD",
     "MBBEFD",
+    "BandLoss",
     "Beta",
     "Binomial",
     "Burr",

@@ -115,8 +115,8 @@ def test_a_scale_that_no_severity_has():
         [["Up to", "Policies", "TSI", "Premium"], [2000, 40, 40_000, 200]],
     ],
 )
-def test_a_band_is_rated_at_its_average(profile):
-    assert call("EXPOSURE_RATE", profile, 500, 500, 0.6, SCALE) == approx(120 * 0.2)
+def test_a_bands_average_is_read(profile):
+    assert call("EXPOSURE_BANDS", profile, 500, 500, 0.6, SCALE)[1][:3] == approx([1000, 200, 120])
 
 
 @pytest.mark.parametrize(
@@ -178,4 +178,6 @@ def test_clarks_exposure_rating():
 )
 def test_brokers_headers_and_a_band_of_dashes(header):
     profile = [header, [0, 500, "-", "-", "-"], [501, 2000, 4, 4000, 100]]
-    assert call("EXPOSURE_RATE", profile, 500, 500, 0.6, [[0.5, 0.8], [1, 1]]) == pytest.approx(12)
+    assert call("EXPOSURE_BANDS", profile, 500, 500, 0.6, [[0.5, 0.8], [1, 1]])[1][:3] == approx(
+        [1000, 100, 60]
+    )

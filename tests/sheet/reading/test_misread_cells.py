@@ -416,7 +416,7 @@ def test_what_is_given_is_used_or_refused(cells, words):
 
 @pytest.mark.parametrize("name", ["Programme", "Net", "Name"])
 def test_a_first_row_named_like_a_header_is_kept_if_it_holds_a_distribution(name):
-    table = udfs.AGG_COMPARE(
-        [[name, "Compound(3; Exponential(5))"], ["Other", "Compound(4; Exponential(5))"]]
+    table = call(
+        "AGG_COMPARE", [[name, "Compound(3; Exponential(5))"], ["Other", "Compound(4; Exponential(5))"]]
     )
     assert [row[:2] for row in table[1:]] == [[name, 15], ["Other", 20]]

@@ -46,6 +46,9 @@ WRITTEN = {
         d.Fixed(1), E, 3, 0.1
     ),
     "Truncated(severity=Exponential(mean=5); lower=1; upper=unlimited)": d.Truncated(E, 1),
+    "BandLoss(curve=Exponential(mean=5); average=3; lower=2; upper=6; deductible=1; basis=liability)": d.BandLoss(
+        E, 3, 2, 6, 1, "liability"
+    ),
     "Scaled(severity=Exponential(mean=5); factor=1.05)": d.Scaled(E, 1.05),
     "Layer(severity=Exponential(mean=5); limit=10; attachment=2)": d.Layer(E, 10, 2),
     "Ceded(severity=Exponential(mean=5); limits=[1]; attachments=[2]; shares=[0.5])": d.Ceded(E, 1, 2, 0.5),

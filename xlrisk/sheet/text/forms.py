@@ -128,6 +128,18 @@ def _logarithmic_by_beta(beta: float) -> d.Logarithmic:
     return d.Logarithmic(1 / (1 + _reciprocal("beta", beta)))
 
 
+def _spell_band(loss: Any) -> dict[str, Any] | None:
+    if type(loss) is not d.BandLoss:
+        return None
+    terms = {"curve": loss.curve, "average": loss.average, "lower": loss.bounds[0], "upper": loss.bounds[1]}
+    return terms | {
+        "deductible": loss.deductible or None,
+        "basis": None if loss.basis == "property" else loss.basis,
+    }
+
+
+_BASIS = Kind("property or liability", str, words=(("property", "property"), ("liability", "liability")))
+_BAND = {"curve": SEVERITY, "average": NUMBER, "lower": NUMBER, "upper": LIMIT, "deductible": NUMBER}
 _PIG = d.PoissonInverseGaussian
 _UNDER_LAYERS = {"severity": SEVERITY, "limits": LIMITS, "attachments": NUMBERS, "shares": NUMBERS}
 _LOSS_FORMS = (
@@ -171,6 +183,7 @@ _LOSS_FORMS = (
     Form("Layer", d.Layer, severity=SEVERITY, limit=LIMIT, attachment=NUMBER, optional=1),
     Form("Ceded", d.Ceded, 1, None, **_UNDER_LAYERS),
     Form("Retained", d.Retained, 1, None, **_UNDER_LAYERS),
+    Form("BandLoss", d.BandLoss, 2, _spell_band, **_BAND, basis=_BASIS),
     Form("Poisson", d.Poisson, mean=NUMBER),
     Form("NegBin", d.NegBin, mean=NUMBER, variance_ratio=NUMBER),
     Form("NegBin", d.NegBin.from_size, size=NUMBER, prob=NUMBER),

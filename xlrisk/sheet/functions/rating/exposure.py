@@ -9,7 +9,7 @@ from xlrisk import checks
 from xlrisk.arrays import Floats
 from xlrisk.distributions import Severity
 from xlrisk.errors import DomainError, KindError
-from xlrisk.pricing.rating import exposure, pareto_layers
+from xlrisk.pricing.rating import exposure, pareto_layers, thresholds
 from xlrisk.pricing.rating.pareto_layers import LayerOrCount
 from xlrisk.sheet.core.cells import NUMBER_ERROR, CellError
 from xlrisk.sheet.core.declaration import Argument, Group, worksheet_function
@@ -36,11 +36,17 @@ SEVERITY = Argument(
     read_severity_or_factors,
     "The loss from the ground up; or two columns, limit and increased limit factor.",
 )
+_SMALLER_LOSSES = Argument(
+    "smaller_losses",
+    readers.choice("possible", "none"),
+    "possible (default) refuses what needs the losses below a severity's threshold. none: no loss is smaller.",
+)
 PROFILE = Argument(
     "profile",
     read_profile,
     "A row for each band or risk: average sum insured, premium, [loss ratio], [curve], [deductible]. "
-    "Or under headers as brokers send it: From, To, Risks, Total sum insured, Premium.",
+    "Or under headers as brokers send it: From, To, Risks, Total sum insured, Premium. "
+    "Risks are spread between From and To.",
 )
 
 
@@ -78,7 +84,13 @@ def _profile(rows: list[Record], defaults: _Defaults) -> exposure.Profile:
                 raise KindError(f"give it in the profile, or as the argument {name}", name, None)
             bands.append(
                 exposure.Band(
-                    row["sum_insured"], row["premium"], loss_ratio, curve, row["deductible"], liability
+                    row["sum_insured"],
+                    row["premium"],
+                    loss_ratio,
+                    curve,
+                    row["deductible"],
+                    liability,
+                    row.get("bounds"),
                 )
             )
     return exposure.Profile(bands)
@@ -106,13 +118,23 @@ def exposure_curve(fraction: Floats, curve: Severity | Points) -> Floats:
     Argument(
         "limit", readers.limit, "The most of a loss that is covered, from the ground up. None if omitted."
     ),
+    _SMALLER_LOSSES,
     example=(500, "Exponential(mean=1000)"),
 )
-def exposure_ler(deductible: Floats, severity: exposure.Curve, limit: float = math.inf) -> Floats:
+def exposure_ler(
+    deductible: Floats, severity: exposure.Curve, limit: float = math.inf, smaller_losses: str = "possible"
+) -> Floats:
     """The loss elimination ratio: the share of the expected loss that a deductible removes."""
     checks.non_negative("deductible", deductible)
     checks.require("limit", limit, lambda x: x > 0, "it must be above 0, or unlimited")
-    return exposure.limited_mean_ratio(severity, np.minimum(deductible, limit), limit)
+    return _ratio(severity, np.minimum(deductible, limit), limit, smaller_losses)
+
+
+def _ratio(severity: exposure.Curve, amount: Floats, base: float, smaller_losses: str) -> Floats:
+    if smaller_losses != "none":
+        otherwise = ". If no loss is ever smaller, give none as smaller_losses"
+        thresholds.require_known(severity, np.append(amount, base), "severity", otherwise)
+    return exposure.limited_mean_ratio(severity, amount, base)
 
 
 @worksheet_function(
@@ -120,14 +142,17 @@ def exposure_ler(deductible: Floats, severity: exposure.Curve, limit: float = ma
     Argument("limit", range_readers.limits, "The policy limit to be priced, or unlimited."),
     Argument("basic_limit", readers.number, "The limit whose factor is 1."),
     SEVERITY,
+    _SMALLER_LOSSES,
     example=(5000, 1000, "Lomax(alpha=2.5; scale=1500)"),
 )
-def exposure_ilf(limit: Floats, basic_limit: float, severity: exposure.Curve) -> Floats:
+def exposure_ilf(
+    limit: Floats, basic_limit: float, severity: exposure.Curve, smaller_losses: str = "possible"
+) -> Floats:
     """The increased limit factor: the expected loss under a limit over that under the basic limit.
     It has no load for expenses or risk."""
     checks.limit("limit", limit)
     checks.positive("basic_limit", basic_limit)
-    return exposure.limited_mean_ratio(severity, limit, basic_limit)
+    return _ratio(severity, limit, basic_limit, smaller_losses)
 
 
 @worksheet_function(

@@ -1,6 +1,8 @@
 """The reader of a risk profile: a row for each band or risk, with the band's bounds if a broker sent it."""
 
 import math
+from bisect import bisect_left, bisect_right
+from collections import Counter
 from typing import Any
 
 from xlrisk import checks
@@ -65,7 +67,7 @@ _SUM_INSURED = Column(
     mistaken=(
         Mistaken(
             "from|to|lower|upper|min|max",
-            "a band is rated at its average sum insured, not at a bound; give the average",
+            "a band is rated from its average sum insured, not at a bound; give the average",
             unless=_OF_ONE_RISK,
         ),
     ),
@@ -117,13 +119,14 @@ _banded_rows = records(
 
 
 def read_profile(given: Any, name: str) -> list[Record]:
-    """Returns the bands that hold risks, each with its average as `sum_insured`."""
+    """Returns the bands that hold risks, each with its average as `sum_insured`, and any `bounds`."""
     is_banded = any(map(_is_banded_header, trimmed(given, name)[: labels.MOST_HEADINGS + 1]))
     rows = (_banded_rows if is_banded else _plain_rows)(given, name)
     is_total = not is_banded and _gives_totals(rows[0])
-    rows = [
-        row for row in rows if any(row.get(key) for key in ("premium", "sum_insured", "total_sum_insured"))
-    ]
+    every_row, rows = (
+        rows,
+        [row for row in rows if any(row.get(key) for key in ("premium", "sum_insured", "total_sum_insured"))],
+    )
     if not rows:
         raise KindError("every band is empty", name)
     if is_banded and "sum_insured" in rows[0].headings and "total_sum_insured" not in rows[0].headings:
@@ -140,7 +143,33 @@ def read_profile(given: Any, name: str) -> list[Record]:
                     "give a total with its number of risks, or leave out bounds that are of another amount"
                 )
                 raise DomainError(rule, "sum insured")
+    if is_banded:
+        _add_bounds(rows, every_row)
     return rows
+
+
+def _add_bounds(rows: list[Record], every_row: list[Record]) -> None:
+    """They are those of the sizes that a band's risks can have. With one column, the neighbours give the other."""
+    headings = rows[0].headings
+    starts, ends = (sorted({row[side] for row in every_row}) for side in ("from", "to"))
+    alike = Counter((row["from"], row["to"]) for row in rows)
+    is_average = labels.says(headings.get("sum_insured"), _AVERAGE)
+    for row in rows:
+        average, lower, upper = row["sum_insured"], row["from"], row["to"]
+        is_one_risk = not (row["risks"] or is_average) and alike[lower, upper] > 1
+        if is_one_risk or (len(alike) == 1 and (lower, upper) == (0, math.inf)):
+            continue
+        if "from" not in headings:
+            lower = [0.0, *ends][bisect_left(ends, upper)]
+        if "to" not in headings:
+            upper = [*starts, math.inf][bisect_right(starts, lower)]
+        if row["risks"] and lower < average < upper:  # One risk is largest when all the others are least.
+            others = max(row["risks"] - 1, 0)
+            lower, upper = (
+                max(lower, average - (others and others * (upper - average))),
+                min(upper, average + others * (average - lower)),
+            )
+        row["bounds"] = lower, upper
 
 
 def _is_banded_header(row: list[Any]) -> bool:
