@@ -223,3 +223,23 @@ def test_a_row_inserted_under_the_header_is_red():
         book.insert_row(find_template("pool").book().names["claims"].area.first.address)
         assert "Claims" in book.get("master_check")
         assert book.get("pool_moved") == "no price"
+
+
+def test_a_growing_member_needs_its_volumes():
+    counts = {"A": [40] * 5, "B": [10, 20, 40, 60, 80]}
+    claims = [
+        [name, 2021 + age, 1050]
+        for name, own in counts.items()
+        for age, n in enumerate(own)
+        for _ in range(n)
+    ]
+    inputs = {
+        "members": [["A", 1000, 9000], ["B", 1000, 9000]],
+        "claims": claims,
+        "year_given": 2025,
+        "inflation": 0,
+    }
+    assert "the claims of B plainly grow" in calculate("pool", **inputs)["master_check"]
+    results = calculate("pool", volumes=[["B", 2021 + age, n] for age, n in enumerate(counts["B"])], **inputs)
+    assert results["master_check"] == ALL_PASS
+    assert filled(results, "premiums") == pytest.approx([2000, 4000])

@@ -48,20 +48,26 @@ class Estimator:
             return Experience(total, total, np.sqrt(group_totals(years, paid**2, counts.size)))
         return Experience(total, *fitted_moments(member, claims, counts, self.largest))
 
-    def faded(self, years: Experience) -> Experience:
-        """Averages each year, along the first axis, with the earlier ones (eqs. 2.2.8 and 2.2.9)."""
-        sd = self._faded(years.sd**self._power) ** (1 / self._power)
-        return Experience(years.claims, self._faded(years.expected), sd)
+    def faded(self, years: Experience, volumes: Floats | None = None) -> Experience:
+        """Averages each year, along the first axis, with the earlier ones (eqs. 2.2.8 and 2.2.9).
 
-    def with_priors(self, own: Experience, members: Sequence[Member], years: ArrayLike) -> Experience:
-        """Members lie along the last axis, and each has so many `years` of its own.
+        The mean and the variance are then brought from the average volume to that year's own.
+        """
+        growth = 1.0 if volumes is None else volumes / self._faded(volumes)
+        sd = self._faded(years.sd**self._power) ** (1 / self._power)
+        return Experience(years.claims, self._faded(years.expected) * growth, sd * np.sqrt(growth))
+
+    def with_priors(
+        self, own: Experience, members: Sequence[Member], years: ArrayLike, growth: ArrayLike = 1.0
+    ) -> Experience:
+        """Members lie along the last axis. Each has so many `years` of its own, and has grown so much in them.
 
         In its first year the prior is all. After that it stands for the years before, and fades as they would.
         """
         has_prior = np.array([member.prior is not None for member in members])
         if not has_prior.any():
             return own
-        priors = floats([member.prior or 0.0 for member in members])
+        priors = floats([member.prior or 0.0 for member in members]) * floats(growth)
         counted = np.asarray(years, dtype=np.intp)
         is_prior = np.arange(PRIOR_YEARS + counted.max()) < PRIOR_YEARS
         later = self._faded(floats(is_prior))[PRIOR_YEARS - 1 + counted]

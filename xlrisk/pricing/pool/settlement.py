@@ -34,6 +34,8 @@ class Listing:
     years: Floats
     joined: int
     left: int | None = None
+    volumes: dict[int, float] | None = None
+    """Its claims are as many as these, by year. Without them its business is level."""
 
     def __post_init__(self) -> None:
         name = self.member.name
@@ -45,6 +47,25 @@ class Listing:
 
     def takes_part(self, year: int) -> bool:
         return self.joined <= year and (self.left is None or year <= self.left)
+
+    def growth(self, year: int) -> Floats:
+        """Returns the volume of each of its years up to this one, over that of the first."""
+        years = range(self.joined, year + 1)
+        if self.volumes is None:
+            return np.ones(len(years))
+        if missing := set(years) - set(self.volumes):
+            rule = (
+                f"{self.member.name} has none for {min(missing)}. Give one for each of its years, or for none"
+            )
+            raise DomainError(rule, "volumes")
+        return floats([self.volumes[one] for one in years]) / self.volumes[self.joined]
+
+    def on_the_pool(self, year: int, index: Index) -> tuple[Floats, Floats]:
+        """Returns the years of its claims on the pool up to this one, and their amounts in its money."""
+        past = (self.years <= year) & (self.years >= self.joined)
+        factors = _index_factors(index, self.joined, year)[(self.years[past] - self.joined).astype(np.int64)]
+        paid = self.member.recoveries(self.amounts[past] * factors)
+        return self.years[past][paid > 0], paid[paid > 0]
 
     def check_years(self, year: int) -> None:
         """Up to `year`, it must have a row for each year of its membership, and for no other."""
@@ -106,12 +127,13 @@ def experience(
         raise DomainError(rule, "year", year)
     factors = _index_factors(index, first, year if money_of is None else money_of)[: year + 1 - first]
     own, years = np.zeros((3, len(listings))), np.zeros(len(listings))
+    growth = np.ones(len(listings))
     for i, listing in enumerate(listings):
         listing.check_years(year)
         if listing.takes_part(year):
             own[:, i] = _latest(listing, year, factors[listing.joined - first :], estimator)
-            years[i] = year + 1 - listing.joined
-    return estimator.with_priors(Experience(*own), [listing.member for listing in listings], years)
+            years[i], growth[i] = year + 1 - listing.joined, listing.growth(year)[-1]
+    return estimator.with_priors(Experience(*own), [listing.member for listing in listings], years, growth)
 
 
 def _latest(listing: Listing, year: int, factors: Floats, estimator: Estimator) -> list[float]:
@@ -120,7 +142,7 @@ def _latest(listing: Listing, year: int, factors: Floats, estimator: Estimator) 
     amounts = listing.amounts[past] * factors[ages]
     counts = np.bincount(ages, minlength=factors.size)
     years = estimator.each_year(listing.member, amounts[np.lexsort((-amounts, ages))], counts)
-    return [values[-1] for values in estimator.faded(years)]
+    return [values[-1] for values in estimator.faded(years, listing.growth(year))]
 
 
 def _refuse_free_cover(listing: Listing, expected: float, year: int, estimator: Estimator) -> None:
@@ -142,16 +164,13 @@ def refuse_unfit_priors(listings: Sequence[Listing], year: int, index: Index) ->
     for listing in listings:
         member = listing.member
         if member.prior and listing.takes_part(year):
-            past = (listing.years <= year) & (listing.years >= listing.joined)
-            factors = _index_factors(index, listing.joined, year)
-            ages = (listing.years[past] - listing.joined).astype(np.int64)
-            paid = member.recoveries(listing.amounts[past] * factors[ages])
-            if fault := _prior_fault(member, member.prior, paid[paid > 0], factors.size):
+            paid, years = listing.on_the_pool(year, index)[1], float(listing.growth(year).sum())
+            if fault := _prior_fault(member, member.prior, paid, years):
                 rule = f"{fault}. Give money a year, in the limits' unit or, if it is right, say that priors are agreed"
                 raise DomainError(rule, f"the prior of {member.name}", member.prior)
 
 
-def _prior_fault(member: Member, prior: float, paid: Floats, years: int) -> str:
+def _prior_fault(member: Member, prior: float, paid: Floats, years: float) -> str:
     """The prior is tested as a Poisson number of claims on the pool."""
     if prior < min(member.lower, member.width) / _SMALLEST_PRIOR:
         return "it is far below its limits, so the cover would be all but free"

@@ -79,6 +79,7 @@ def simulate(
 
     Limits, priors and earlier claims are indexed, so inflation only scales each year's results. A burning cost of
     one year shares nothing, so under it a member without a prior brings the listing of one earlier year.
+    Its volumes are known too, as a settlement is given them. The paper's fit has none.
     """
     checks.whole("years", years, 2, limits.POOL_YEARS)
     checks.whole("runs", runs, 2)
@@ -95,17 +96,23 @@ def simulate(
 
     expected, sd = np.empty((2, years, 1, len(pool)))
     seen = np.empty((3, years, runs, len(pool)))
+    growth = np.ones((years, 1, len(pool)))
     for i, (member, business) in enumerate(pool):
         expected[:, 0, i], sd[:, 0, i] = _true_moments(member, business, volumes[i])
         generator = seeded([seed, i])
         listed = int(estimator.largest is None and member.prior is None)
         grown = [np.r_[volume[:listed], volume] for volume in volumes[i]]
         own = _simulate_member(generator, member, business, grown, depths[i], runs, estimator)
-        seen[..., i] = np.array(estimator.faded(Experience(*own.reshape(3, -1, runs))))[:, listed:]
+        if estimator.largest is None:
+            growth[..., i] = expected[..., i] / expected[0, 0, i]
+        stated = np.r_[growth[:listed, :, i], growth[..., i]]
+        seen[..., i] = np.array(estimator.faded(Experience(*own.reshape(3, -1, runs)), stated))[:, listed:]
     claims, estimates = seen[0], expected
     if not known:
         ages = np.arange(1, years + 1)[:, None, None]
-        _, estimates, sd = estimator.with_priors(Experience(*seen), [member for member, _ in pool], ages)
+        _, estimates, sd = estimator.with_priors(
+            Experience(*seen), [member for member, _ in pool], ages, growth
+        )
     prices = ((1 + inflation) ** np.arange(years))[:, None, None]
     due = premiums(estimates, sd, claims)
     return Simulation(expected * prices, estimates * prices, claims * prices, due * prices)

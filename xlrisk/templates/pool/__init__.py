@@ -5,7 +5,14 @@ from xlrisk.templates.kit.account import add_account
 from xlrisk.templates.kit.plausibility import add_overrides
 from xlrisk.templates.pool.checks import add_checks, add_trial_checks
 from xlrisk.templates.pool.paper import add_paper
-from xlrisk.templates.pool.settlement import add_bills, add_estimate, add_members, add_settlement, add_terms
+from xlrisk.templates.pool.settlement import (
+    add_bills,
+    add_estimate,
+    add_members,
+    add_settlement,
+    add_terms,
+    add_volumes,
+)
 from xlrisk.templates.pool.statement import add_statement, add_steps
 from xlrisk.templates.pool.trial import add_trial
 
@@ -13,7 +20,7 @@ from xlrisk.templates.pool.trial import add_trial
 def _lay_out(book: Book) -> None:
     add_account(book, "Pool")
     with book.part("settlement"):
-        for add in (add_terms, add_members, add_settlement, add_checks):
+        for add in (add_terms, add_volumes, add_members, add_settlement, add_checks):
             add(book)
     add_estimate(book)
     add_overrides(book.inputs)
@@ -37,8 +44,7 @@ TEMPLATE = Template(
     limits=(
         "A member's expected claims are its own mean claims on the pool, with older years faded. So it pays "
         "much of a large claim back over the later years, unless it leaves: agree on a period of notice.",
-        "The mean lags a growing business. In the trial the members are independent: a storm that hits them "
-        "all is not shared away.",
+        "In the trial the members are independent: a storm that hits them all is not shared away.",
         "The method fitted is the paper's. It needs each member's small claims too, and is biased, by more for "
         "some members than for others. The trial shows the subsidy that results.",
     ),

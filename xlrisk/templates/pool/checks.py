@@ -325,7 +325,8 @@ def _trend(book: Book) -> None:
         mend="inflation",
     )
     book.warn(
-        trend.is_plain, sentence("The indexed annual totals still {}, and the estimates lag.", trend.words)
+        f"AND({trend.is_plain},COUNT(volume_amounts)=0)",
+        sentence("The indexed annual totals still {}. If the members grow, give their volumes.", trend.words),
     )
     book.warn("ABS(N(inflation))>0.25", "Inflation is beyond 25% a year.")
     book.assume("Claims have no inflation.", when="N(inflation)=0")

@@ -36,7 +36,7 @@ LISTINGS = 'headed_members,claims,year_given,inflation,half_life,IF(method="fitt
 PRIORS = 'IF(far_apart="as meant","agreed","checked")'
 DRAWN = 10
 MEMBER_AXIS = f"Member (the first {DRAWN})"
-_CLAIMS_ROOM = 20_000
+_CLAIMS_ROOM, _VOLUMES_ROOM = 20_000, 600
 CENTS = decimals(2)
 # Name, claims a year and lower limit.
 _MEMBERS = (
@@ -158,6 +158,24 @@ def add_members(book: Book) -> None:
     )
 
 
+def add_volumes(book: Book) -> None:
+    page = book.sheet("Volumes", after=book.inputs)
+    page.heading("Members that grow or shrink")
+    page.text(
+        "Earlier claims are brought to the volume of the year settled, so that the others do not pay for one "
+        "member's growth. Give each year of such a member. One that has no rows here is taken as level."
+    )
+    page.table(
+        "Volumes",
+        Field("volume_members", "Member", TEXT, rule=ANY_TEXT.optional),
+        Field("volume_years", "Year", YEAR, rule=ANY_YEAR.optional),
+        Field("volume_amounts", "Number of risks", COUNT, rule=POSITIVE.optional),
+        room=_VOLUMES_ROOM,
+        name="volumes",
+        note="Premium at constant prices serves too.",
+    )
+
+
 def add_estimate(book: Book) -> None:
     inputs = book.inputs
     inputs.heading("The estimate of each member's risk")
@@ -216,7 +234,7 @@ def add_settlement(book: Book) -> None:
         Field("balances", "Claims less premium", CENTS),
         Field("pays", "Pays", CENTS, '=IF([balances]<0,-[balances],"")'),
         Field("receives", "Receives", CENTS, '=IF([balances]>0,[balances],"")'),
-        formula=f"=POOL_SETTLEMENT({LISTINGS},rounding,FALSE,method,{PRIORS})",
+        formula=f"=POOL_SETTLEMENT({LISTINGS},rounding,FALSE,method,{PRIORS},volumes)",
         room=MEMBERS_ROOM,
         note="The premium is a member's expected claims, plus a part of the pool's deviation in proportion to "
         "its standard deviation. In a very good year it can be negative.",

@@ -25,7 +25,7 @@ def add_steps(book: Book) -> None:
         "Steps",
         Field("step_names", "Member", TEXT),
         *(Field(f"step_{name}", label, CENTS) for name, label, _ in _STEPS),
-        formula=f"=POOL_STATEMENT({LISTINGS},method,FALSE,rounding,{PRIORS})",
+        formula=f"=POOL_STATEMENT({LISTINGS},method,FALSE,rounding,{PRIORS},volumes)",
         room=MEMBERS_ROOM,
         note="One thing changes at a time, from left to right, and each row adds up.",
     )

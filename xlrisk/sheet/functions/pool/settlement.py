@@ -9,6 +9,7 @@ from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing.groups import group_rows
 from xlrisk.pricing.pool.estimates import DEFAULT_HALF_LIFE
 from xlrisk.pricing.pool.fit import DEFAULT_LARGEST, fit_largest, two_exponentials
+from xlrisk.pricing.pool.growth import refuse_unstated_growth
 from xlrisk.pricing.pool.settlement import Index, Listing, premiums, refuse_unfit_priors, settle
 from xlrisk.pricing.pool.statement import steps
 from xlrisk.pricing.rounding import rounded_to_total
@@ -25,6 +26,7 @@ from xlrisk.sheet.functions.pool.arguments import (
 )
 from xlrisk.sheet.functions.rating.arguments import looks_like_changes, read_index
 from xlrisk.sheet.reading import lines, range_readers, readers, totals
+from xlrisk.sheet.reading.columns import Mistaken
 from xlrisk.sheet.reading.named_rows import HEADERS, column, places
 from xlrisk.sheet.reading.records import Column, Record, records
 from xlrisk.sheet.text import to_text
@@ -64,6 +66,26 @@ _PRIORS = Argument(
     readers.choice("checked", "agreed"),
     "checked, the default, refuses a prior that a member's limits or claims plainly contradict. agreed takes any.",
 )
+_VOLUMES = Argument(
+    "volumes",
+    records(
+        MEMBER,
+        Column("year", readers.year),
+        Column(
+            "volume",
+            readers.number,
+            aliases=("exposure", "risks", "number of risks", "policies", "number of policies"),
+            mistaken=(
+                Mistaken(
+                    r"premiums?|gwp|gnpi|insured|tsi|tiv",
+                    "the index allows for inflation already. Put it at constant prices, and head it Volume",
+                ),
+            ),
+        ),
+    ),
+    "For members that grow or shrink, a row for each year: member, year, and the number of risks or the premium "
+    "at constant prices. Earlier claims are brought to the volume of the year settled.",
+)
 _EXAMPLE = (
     [["North", 50, 500], ["South", 100, 1000]],
     [
@@ -79,7 +101,7 @@ _EXAMPLE = (
 
 @worksheet_function(
     CATEGORY,
-    *(MEMBERS, _CLAIMS, _YEAR, _INDEX, HALF_LIFE, LARGEST, _ROUNDING, HEADERS, _METHOD, _PRIORS),
+    *(MEMBERS, _CLAIMS, _YEAR, _INDEX, HALF_LIFE, LARGEST, _ROUNDING, HEADERS, _METHOD, _PRIORS, _VOLUMES),
     example=(*_EXAMPLE, OMITTED, OMITTED, 0.01),
 )
 def pool_settlement(
@@ -92,6 +114,7 @@ def pool_settlement(
     rounding: float | None = None,
     method: str | None = None,
     priors: str = "checked",
+    volumes: list[Record] | None = None,
 ) -> Columns:
     """A year's settlement of a mutual pool from the members' claim listings: member, expected claims, sd,
     claims on the pool, premium, and balance, which the member receives or, if negative, pays.
@@ -100,9 +123,9 @@ def pool_settlement(
     limits moves any bill. Years after the one settled are ignored.
 
     A member needs a row for each year from joining to leaving. One that has claimed next to nothing from the
-    pool needs a prior.
+    pool needs a prior, and one whose claims plainly grow against the others' needs volumes.
     """
-    listings, year = _listings(members, claims, year, index, priors)
+    listings, year = _listings(members, claims, year, index, priors, volumes)
     settled = settle(listings, year, index, estimator_of(method, half_life, largest), rounding)
     return {
         "member": [listing.member.name for listing in listings],
@@ -116,7 +139,7 @@ def pool_settlement(
 
 @worksheet_function(
     CATEGORY,
-    *(MEMBERS, _CLAIMS, _YEAR, _INDEX, HALF_LIFE, LARGEST, _METHOD, HEADERS, _ROUNDING, _PRIORS),
+    *(MEMBERS, _CLAIMS, _YEAR, _INDEX, HALF_LIFE, LARGEST, _METHOD, HEADERS, _ROUNDING, _PRIORS, _VOLUMES),
     example=_EXAMPLE,
 )
 def pool_statement(
@@ -129,6 +152,7 @@ def pool_statement(
     method: str | None = None,
     rounding: float | None = None,
     priors: str = "checked",
+    volumes: list[Record] | None = None,
 ) -> Columns:
     """The steps from each member's premium of last year to this year's: member, last premium, revisions,
     inflation, own claims, others' claims, membership, premium. Each row adds up.
@@ -137,7 +161,7 @@ def pool_statement(
     as billed, revisions is the effect of claims and terms that have changed since. Membership is that of
     members who joined or left.
     """
-    listings, year = _listings(members, claims, year, index, priors)
+    listings, year = _listings(members, claims, year, index, priors, volumes)
     billed = floats([math.nan if row["last premium"] is None else row["last premium"] for row in members])
     found = steps(listings, year, index, estimator_of(method, half_life, largest), billed, rounding)
     return {
@@ -153,7 +177,12 @@ def pool_statement(
 
 
 def _listings(
-    members: list[Record], claims: list[Record], year: int | None, index: Index, priors: str
+    members: list[Record],
+    claims: list[Record],
+    year: int | None,
+    index: Index,
+    priors: str,
+    volumes: list[Record] | None,
 ) -> tuple[list[Listing], int]:
     """Returns each member's listing, and the year to settle."""
     if looks_like_changes(index):
@@ -166,14 +195,36 @@ def _listings(
     first, last = int(years.min()), int(years.max())
     if year is not None and year > last:
         raise DomainError(f"the listing ends in {last}; list a claim of 0 for a year with none", "year", year)
+    by_member = _volumes(volumes, [member.name for member in pool])
     listings = [
-        Listing(member, amounts[own], years[own], _joined(row, years[own], first), row["left"])
+        Listing(
+            member,
+            amounts[own],
+            years[own],
+            _joined(row, years[own], first),
+            row["left"],
+            by_member.get(member.name),
+        )
         for member, row, own in zip(pool, members, group_rows(owners, len(pool)), strict=True)
     ]
     year = last if year is None else year
     if priors == "checked":
         refuse_unfit_priors(listings, year, index)
+    refuse_unstated_growth(listings, year, index)
     return listings, year
+
+
+def _volumes(rows: list[Record] | None, names: list[str]) -> dict[str, dict[int, float]]:
+    found: dict[str, dict[int, float]] = {}
+    for row, owner in zip(rows, places(rows, "member", names, "members"), strict=True) if rows else ():
+        with row.located():
+            checks.positive("volume", row["volume"])
+            own, year = found.setdefault(names[owner], {}), int(row["year"])
+            if year in own:
+                raise KindError(f"{names[owner]} has two volumes for it", "year", year)
+            own[year] = row["volume"]
+            checks.comparable("volume", floats(list(own.values())))
+    return found
 
 
 def _joined(member: Record, years: Floats, first: int) -> int:
