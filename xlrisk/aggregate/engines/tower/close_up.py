@@ -28,10 +28,9 @@ UPPER_PART = 0.65
 """The quantile that a window is cut to is seldom lower in it."""
 
 _FEWEST_CELLS = 33  # The margins of a cubic grid must fit in its padding.
+_CELLS_IF_STEPPED, _RESOLVING = 40, 40 * 2**9  # The second just resolve the steps at the quantile.
 _LEVELS = 4
-_TOGETHER = (
-    2**12
-)  # Grids up to this size go down the tower in one pass, since its overhead is most of their cost.
+_TOGETHER = 2**12  # Up to this size, grids share one pass down the tower, which is mostly overhead.
 
 
 class CloseUp(Window):
@@ -53,8 +52,10 @@ class CloseUp(Window):
         self.bottom = max(self.bottom, start)
         # The first grids leave room for finer ones: more of it, where the ripples are out of reach anyway.
         needed = not content.stepped and self.width <= content.coarsest_span * content.most_cells
-        spare = 8 if needed else 64
-        while first.span / 4 > content.coarsest_span and first.cells * spare <= content.most_cells:
+        most = content.most_cells // (4 if needed else 32)
+        if content.stepped:
+            most = min(most, _RESOLVING // 2 ** (_LEVELS - 1))
+        while first.span / 4 > content.coarsest_span and 2 * first.cells <= most:
             first = _finer(first, 1)
         levels = max((content.most_cells // first.cells).bit_length(), _LEVELS)
         self._grids, self._of_ladder = [_finer(first, level) for level in range(levels)], tails
@@ -73,9 +74,11 @@ class CloseUp(Window):
             yield Stage(self, Curves(grids, own, 0.0, content.remainder_mass, self.floor, False, rough))
 
 
-def first_grid(floor: float, width: float, unit: float) -> Grid:
-    """Its span is the unit times a power of two, so that it holds round terms."""
-    span = math.ldexp(unit, math.floor(math.log2(width / (_FEWEST_CELLS * unit))))
+def first_grid(floor: float, width: float, unit: float | None) -> Grid:
+    """Its span is the unit times a power of two, so that it holds round terms. A total of steps has no unit."""
+    span = width / (_CELLS_IF_STEPPED - 1)
+    if unit:
+        span = math.ldexp(unit, math.floor(math.log2(width / (_FEWEST_CELLS * unit))))
     origin = math.floor(floor / span)
     cells = scipy.fft.next_fast_len(math.ceil((floor + width) / span) - origin, real=True)
     return Grid(span, origin, cells, TILT, True, PADDING)

@@ -148,34 +148,51 @@ def blended_tvar(totals: Totals, chance: Floats) -> Floats:
     mean = sum(weight * total.mean for weight, total in totals)
 
     def settle(blend: Blend, tail: Floats, found: Floats, _: object) -> Floats:
-        def error(read: Callable[[Floats, int], Floats]) -> Floats:
-            left, middle, right = read(around, 0)[1].reshape(3, -1)
-            return np.concatenate([read(found, 1)[1] + _NEAR * found * middle, left, right])
-
-        def allowed(residual: bool) -> tuple[Floats, Floats]:
-            """Returns the TVaRs, and the errors that prove them and that the quantiles are near."""
-            tvar = found + (mean - blend.estimate(found, 1)[0]) / tail
-            left, middle, right = blend.estimate(around, 0)[0].reshape(3, -1) - tail
-            of_tvar = RELATIVE / 2 * tvar * tail - ROUNDING * mean - residual * _NEAR * found * abs(middle)
-            return tvar, np.concatenate([of_tvar, left, -right])
-
         for _ in range(_MOST_SEARCHES):
-            if not np.isfinite(found).all():
+            tvar, refined = _tvar_at(blend, found, tail, mean)
+            if not (refined and np.isnan(tvar).any()):
                 break
-            around = np.outer([1 - _NEAR, 1, 1 + _NEAR], found).ravel()
-            most = allowed(False)[1]
-            if not (most[: tail.size].min() > 0 and blend.can_reach(most[tail.size :], np.tile(tail, 2))):
+            if not np.isfinite(found := quantiles.search(blend, tail)[0]).all():
                 break
-            # Finer grids move the quantiles, but seldom by enough to search again.
-            refined = blend.refine(error, _MARGIN * most)
-            tvar, most = allowed(refined)
-            proved = (error(blend.estimate) <= most).reshape(3, -1).all(axis=0)
-            if proved.all() or not refined:
-                return np.where(proved, tvar, math.nan)
-            found = quantiles.search(blend, tail)[0]
-        return np.full(tail.size, math.nan)
+        return tvar
 
     return _by_windows(totals, chance, settle, False)
+
+
+def _tvar_at(blend: Blend, found: Floats, tail: Floats, mean: float) -> tuple[Floats, bool]:
+    """Takes the quantiles on the present grids. Returns the TVaRs that it can prove, and whether it refined."""
+
+    def tvar() -> Floats:
+        return found + (mean - blend.estimate(found, 1)[0]) / tail
+
+    def above_tail() -> Floats:
+        return blend.estimate(around.ravel(), 0)[0].reshape(3, -1) - tail
+
+    def error(read: Callable[[Floats, int], Floats]) -> Floats:
+        left, middle, right = read(around.ravel(), 0)[1].reshape(3, -1)
+        return np.concatenate([read(found, 1)[1] + near * middle, left, right])
+
+    def allowed(has_moved: bool) -> Floats:
+        """Such errors prove the TVaR, and that its quantile is near."""
+        left, middle, right = above_tail()
+        of_tvar = RELATIVE / 2 * tvar() * tail - ROUNDING * mean - has_moved * near * abs(middle)
+        return np.concatenate([of_tvar, left, -right])
+
+    near = _NEAR * found
+    around = found + np.outer([-1, 0, 1], near)
+    # A nearer quantile costs the TVaR less, but needs a better tail. Where the tail is steep, that pays.
+    left, _, right = above_tail()
+    balanced = np.sqrt(RELATIVE / 2 * abs(tvar()) * tail * near / np.maximum(left - right, ABSOLUTE))
+    if (balanced < 0.7 * near).any():
+        near = np.clip(balanced, near / 100, near)
+        around = found + np.outer([-1, 0, 1], near)
+    most = allowed(False)
+    if not (most[: tail.size].min() > 0 and blend.can_reach(most[tail.size :], np.tile(tail, 2))):
+        return np.full(tail.size, math.nan), False
+    # Finer grids move the quantiles, but seldom by enough to search again.
+    refined = blend.refine(error, _MARGIN * most)
+    proved = (error(blend.estimate) <= allowed(refined)).reshape(3, -1).all(axis=0)
+    return np.where(proved, tvar(), math.nan), refined
 
 
 def _refined_for_quantiles(blend: Blend, found: Floats, tail: Floats) -> bool:

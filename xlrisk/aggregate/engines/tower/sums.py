@@ -27,7 +27,7 @@ _MOST_GROWTH = 4  # Rather than be simulated, a total takes a table so many time
 _MOST_CELLS = 2**16  # In one layer's width. The error on so fine a grid is that of rounding.
 _FIRST_CELLS, _FEWEST_IN_PIECE = 16, 8
 _FIRST_ASKED = 2**9  # Most tables need a grid so fine.
-_MOST_AT_ONCE, _SMALL_ROW = 8, 2**11  # More losses at once take fewer transforms, but longer ones.
+_MOST_AT_ONCE, _AT_ONCE = 8, 2**14  # More losses at once take fewer transforms, but longer ones.
 _KINKED = 4  # A sum of so many losses is smooth, wherever their density jumps.
 _FIRST_IF_KINKED = 2**7  # The moments of one loss hold on the table after this, whatever its kinks.
 _SMOOTH_CELLS = 2**9  # A smooth tail that needs more in a piece is not worth that growth.
@@ -308,9 +308,7 @@ def _halved(means: Floats) -> Floats:
 
 def _tails_of_sums(of_one: Floats, mass: float, cells: int, rows: int) -> Floats:
     """A sum is above an amount if its last few losses are, or else if the others are above what those leave."""
-    few = min(
-        rows, _MOST_AT_ONCE if cells < _SMALL_ROW else min(max(cells // of_one.size, 2), _MOST_AT_ONCE // 2)
-    )
+    few = min(max(rows - 1, 1), max(_AT_ONCE // cells, 2), _MOST_AT_ONCE)
     size = scipy.fft.next_fast_len(max(cells, of_one.size) + few * of_one.size, real=True)
     of_masses, of_tails = np.empty((2, few, size // 2 + 1), complex)
     of_masses[0] = scipy.fft.rfft(-np.diff(of_one, prepend=mass, append=0.0), size)

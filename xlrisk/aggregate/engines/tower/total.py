@@ -205,7 +205,7 @@ class TowerTotal(Tailored):
         floor, narrowest = self.floor
         # A narrower one would tilt more steeply than the floor allows.
         narrowest *= close_up.TILT / close_up.PADDING * PADDING / STEEP_TILT
-        return close_up.first_grid(floor, max(top - floor, narrowest), self.unit)
+        return close_up.first_grid(floor, max(top - floor, narrowest), None if self._stepped else self.unit)
 
     @cached_property
     def _kept(self) -> Callable[..., Any]:
