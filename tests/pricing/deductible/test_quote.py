@@ -114,3 +114,16 @@ def test_short_and_long_aggregate_limits_against_the_count_of_equal_losses(limit
     premium = 1000 * count - stats.poisson(count).expect(lambda n: np.minimum(100 * n, limit))
     policy = ["A", premium, "unlimited", 100, 0, "unlimited", 0, limit]
     assert udfs.DEDUCTIBLE_QUOTE([policy], "Fixed(1000)")[1][4] == pytest.approx(count)
+
+
+def test_policies_with_the_same_terms_keep_their_own_sums_insured():
+    insured = (1000, 500, 110)
+    policies = [[f"Policy {cap}", 300, cap, 0, 100, 250, 20] for cap in insured]
+    for cap, row in zip(insured, udfs.DEDUCTIBLE_QUOTE(policies, TABLE, headers=False), strict=True):
+        count = 300 / (np.minimum(AMOUNTS, cap) @ CHANCES)
+        assert row[6] == pytest.approx(300 - kept_loss_by_loss(stats.poisson(count), 100, 250, 20), rel=1e-5)
+    halved = udfs.DEDUCTIBLE_QUOTE(policies[:2], TABLE, scaled_from=1000, headers=False)[1]
+    count = 600 / np.dot(AMOUNTS, CHANCES)
+    assert halved[6] == pytest.approx(
+        300 - kept_loss_by_loss(stats.poisson(count), 200, 500, 40) / 2, rel=1e-5
+    )

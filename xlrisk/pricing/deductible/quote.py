@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from xlrisk import checks
-from xlrisk.arrays import floats
-from xlrisk.distributions import Frequency, NegBin, Severity
+from xlrisk.arrays import Floats, floats
+from xlrisk.distributions import Frequency, Layer, NegBin, Severity
 from xlrisk.errors import DomainError, InfiniteError
 from xlrisk.numerics import crossing
 from xlrisk.pricing.deductible.maintenance import Maintained
@@ -26,6 +28,7 @@ class Terms:
     aggregate_limit: float = math.inf
     maintenance: float = 0.0
     prefix: str = ""
+    _latest: list[tuple[Severity, Maintained, float]] = field(default_factory=list, init=False, compare=False)
 
     def __post_init__(self) -> None:
         checks.non_negative(f"{self.prefix}deductible", self.deductible)
@@ -38,9 +41,9 @@ class Terms:
                 "it must be at most the deductible", f"{self.prefix}maintenance", self.maintenance
             )
 
-    def excess(self, severity: Severity) -> float:
-        """Returns the mean part of a loss above the deductible."""
-        excess = float(severity.layer_moment(math.inf, self.deductible))
+    def excess(self, severity: Severity, known: float | None = None) -> float:
+        """Returns the mean part of a loss above the deductible. A book has those `known` from `layer_means`."""
+        excess = float(severity.layer_moment(math.inf, self.deductible)) if known is None else known
         if math.isinf(excess):
             raise InfiniteError("the mean loss is infinite without one", "sum_insured")
         if excess == 0:
@@ -48,16 +51,17 @@ class Terms:
             raise DomainError(rule, f"{self.prefix}deductible", self.deductible)
         return excess
 
-    def premium_by_count(self, severity: Severity) -> Callable[[Frequency], float]:
+    def premium_by_count(
+        self, severity: Severity, excess: float | None = None
+    ) -> Callable[[Frequency], float]:
         """Returns the net premium as a function of the number of losses."""
-        excess = self.excess(severity)
+        excess = self.excess(severity, excess)
         if math.isinf(self.aggregate_limit):
             return lambda frequency: frequency.expected * excess
         is_short = self.aggregate_limit <= _SHORT_GRID * self.deductible
         # The grids hold what is kept to a relative error, which would be too much of a far smaller premium.
         if self.maintenance or (is_short and excess >= severity.mean / 3):
-            maintained = Maintained(severity, self.deductible, self.aggregate_limit, self.maintenance)
-            within = float(severity.layer_moment(self.deductible))
+            maintained, within = self._maintained(severity)
             return lambda count: (
                 count.expected * excess + max(count.expected * within - maintained.kept(count), 0)
             )
@@ -70,12 +74,23 @@ class Terms:
 
         return limited
 
-    def count_for(self, net_premium: float, severity: Severity, variance_ratio: float) -> float:
+    def _maintained(self, severity: Severity) -> tuple[Maintained, float]:
+        """Returns the grids, and the mean loss kept. Policies that differ only in a higher sum insured share them."""
+        if isinstance(severity, Layer) and not severity.attachment and severity.limit >= self.deductible:
+            severity = severity.severity
+        if not self._latest or self._latest[0][0] is not severity:
+            maintained = Maintained(severity, self.deductible, self.aggregate_limit, self.maintenance)
+            self._latest[:] = [(severity, maintained, float(severity.layer_moment(self.deductible)))]
+        return self._latest[0][1:]
+
+    def count_for(
+        self, net_premium: float, severity: Severity, variance_ratio: float, excess: float | None = None
+    ) -> float:
         """Returns the expected number of losses, from the ground up, that this premium pays for."""
-        most = net_premium / self.excess(severity)
+        most = net_premium / self.excess(severity, excess)
         if math.isinf(self.aggregate_limit):
             return most
-        premium = self.premium_by_count(severity)
+        premium = self.premium_by_count(severity, excess)
 
         def gap(count: float) -> float:
             return premium(NegBin(count, variance_ratio)) - net_premium
@@ -114,12 +129,24 @@ class Quote(NamedTuple):
     net_premium: float
 
 
-def quote(
-    net_on_hand: float, expiring: Terms, terms: Terms, severity: Severity, variance_ratio: float
-) -> Quote:
-    """The severity is capped at the sum insured already."""
-    checks.positive("premium", net_on_hand)
-    count = expiring.count_for(net_on_hand, severity, variance_ratio)
-    return Quote(
-        count, count * severity.mean, terms.premium_by_count(severity)(NegBin(count, variance_ratio))
+def layer_means(severity: Severity, factors: Floats, sums_insured: Floats, deductibles: Floats) -> Floats:
+    """Returns the mean of each scaled and capped loss above each deductible, for a whole book at once."""
+    return factors * severity.layer_moment(
+        np.maximum(sums_insured - deductibles, 0) / factors, deductibles / factors
     )
+
+
+def quote(
+    net_on_hand: float,
+    expiring: Terms,
+    terms: Terms,
+    severity: Severity,
+    variance_ratio: float,
+    means: list[float],
+) -> Quote:
+    """The severity is capped at the sum insured already. Its `means` are above 0 and above each deductible."""
+    checks.positive("premium", net_on_hand)
+    whole, above_expiring, above_new = means
+    count = expiring.count_for(net_on_hand, severity, variance_ratio, above_expiring)
+    premium = terms.premium_by_count(severity, above_new)
+    return Quote(count, count * whole, premium(NegBin(count, variance_ratio)))

@@ -1,11 +1,16 @@
 """The gross premiums of a book of policies under new deductibles."""
 
 import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
 
 from xlrisk import checks, limits
+from xlrisk.arrays import floats
 from xlrisk.distributions import Layer, Scaled, Severity
 from xlrisk.errors import DomainError
-from xlrisk.pricing.deductible.quote import Loadings, Terms, quote
+from xlrisk.pricing.deductible.quote import Loadings, Terms, layer_means, quote
 from xlrisk.pricing.pacing import paced
 from xlrisk.sheet.core.declaration import Argument, Group, worksheet_function
 from xlrisk.sheet.core.results import Columns, or_word
@@ -26,6 +31,7 @@ _POLICIES = records(
     Column("expiring_maintenance", readers.number, default=0.0, aliases=("expiring maintenance deductible",)),
     most_rows=limits.QUOTED_POLICIES,
 )
+_TERMS_KEPT = 64
 _HEADINGS = (
     "policy",
     "deductible",
@@ -88,16 +94,20 @@ def deductible_quote(
     checks.require("variance_ratio", variance_ratio, lambda x: x >= 1, "it must be at least 1")
     if scaled_from is not None:
         checks.positive("scaled_from", scaled_from)
-    rows = []
-    for policy in paced(policies, "policies"):
+    # Policies with the same terms share their grids.
+    rows, shared = [], lru_cache(_TERMS_KEPT)(Terms)
+    for policy, means in zip(
+        paced(policies, "policies"), _means(policies, severity, scaled_from), strict=True
+    ):
         with policy.located():
             on_hand = policy["premium"]
             count, full, net = quote(
                 on_hand if premiums == "net" else loadings.net(on_hand),
-                _terms(policy, "expiring_"),
-                _terms(policy, ""),
+                shared(*_terms(policy, "expiring_")),
+                shared(*_terms(policy, "")),
                 _losses(severity, policy["sum_insured"], scaled_from),
                 variance_ratio,
+                means,
             )
         gross = loadings.gross(net)
         change = (net if premiums == "net" else gross) / on_hand - 1
@@ -106,11 +116,19 @@ def deductible_quote(
     return dict(zip(_HEADINGS, zip(*rows, strict=True), strict=True))
 
 
-def _terms(policy: Record, prefix: str) -> Terms:
-    deductible, limit, maintenance = (
-        policy[prefix + n] for n in ("deductible", "aggregate_limit", "maintenance")
+def _means(policies: list[Record], severity: Severity, scaled_from: float | None) -> list[list[float]]:
+    """A figure that is out of range gets a stand-in here, and its error when its row is quoted."""
+    insured = floats([[policy["sum_insured"]] for policy in policies])
+    insured[(insured <= 0) | (np.isinf(insured) & bool(scaled_from))] = 1
+    deductibles = np.maximum(
+        [[0, policy["expiring_deductible"], policy["deductible"]] for policy in policies], 0
     )
-    return Terms(deductible, limit, maintenance, prefix)
+    factors = insured / scaled_from if scaled_from else floats(1)
+    return layer_means(severity, factors, insured, deductibles).tolist()
+
+
+def _terms(policy: Record, prefix: str) -> tuple[Any, ...]:
+    return *(policy[prefix + name] for name in ("deductible", "aggregate_limit", "maintenance")), prefix
 
 
 def _losses(severity: Severity, sum_insured: float, scaled_from: float | None) -> Severity:
