@@ -114,7 +114,7 @@ def test_a_trial_alone_settles_no_invented_claims():
         ({"years_left": [None, 2023]}, "the year that B left"),
         (
             {"members": [*MEMBERS, ["C", 26, 99, 2025, 1]], "claims": [*CLAIMS, *[["C", 2025, 90]] * 2]},
-            "Prior: the claims of C plainly exceed its prior",
+            "the prior of C is 1: its claims on the pool, 128 a year, plainly exceed it",
         ),
         ({"addressee": "Z"}, "Statement for: no row"),
         (

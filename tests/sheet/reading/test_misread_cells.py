@@ -420,3 +420,12 @@ def test_a_first_row_named_like_a_header_is_kept_if_it_holds_a_distribution(name
         "AGG_COMPARE", [[name, "Compound(3; Exponential(5))"], ["Other", "Compound(4; Exponential(5))"]]
     )
     assert [row[:2] for row in table[1:]] == [[name, 15], ["Other", 20]]
+
+
+@pytest.mark.parametrize(
+    ("amounts", "counts"),
+    [([5, 15, 30, 50], [400, 90, 20, 3]), ([0.1, 0.2, 0.3, 0.4], [40, 30, 20, 10]), ([0.25, 0.75], [9, 1])],
+)
+def test_amounts_that_happen_to_sum_to_1_or_100_are_not_taken_for_weights(amounts, counts):
+    table = call("SEV_TABLE", down(*amounts), down(*counts))
+    assert call("SEV_LEV", "unlimited", table) == approx(np.average(amounts, weights=counts))

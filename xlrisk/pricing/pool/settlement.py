@@ -21,6 +21,8 @@ Index = float | dict[int, float]
 _NEXT_TO_NOTHING = 1e-3
 """Expected claims below this part of a member's lower limit and of its cover are no price for that cover."""
 _PLAINLY = 1e-3
+_DOUBT = 1.5
+"""A prior is a judgement, and may be off by this factor."""
 _SMALLEST_PRIOR, _LARGEST_CLAIM = 100, 30
 """They are a divisor and a multiple of a member's lower limit."""
 
@@ -174,11 +176,13 @@ def _prior_fault(member: Member, prior: float, paid: Floats, years: float) -> st
     """The prior is tested as a Poisson number of claims on the pool."""
     if prior < min(member.lower, member.width) / _SMALLEST_PRIOR:
         return "it is far below its limits, so the cover would be all but free"
-    if paid.size and special.pdtrc(paid.size - 1, prior * years / paid.mean()) < _PLAINLY:
+    # Claims of uneven size vary as fewer of this size would.
+    size = paid @ paid / paid.sum() if paid.size else 0.0
+    if size and special.gammainc(paid.sum() / size, _DOUBT * prior * years / size) < _PLAINLY:
         return f"its claims on the pool, {paid.sum() / years:,.4g} a year, plainly exceed it"
     # However large the claims that it stands for, some would have been seen.
     largest = min(member.width, _LARGEST_CLAIM * max(member.lower, paid.max(initial=0)))
-    if largest and special.pdtr(paid.size, prior * years / largest) < _PLAINLY:
+    if largest and special.pdtr(paid.size, prior / _DOUBT * years / largest) < _PLAINLY:
         return f"it plainly exceeds its claims on the pool, {paid.sum() / years:,.4g} a year"
     return ""
 

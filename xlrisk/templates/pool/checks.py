@@ -105,7 +105,7 @@ def _add_members_table(book: Book) -> None:
 def add_checks(book: Book) -> None:
     _add_members_table(book)
     book.workings.heading("The members and the year")
-    for add in (_members, _priors, _units, _year, _trend):
+    for add in (_members, _units, _year, _trend):
         add(book)
 
 
@@ -165,46 +165,6 @@ def _members(book: Book) -> None:
             "Give it a prior.",
             _who("is_thin"),
         ),
-    )
-
-
-def _priors(book: Book) -> None:
-    """A prior that is too low lets a member ride free, and one for an old member would cut its bill."""
-
-    def excess(over: str) -> str:
-        criteria = f'claim_members,"="&[prior_names],claim_amounts,">"&{over}'
-        total, count = so_far(f"SUMIFS(claim_amounts,{criteria}"), so_far(f"COUNTIFS({criteria}")
-        return f"IF(ISNUMBER({over}),{total}-{over}*{count},0)"
-
-    count = "(INDEX(listed,[#])-INDEX(listed_below,[#]))"
-    implied = f"{count}*{_PRIOR}*(year_given-INDEX(first_years,[#])+1)/[prior_claims]"
-    book.workings.table(
-        "Priors",
-        Field("prior_names", "Member", TEXT, copy_of("member_names")),
-        Field(
-            "prior_claims",
-            "With a prior: claims on the pool",
-            MONEY,
-            f"=IF(N({_PRIOR})>0,{excess(_LOWER)}-{excess(_UPPER)},0)",
-        ),
-        Field(
-            "prior_is_low",
-            "Prior plainly too low",
-            COUNT,
-            f"=IFERROR(IF(AND(INDEX(takes_part,[#])=1,1-POISSON({count}-1,{implied},TRUE)<{PLAINLY}),1,0),0)",
-        ),
-        room=MEMBERS_ROOM,
-        note="The prior is tested as a Poisson number of claims, each of the member's own mean size.",
-    )
-    check_scale(
-        book,
-        "The priors against the claims",
-        "SUM(prior_is_low)=0",
-        sentence(
-            "the claims of {} plainly exceed its prior, so the others would pay for them. Agree on a higher one.",
-            _who("prior_is_low"),
-        ),
-        "priors",
     )
 
 

@@ -33,7 +33,7 @@ from xlrisk.templates.kit.plausibility import sentence
 MEMBERS_ROOM = 30
 LISTINGS = 'headed_members,claims,year_given,inflation,half_life,IF(method="fitted",largest,"")'
 """The first arguments of POOL_SETTLEMENT and POOL_STATEMENT."""
-PRIORS = 'IF(far_apart="as meant","agreed","checked")'
+PRIORS = 'IF(far_apart="as meant","agreed",priors_are)'
 DRAWN = 10
 MEMBER_AXIS = f"Member (the first {DRAWN})"
 _CLAIMS_ROOM, _VOLUMES_ROOM = 20_000, 600
@@ -94,6 +94,19 @@ def add_terms(book: Book) -> None:
         TEXT,
         one_of("complete").optional,
         note="Needed only if a member has far fewer claims than usual.",
+    )
+    inputs.input(
+        "priors_are",
+        "Priors are",
+        "checked",
+        TEXT,
+        one_of("checked", "agreed"),
+        holds="settings",
+        note="Checked stops a prior that the member's own claims plainly contradict.",
+    )
+    book.assume(
+        "The priors are agreed, whatever the members have claimed.",
+        when=f'AND(COUNT(priors)>0,{PRIORS}="agreed")',
     )
     add_addressee(book, "member_names", "settled_names", "Statement")
     book.state_terms(

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 import udfs
@@ -27,3 +28,16 @@ def test_a_prior_that_chance_explains_is_taken(prior):
     assert columns(udfs.POOL_SETTLEMENT(members(prior), CLAIMS))["expected claims"][1] == pytest.approx(
         expected
     )
+
+
+def test_the_true_prior_of_heavy_claims_is_taken():
+    generator, prior = np.random.default_rng(3), 10 * 100 * (1 - 100**-0.1) / 0.1
+    pool = [["Member", "Lower", "Upper", "Prior"], ["A", 100, 10_000, prior], ["B", 100, 10_000, prior]]
+    for _ in range(40):
+        claims = [
+            [member, year, 100 * (1 + excess)]
+            for member in "AB"
+            for year in range(2021, 2026)
+            for excess in generator.pareto(1.1, generator.poisson(10)).tolist()
+        ]
+        assert isinstance(udfs.POOL_SETTLEMENT(pool, claims), list)

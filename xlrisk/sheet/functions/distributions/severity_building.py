@@ -48,8 +48,12 @@ def _amounts(given: Any, name: str) -> lines.Line:
 
 
 def _refuse_swapped(amounts: Floats, weights: Floats) -> None:
-    """Weights that sum to 1 are always taken as they are."""
+    """Weights that sum to 1 are always taken as they are, and so are counts that fall as the amounts rise."""
     if amounts.size < 2 or abs(weights.sum() - 1) <= _ROUNDED:
+        return
+    is_in_order = (np.diff(amounts) > 0).all() and (np.diff(weights) <= 0).all()
+    # Round figures may be losses from the largest down, unless they are percentages.
+    if is_in_order and not (weights % 1).any() and ((weights % 5).any() or weights.sum() == 100):
         return
     are_shares = abs(amounts.sum() - 1) <= _ROUNDED
     are_percentages = abs(amounts.sum() / 100 - 1) <= _ROUNDED and weights.max() > 100
