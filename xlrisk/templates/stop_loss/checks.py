@@ -219,10 +219,6 @@ def _method(book: Book) -> None:
             ),
         ):
             book.warn(f"AND({ON_TOTALS},{when})", words)
-        book.assume(
-            "Beyond the highest priority that the totals price, the tail is that of one large loss.",
-            when=f'AND({IS_BOUNDED},totals_method="{PREDICTIVE}")',
-        )
         book.assume("No one loss can move a year's total much.", when=f'AND({ON_TOTALS},large_losses="none")')
         book.assume(
             "A year with claims has a lognormal aggregate loss, with the mean of the years as if, and a spread "
@@ -232,4 +228,8 @@ def _method(book: Book) -> None:
         book.assume(
             "A year with claims has a lognormal aggregate loss, fitted to the mean and variance of the years as if.",
             when=f'AND({ON_TOTALS},totals_method="lognormal")',
+        )
+        book.assume(
+            "Beyond the highest priority that the totals price, the tail is that of one large loss.",
+            when=f'AND({IS_BOUNDED},totals_method="{PREDICTIVE}")',
         )
