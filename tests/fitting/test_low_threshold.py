@@ -82,11 +82,57 @@ def test_a_named_family_holds_from_the_threshold_up():
     assert "Pareto" not in model(losses, years, families="Lognormal", largest_loss=1e5)
 
 
-def test_no_price_jumps_as_a_loss_passes_the_knots_the_start_of_the_tail_and_the_breaks():
+def test_no_price_jumps_as_a_loss_passes_the_start_of_the_tail_or_the_break():
     losses, years = spread_evenly(200, 2.5, 1.3, 250)
-    texts = [model(np.append(one, losses[1:]), years, largest_loss=1e4) for one in np.geomspace(105, 400, 30)]
-    prices = np.log([udfs.XL_PREMIUM(text, None, 1000, 1000) for text in texts])
-    assert np.abs(np.diff(prices, 2)).max() < 0.01
+
+    def log_prices(amounts):
+        return np.log(
+            [price(np.append(one, losses[1:]), years, 1000, 1000, largest_loss=1e4) for one in amounts]
+        )
+
+    for passed in losses[99:103]:
+        assert np.ptp(log_prices([passed * (1 - 1e-5), passed * (1 + 1e-5)])) < 2e-3
+    assert np.abs(np.diff(log_prices(np.geomspace(200, 600, 24)), 2)).max() < 0.01
+
+
+@pytest.mark.parametrize("smallest", [100, 120, 300])
+def test_no_price_jumps_at_a_hundred_losses_even_if_they_start_above_the_threshold(smallest):
+    listings = [spread_evenly(count, 1.6, 1.6, 250) for count in (99, 100, 101, 102)]
+    prices = [price(losses * smallest / 100, years, 2000, 2000) / losses.size for losses, years in listings]
+    assert prices == pytest.approx([prices[0]] * 4, rel=0.02)
+
+
+@pytest.mark.parametrize("count", [25, 100])
+def test_a_gap_above_the_threshold_does_not_lighten_the_tail(count):
+    losses, years = spread_evenly(count, 1.6, 1.6, 250)
+    expected = price(losses * 3, years, 2000, 2000, threshold=300)
+    assert price(losses * 3, years, 2000, 2000) == pytest.approx(expected, rel=0.05)
+
+
+@pytest.mark.parametrize("blur", [0, 1e-3])
+@pytest.mark.parametrize(
+    ("count", "rank", "equal"), [(400, 60, 40), (400, 80, 60), (400, 100, 50), (25, 24, 15)]
+)
+def test_a_heap_at_the_start_of_the_tail_does_not_move_a_layer_above_it(count, rank, equal, blur):
+    losses, years = spread_evenly(count, 1.6, 1.6, 250)
+    heaped = np.append(losses, losses[rank] * (1 + blur * np.linspace(0, 1, equal)))
+    found = price(heaped, np.resize(years, heaped.size), 1000, 1000)
+    assert found == pytest.approx(price(losses, years, 1000, 1000), rel=0.05)
+
+
+def test_a_short_listing_rounded_to_its_threshold_is_priced_nearly_as_if_it_were_not():
+    losses, years = spread_evenly(25, 1.6, 1.6, 250)
+    assert price(np.round(losses / 50) * 50, years, 2000, 2000) == pytest.approx(
+        price(losses, years, 2000, 2000), rel=0.2
+    )
+
+
+def test_a_short_pareto_listing_is_loaded_little_more_than_by_the_doubt_in_its_alpha():
+    losses, years = spread_evenly(25, 1.6, 1.6, 250)
+    for size in (500, 2000):
+        assert (
+            0.9 < price(losses, years, size, size) / price(losses, years, size, size, families="Pareto") < 1.3
+        )
 
 
 @pytest.mark.parametrize("unit", [10, 50, 100])

@@ -131,7 +131,7 @@ def _with_a_break(hazard, limit):
     at = hazard * (2 + logs.sum()) / (4 + exact.sum())
     blurred = np.maximum(stats.logistic(at, 0.07 * at).ppf((np.arange(4000) + 0.5) / 4000), 0)[:, None]
     beyond, passed = np.maximum(logs - blurred, 0).sum() / 4000, (logs[exact] > blurred).sum() / 4000
-    changes, prior = np.log(5) * ((np.arange(160)[:, None] + 0.5) / 80 - 1), stats.logistic(-0.25, 0.7)
+    changes, prior = np.log(5) * ((np.arange(160)[:, None] + 0.5) / 80 - 1), stats.logistic(0, 0.7)
     first = np.exp(np.linspace(-2, 3.5, 120))
     second = first * np.exp(changes)
 
@@ -153,7 +153,7 @@ def _with_a_break(hazard, limit):
 
 def test_the_families_weights_and_tail_are_those_of_the_posterior():
     found = np.array([_by_scipy(family, 600) for family in TAIL_FAMILIES])
-    found[0] += 8 * (_with_a_break(1.5, 600) + _with_a_break(2.5, 600))
+    found[0] += _with_a_break(2.5, 600)
     evidence, tails = found.T
     given = {"families": ", ".join(TAIL_FAMILIES), "limit": 600, "prior_alpha": 2, "prior_sd": 1}
     table = columns(ranged([[0.001, 700]], **given))
@@ -201,6 +201,11 @@ def test_the_scenarios_hold_the_tvar_of_the_whole_grid():
     whole = tvar(posterior.tails(np.log(np.maximum(amounts / 100, 1))), posterior.masses)
     assert tvar([one.sf(amounts) for one in severities], np.array(weights)) == pytest.approx(whole, rel=8e-3)
     assert len(severities) <= 10
+
+
+def test_the_last_digit_of_the_losses_does_not_change_the_text():
+    nudged = model(np.nextafter(LOSSES, 0), largest_loss=np.nextafter(5000, 0))
+    assert nudged.split("largest_loss")[0] == model(largest_loss=5000).split("largest_loss")[0]
 
 
 def test_the_interval_is_that_of_draws_from_the_posterior():

@@ -1,4 +1,4 @@
-"""The smaller losses of a long listing, which follow their own curve so that they cannot dictate the tail.
+"""The smaller losses of a listing, which follow their own curve so that they cannot dictate the tail.
 
 Amounts are multiples of the threshold, and `logs` are their logs.
 """
@@ -15,6 +15,14 @@ from xlrisk.fitting.tail_families import rounded
 
 TAIL_LOSSES = 100
 """They fix an alpha to a tenth. With many more, a family's misfit to a real listing can outgrow that doubt."""
+_FEWEST_LEFT = 5
+_SAME = 1 + 1e-6
+"""Losses within this factor are equal."""
+_STARK = 5.0
+_LEAST_GAIN = 8.0
+"""A heap or a gap changes the alpha by a stark factor, and adds this much to the log likelihood."""
+_STRAYS = 0.1
+"""A gap may hold this share of the losses. A higher one could leave a tail of a few that are close by chance."""
 _HAZARD_OF_A_PIECE = 0.35
 _MOST_PIECES = 10
 _EVENNESS = 0.25
@@ -77,27 +85,61 @@ NO_BODY = Body(np.zeros(1), np.zeros(1), np.zeros(1))
 def split(exact: Points, censored: Points) -> tuple[Body, Points, Points]:
     """Returns the body, and the exact and censored losses of the tail as multiples of its start.
 
-    The tail starts at a loss, and so moves with the losses without a jump. Each exact loss must count once.
+    Each exact loss must count once.
     """
-    if exact.size <= TAIL_LOSSES:
-        return NO_BODY, exact, censored
     amounts = np.sort(exact.amounts)
-    smaller, larger = amounts[:-TAIL_LOSSES], amounts[-TAIL_LOSSES:]
-    start = smaller[-1]
-    # Where a heap of equal losses fills the body or the tail, no curve can be drawn through it.
-    if not 1 + 1e-6 < start < larger[-1] / (1 + 1e-6):
+    start = _start_of_tail(amounts, censored)
+    if start <= _SAME:
         return NO_BODY, exact, censored
+    smaller, larger = amounts[amounts <= start], amounts[amounts > start]
     still_open = np.append(censored.weights[::-1].cumsum()[::-1], 0.0)[censored.amounts.searchsorted(smaller)]
     at_risk = exact.size - np.arange(smaller.size) + still_open
     beyond = censored.amounts > start
     in_tail = Points(censored.amounts[beyond] / start, censored.weights[beyond])
-    return _through(np.log(smaller), at_risk), Points(larger / start), in_tail
+    return _through(np.log(smaller), at_risk, math.log(start)), Points(larger / start), in_tail
 
 
-def _through(logs: Floats, at_risk: Floats) -> Body:
+def _start_of_tail(amounts: Floats, censored: Points) -> float:
+    """Takes the ascending losses. It is the one under the largest hundred, unless that is at a heap or a gap."""
+    start = float(amounts[-TAIL_LOSSES - 1]) if amounts.size > TAIL_LOSSES else 1.0
+    above = amounts[amounts > start * _SAME]
+    if above.size < _FEWEST_LEFT:
+        # No family could be fitted to so few alone.
+        return 1.0
+    if np.count_nonzero(amounts >= start / _SAME) > above.size + 1:
+        # Equal losses stay together. If they were rounded, they stand for all up to halfway to the next.
+        start = math.sqrt(start * above[0])
+    return _past_heap_or_gap(start, above, censored)
+
+
+def _past_heap_or_gap(start: float, amounts: Floats, censored: Points) -> float:
+    """Moves the start past losses that are far too crowded, or too sparse, to belong with the larger ones.
+
+    A family would bend to them, and carry that bend into the far tail.
+    """
+    last = np.flatnonzero(amounts[1:] > amounts[:-1] * _SAME)
+    last = last[last < amounts.size - _FEWEST_LEFT]
+    if not last.size:
+        return start
+    # A gap ends at a loss, and a heap halfway to the next.
+    cuts = np.append(amounts[last], np.sqrt(amounts[last] * amounts[last + 1]))
+    counts, ends_gap = np.tile(last + 1, 2), np.arange(cuts.size) < last.size
+    ends, some = np.log(np.append(cuts, math.inf) / start)[:, None], censored.condensed()
+    exposures = np.minimum(np.log(amounts / start), ends).sum(axis=1)
+    exposures += some.total(np.clip(some.logs - math.log(start), 0.0, ends))
+    shares = np.clip(exposures[:-1] / exposures[-1], 1e-12, 1 - 1e-12)
+    # These are the alphas under and above each cut, as multiples of the one alpha of all the losses.
+    under, above = counts / amounts.size / shares, (1 - counts / amounts.size) / (1 - shares)
+    gains = counts * np.log(under) + (amounts.size - counts) * np.log(above)
+    is_gap = (above > _STARK * under) & (counts <= 1 + _STRAYS * amounts.size)
+    gains[~np.where(ends_gap, is_gap, under > _STARK * above)] = 0.0
+    return float(cuts[gains.argmax()]) if gains.max() > _LEAST_GAIN else start
+
+
+def _through(logs: Floats, at_risk: Floats, end: float) -> Body:
     """Takes the ascending losses, and how many were known to be at least as large as each."""
     rises = -np.log1p(-1 / at_risk)
-    hazards, end = rises.cumsum(), logs[-1]
+    hazards = rises.cumsum()
     pieces = min(math.ceil(math.log1p(logs.size / TAIL_LOSSES) / _HAZARD_OF_A_PIECE), _MOST_PIECES)
     shares = np.arange(1, pieces) / pieces
     inner = (1 - _EVENNESS) * np.interp(shares * hazards[-1], hazards, logs) + _EVENNESS * shares * end

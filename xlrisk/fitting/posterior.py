@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -30,12 +29,12 @@ USUAL_TAILS = ("Pareto", "GPD", "Lognormal")
 _FEWEST_LOSSES = 3
 _WORTH_CONDENSING = 20_000
 _LEAST_MASS = 1e-12
+_DIGITS = 10
+"""Logs are rounded to them. Hosts differ in a loss's last digit, which the search for scenarios would magnify."""
 _GAUSS_SCENARIOS = 12
 
-_BREAKS = (1.5, 2.5)
-"""They are the hazards, under the best single Pareto, at which its alpha may change: 22% and 8% of losses pass."""
-_ODDS_OF_A_BREAK = 8.0
-"""Each break starts this many times as likely as a whole family. The coverage study sets it."""
+_BREAK = 2.5
+"""It is the hazard, under the best single Pareto, at which its alpha may change: 8% of losses pass it."""
 
 _RAREST = 1e-5
 """Tails are matched out to the amount that this share of the tail's losses exceed, or else to `_FARTHEST`."""
@@ -52,12 +51,6 @@ def market_prior(alpha: float | None, sd: float | None) -> AlphaPrior:
     rule = "it must be from a thousandth of prior_alpha up to prior_alpha itself"
     checks.require("prior_sd", sd, lambda x: (x >= alpha / 1000) & (x <= alpha), rule)
     return AlphaPrior((alpha / sd) ** 2, alpha / sd**2)
-
-
-class _Candidate(NamedTuple):
-    name: str
-    family: TailFamily
-    odds: float = 1.0
 
 
 class SeverityPosterior:
@@ -83,17 +76,16 @@ class SeverityPosterior:
             rule = "the largest loss must exceed it, and by a factor under 1e12"
             raise DomainError(rule, "threshold", self.threshold)
         self.body = NO_BODY
-        exact, censored = (one.scaled(self.threshold) for one in (observed.exact, observed.censored))
+        exact, censored = (_multiples(one, self.threshold) for one in (observed.exact, observed.censored))
         if len(set(families)) > 1:
             self.body, exact, censored = split(exact, censored)
         self.start_of_tail = self.body.start_of_tail(self.threshold)
-        self._candidates = _candidates(families, _condensed(exact), _condensed(censored), prior)
-        self._families = [one.family for one in self._candidates]
+        candidates = _candidates(families, _condensed(exact), _condensed(censored), prior)
+        self._names, self._families = zip(*candidates, strict=True)
         with np.errstate(all="ignore"):
             grids = [family.grid() for family in self._families]
         shapes, levels, log_masses = map(np.concatenate, zip(*grids, strict=True))
         owners = np.repeat(np.arange(len(grids)), [grid.levels.size for grid in grids])
-        log_masses += np.log([one.odds for one in self._candidates])[owners]
         if not np.isfinite(peak := log_masses.max()):
             raise DomainError("none of them can describe these losses; add Pareto or GPD", "families")
         log_masses -= peak + math.log(np.exp(log_masses - peak).sum())
@@ -104,10 +96,10 @@ class SeverityPosterior:
 
     @property
     def family_weights(self) -> dict[str, float]:
-        """The Pareto's includes that of its breaks."""
-        weights = dict.fromkeys((one.name for one in self._candidates), 0.0)
-        for index, one in enumerate(self._candidates):
-            weights[one.name] += float(self.masses[self._owners == index].sum())
+        """The Pareto's includes that of its break."""
+        weights = dict.fromkeys(self._names, 0.0)
+        for index, name in enumerate(self._names):
+            weights[name] += float(self.masses[self._owners == index].sum())
         return weights
 
     def severity(self, point: int) -> Severity:
@@ -139,7 +131,7 @@ class SeverityPosterior:
             levels, weights = _gauss_laguerre(count)
             severities = [family.severity(0.0, level / rate.item(), self.threshold) for level in levels]
         else:
-            top = min(max(math.log(largest_loss / self.start_of_tail), 0.0), self._reach)
+            top = min(max(round(math.log(largest_loss / self.start_of_tail), _DIGITS), 0.0), self._reach)
             matching = Matching(self._families, self._owners, self._grid, self.body, top)
             severities, weights = matching.scenarios(self.threshold)
         shares = [rounded(weight) for weight in weights / weights.sum()]
@@ -160,14 +152,19 @@ class SeverityPosterior:
         return math.exp(np.interp(math.log(-math.log(_RAREST)), np.log(hazards), np.log(logs)))
 
 
-def _candidates(names: Sequence[str], exact: Points, censored: Points, prior: AlphaPrior) -> list[_Candidate]:
-    found = [_Candidate(name, TAIL_FAMILIES[name](exact, censored, prior)) for name in dict.fromkeys(names)]
+def _candidates(
+    names: Sequence[str], exact: Points, censored: Points, prior: AlphaPrior
+) -> list[tuple[str, TailFamily]]:
+    """All start equally likely. The broken Pareto counts under the Pareto's name."""
+    found = [(name, TAIL_FAMILIES[name](exact, censored, prior)) for name in dict.fromkeys(names)]
     if len(found) > 1 and "Pareto" in names:
         count, rate = ParetoTail(exact, censored, prior).gamma(np.zeros((1, 1)))
-        for hazard in _BREAKS:
-            broken = BrokenParetoTail(exact, censored, prior, hazard * rate.item() / count)
-            found.append(_Candidate("Pareto", broken, _ODDS_OF_A_BREAK))
+        found.append(("Pareto", BrokenParetoTail(exact, censored, prior, _BREAK * rate.item() / count)))
     return found
+
+
+def _multiples(points: Points, threshold: float) -> Points:
+    return Points(np.exp(np.log(points.amounts / threshold).round(_DIGITS)), points.weights)
 
 
 def _condensed(points: Points) -> Points:

@@ -1,9 +1,9 @@
 """Each family's posterior for the losses above a threshold, on a grid of its parameters.
 
 Amounts are logs of multiples of the threshold, which is the start of the tail where smaller losses form a body.
- Every family has an `alpha`: that of the Pareto with the same
-probability of a loss above ten times the threshold. All share its prior, so that even one that says nothing leaves
-their evidence comparable. A second parameter, the shape, bends the tail and has a fixed, wide prior.
+Every family has an `alpha`: that of the Pareto with the same probability of a loss above ten times the threshold.
+All share its prior, so that even one that says nothing leaves their evidence comparable. A second parameter, the
+shape, bends the tail and has a fixed, wide prior.
 """
 
 import math
@@ -164,7 +164,7 @@ class BrokenParetoTail(ProportionalHazard):
     log_break: float
 
     shape_range = (math.log(0.2), math.log(5))
-    shape_prior = (-0.25, 0.7)
+    shape_prior = (0.0, 0.7)
 
     def curve(self, shapes: Floats, logs: Floats | float) -> Floats:
         return logs + np.expm1(shapes) * np.maximum(logs - self.log_break, 0.0)
