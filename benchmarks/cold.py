@@ -57,6 +57,7 @@ def succeeded(result: Any) -> Any:
 
 @functools.lru_cache(maxsize=1)
 def _caches(_modules_loaded: int) -> list[Any]:
+    gc.unfreeze()  # The search skips what is frozen.
     return [
         found
         for found in gc.get_objects()

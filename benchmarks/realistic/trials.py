@@ -37,16 +37,16 @@ class Trial(NamedTuple):
 
 
 def warm_up() -> None:
-    """No call is charged for an import, or for searching the benchmark's own objects for garbage."""
+    """No call is charged for an import."""
     for function in CATALOGUE.values():
         function(*function.example)
-    gc.collect()
-    gc.freeze()
 
 
 def timed(seed: int, of_set: str = "core") -> Trial:
     account, call = problem(seed, of_set)
     cold.forget()
+    gc.collect()
+    gc.freeze()  # Or a call would be charged for searching the earlier results for garbage.
     start = time.process_time()
     result = call.work()
     seconds = time.process_time() - start

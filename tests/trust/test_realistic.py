@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import udfs
+from benchmarks import cold
 from benchmarks.realistic import calls, trials, workbooks
 from tests import by_hand
+from xlrisk import work
 from xlrisk.sheet.catalogue import CATALOGUE
 
 _SLICE = {
@@ -48,6 +50,17 @@ def test_every_pricing_function_has_a_call():
     problems = [(seed, of_set) for of_set in ("core", "wider") for seed in _SLICE[of_set]]
     called = {name for one in [*problems, (_FRONTIER,)] for name in calls.problem(*one)[1].work.functions}
     assert {name for name, function in CATALOGUE.items() if function.category not in _NOT_PRICES} == called
+
+
+def test_a_timed_call_remembers_nothing_of_an_earlier_one():
+    def steps():
+        before = work.so_far()
+        trials.timed(3)
+        return work.so_far() - before
+
+    first = steps()
+    cold._caches.cache_clear()  # As after an import. They are then searched for among frozen objects.
+    assert steps() == first > 0
 
 
 def test_the_core_is_two_thirds_of_a_run():

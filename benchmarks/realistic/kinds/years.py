@@ -135,12 +135,12 @@ def total_from_totals(account: Account) -> Call:
     totals, exposures, coming = _history(account)
     as_if = totals * coming / exposures
     model, priority = (
-        Formula("STOPLOSS_TOTAL", down(totals), down(exposures), coming),
+        Formula("STOPLOSS_TOTAL", down(totals), down(exposures), coming, large_losses="none"),
         typed(as_if.mean() + 0.8 * as_if.std()),
     )
 
     def check(premium: float) -> Figures:
-        mixture = texts.parsed(model())["total"]["severity"]
+        mixture = texts.parsed(model())["severity"]
         parts = [sizes.lognormal_of(part["meanlog"], part["sdlog"]) for part in mixture["components"]]
         excess, mean = (
             np.average([part.in_layer(math.inf, start) for part in parts], 0, mixture["weights"])
