@@ -109,12 +109,11 @@ def _pareto_area(log_g: Curve, top: float, premium: float, index: float) -> floa
 
 
 def _area(risk: LossDistribution, edges: Floats, g: Curve, beyond: float, tolerance: float) -> float:
-    starts, widths = edges[:-1], np.diff(edges)
-    chances = risk.layer_moment(widths, starts) / widths
-    while starts.size <= MOST_NODES:
+    while edges.size <= MOST_NODES:
+        widths, chances = np.diff(edges), _mean_chances(risk, edges)
         heights = g(chances)
         before, after = np.append(1.0, chances[:-1]), np.append(chances[1:], 0.0)
-        share = np.divide(chances - after, before - after, out=np.ones(starts.size), where=before > after)
+        share = np.divide(chances - after, before - after, out=np.ones(widths.size), where=before > after)
         chord = np.clip(share, 0, 1) * np.append(1.0, heights[:-1])
         chord += np.clip(1 - share, 0, 1) * np.append(heights[1:], 0.0)
         gaps, area = widths * np.maximum(heights - chord, 0), float(widths @ heights)
@@ -125,10 +124,23 @@ def _area(risk: LossDistribution, edges: Floats, g: Curve, beyond: float, tolera
         roots = np.cbrt(gaps)
         parts = np.clip(np.ceil(roots * math.sqrt(1.5 * roots.sum() / allowed)), 1, 8).astype(int)
         place = np.arange(parts.sum()) - np.repeat(parts.cumsum() - parts, parts)
-        widths, chances, is_new = (np.repeat(one, parts) for one in (widths / parts, chances, parts > 1))
-        starts = np.repeat(starts, parts) + place * widths
-        chances[is_new] = risk.layer_moment(widths[is_new], starts[is_new]) / widths[is_new]
+        starts = np.repeat(edges[:-1], parts) + place * np.repeat(widths / parts, parts)
+        edges = np.unique(np.append(starts, edges[-1]))
     raise _not_reached(tolerance > RELATIVE)
+
+
+def _mean_chances(risk: LossDistribution, edges: Floats) -> Floats:
+    """The premium is a mixture of TVaRs, so it errs no more than the stop loss premiums do, if they are convex.
+
+    Each narrow layer of an aggregate would need far finer grids for the same relative error.
+    """
+    widths = np.diff(edges)
+    if not isinstance(risk, Aggregate) or risk.is_simulated:
+        return risk.layer_moment(widths, edges[:-1]) / widths
+    from scipy.optimize import isotonic_regression
+
+    slopes = -np.diff(risk.layer_moment(math.inf, edges)) / widths
+    return np.clip(isotonic_regression(slopes, weights=widths, increasing=False).x, 0, 1)
 
 
 def _not_reached(is_sampled: bool) -> AccuracyError:
