@@ -16,6 +16,8 @@ from xlrisk.arrays import Floats, floats
 from xlrisk.distributions.numerics import quietly
 
 _LARGE_SHAPE = 1e5  # From here on, two terms of Temme's expansion are enough.
+_SMALL_SHAPES, _NEAR = (0.02, 1.25), 1.1
+"""There scipy's series for the share above is some twenty times slower, and 1 less the share below keeps 13 digits."""
 _NEWTON_STEPS = 6  # Each doubles the digits, and the start has one or more.
 _STIRLING_SERIES = (-691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
 _ODD_RECIPROCALS = 1 / np.arange(33.0, 2.0, -2.0)
@@ -30,7 +32,12 @@ def share_below(shape: Floats | float, argument: Floats | float) -> Floats:
 
 
 def share_above(shape: Floats | float, argument: Floats | float) -> Floats:
-    plain = special.gammaincc(shape, argument)
+    if isinstance(shape, float) and _SMALL_SHAPES[0] < shape < _SMALL_SHAPES[1] and np.ndim(argument):
+        near, plain = np.less(argument, _NEAR), np.empty(np.shape(argument))
+        plain[near] = 1 - special.gammainc(shape, np.asarray(argument)[near])
+        plain[~near] = special.gammaincc(shape, np.asarray(argument)[~near])
+    else:
+        plain = special.gammaincc(shape, argument)
     work.add(work.SPECIAL_FUNCTION * plain.size)
     if _is_modest(shape):
         return plain
