@@ -20,7 +20,7 @@ SWEPT_VALUES = 10_000
 SIMULATED_VALUES = 50_000_000
 """Random amounts drawn in one call."""
 
-CALL_STEPS = 4_000_000_000
+CALL_STEPS = 2_500_000_000
 """Steps of work after which a call that searches or rates value by value takes up no further value."""
 
 # Distributions

@@ -1,15 +1,18 @@
 """A count of the work that each thread has done, which does not depend on the computer's speed.
 
 A step is one number that passes through `floats`, a Fourier transform or another costly calculation. The weights
-keep every measured call under 133 million steps a second, so the limit allows 30 seconds or more on a fast core.
+keep most calls between 80 and 250 million steps a second on a fast core, so the limit allows 10 to 30 seconds.
 """
 
 import threading
 
-SPECIAL_FUNCTION = 4
+SPECIAL_FUNCTION = 12
 """An incomplete gamma or beta function counts as so many steps."""
 
-_STEPS_TO_START = 600
+TRANSFORM = 2
+"""So does a point of a Fourier transform, with the arithmetic on its result."""
+
+_STEPS_TO_START = 2500
 """Python takes as long to start on an array as numpy takes over so many of its numbers."""
 
 

@@ -18,7 +18,7 @@ import pytest
 
 from tests.tables import assert_refused
 from tests.trust.sizes import JOBS, LOSS, refusal, rising
-from xlrisk import limits
+from xlrisk import caching, limits, work
 from xlrisk.aggregate import Compound
 from xlrisk.arrays import floats
 from xlrisk.distributions import Layer, Poisson, Table
@@ -97,6 +97,22 @@ def test_work_stops_at_the_same_value_whatever_other_threads_do(monkeypatch):
         for _ in paced(range(5), "values"):
             floats(np.zeros(100_000))
             other.submit(floats, np.zeros(1_000_000)).result()
+
+
+def test_a_call_stops_at_the_same_value_whatever_was_calculated_before(monkeypatch):
+    def tails(counts):
+        return CATALOGUE["AGG_TAIL"](900, [[count] for count in counts], LOSS)
+
+    caching.forget()
+    start = work.so_far()
+    tails(range(1, 21))
+    monkeypatch.setattr(limits, "CALL_STEPS", (work.so_far() - start) * 0.8)
+    caching.forget()
+    cold, again = tails(range(1, 21)), tails(range(1, 21))
+    for count in range(1, 13):
+        tails([count])
+    assert_refused(cold, "of 20 took")
+    assert cold == again == tails(range(1, 21))
 
 
 def test_a_range_of_hard_values_is_stopped_where_as_many_easy_ones_are_not(monkeypatch):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from xlrisk import checks, limits
+from xlrisk import checks, limits, work
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
 from xlrisk.distributions.frequency import Frequency
@@ -251,6 +251,7 @@ class CountTable(Frequency):
     def log_pgf(self, gap: ArrayLike) -> NDArray[Any]:
         gaps = np.atleast_1d(gap) * 1.0
         # 1 − P(z) is (1 − z) times the generating function of the tails, so a small gap keeps its digits.
+        work.add(self._tails.size * (500 + gaps.size // 2))
         change = -gaps * np.polyval(self._tails[::-1], 1 - gaps)
         logs, far = special.log1p(change), ~(abs(change) < 0.5)
         if far.any():

@@ -203,7 +203,7 @@ class Severity(LossDistribution):
         cuts = self.quantile(0.0) + reach if rate < 0 else self.upper - reach
         amounts, logs = self.nodes(cuts[cuts < math.inf])
         tilted = logs + rate * amounts
-        work.add(tilted.size // 2)
+        work.add(2 * tilted.size)
         heaviest = tilted.argmax()
         if logs[heaviest] < -700 and np.exp(tilted - tilted[heaviest]).sum() < 5:
             raise AccuracyError("it puts the weight on losses too improbable to work with", "rate", rate)

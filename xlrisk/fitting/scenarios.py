@@ -5,6 +5,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from xlrisk import work
 from xlrisk.arrays import Floats, Indices
 from xlrisk.distributions import Severity
 from xlrisk.fitting.body import Body
@@ -30,6 +31,7 @@ def tails_of(
 ) -> Floats:
     """Returns each point's row of chances that a loss in the tail exceeds these. Its owner indexes the families."""
     rows = np.empty((owners.size, logs.size))
+    work.add(work.SPECIAL_FUNCTION * rows.size)
     for index, family in enumerate(families):
         if (own := np.flatnonzero(owners == index)).size:
             rows[own] = family.log_sf(shapes[own, None], levels[own, None], logs)

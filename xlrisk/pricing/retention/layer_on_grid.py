@@ -147,4 +147,4 @@ def _spread(masses: Floats, places: Floats, onto: Floats) -> None:
     for point in range(4):
         at = slice(cell[0] + point - 1, cell[-1] + point) if is_unbroken else cell + point - 1
         onto[:, at] += shares[:, point]
-    work.add(4 * masses.size)
+    work.add(masses.size)

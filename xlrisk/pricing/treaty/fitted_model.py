@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from xlrisk import checks
+from xlrisk import checks, work
 from xlrisk.aggregate import Aggregate, Compound
 from xlrisk.aggregate.predictive import predictive
 from xlrisk.caching import cached_property
@@ -82,6 +82,7 @@ class FittedModel:
         least = _NEXT_TO_NOTHING * mean
 
         def beyond(amount: float) -> float:
+            work.add(work.SPECIAL_FUNCTION * scales.size)
             return float(masses @ special.gammainc(shape, amount / scales)) - probability
 
         bound = crossing(beyond, mean, least, mean / (1 - probability), within=1e-12)

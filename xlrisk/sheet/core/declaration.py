@@ -11,6 +11,7 @@ import numpy as np
 from xlrisk import limits
 from xlrisk.arrays import Floats
 from xlrisk.errors import KindError, XlriskError
+from xlrisk.pricing.pacing import as_one_call
 from xlrisk.sheet.core import dates, number_text, sweeps
 from xlrisk.sheet.core.cells import NUMBER_ERROR, OMITTED, VALUE_ERROR, CellError, PassedOn, Result
 from xlrisk.sheet.core.ranges import Reader, as_rows, is_empty
@@ -98,9 +99,7 @@ class WorksheetFunction:
         """
         outer_epoch = dates.EPOCH.set(epoch)
         try:
-            values = self._read(cells)
-            result: Any = self._result(values)
-            return result if values.get("headers", True) else result[1:]
+            return as_one_call(lambda: self._from_cells(cells))
         except PassedOn as passed:
             return passed.error
         except XlriskError as error:
@@ -118,6 +117,11 @@ class WorksheetFunction:
     def signature(self) -> str:
         names = (a.name if self.requires(i) else f"[{a.name}]" for i, a in enumerate(self.arguments))
         return f"{self.name}({', '.join(names)})"
+
+    def _from_cells(self, cells: tuple[Any, ...]) -> Result:
+        values = self._read(cells)
+        result: Any = self._result(values)
+        return result if values.get("headers", True) else result[1:]
 
     def _result(self, values: dict[str, Any]) -> Result:
         ranges = [name for name in self.terms if sweeps.is_range(values.get(name))]

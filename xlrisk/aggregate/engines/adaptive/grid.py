@@ -86,7 +86,7 @@ class Grid(NamedTuple):
         On a linear grid they may stop short, where the rest are 0.
         """
         tilted = tails * self._damping[: tails.shape[-1]]
-        work.add(math.prod(tails.shape[:-1]) * self.size)
+        work.add(work.TRANSFORM * math.prod(tails.shape[:-1]) * self.size)
         if not self.cubic:
             return np.fft.rfft(tilted, self.size)
         wrapped = np.zeros((*tails.shape[:-1], self.size))
@@ -96,7 +96,7 @@ class Grid(NamedTuple):
 
     def invert(self, transform: Complexes) -> Floats:
         wrapped = np.fft.irfft(transform, self.size)
-        work.add(wrapped.size)
+        work.add(work.TRANSFORM * wrapped.size)
         tilted = wrapped[..., : self.cells + self.margin]
         if self.cubic:
             tilted = np.concatenate([wrapped[..., -_MARGIN:], tilted], axis=-1)

@@ -154,7 +154,7 @@ class _Levels:
             ]
         )
         gap *= self._one_minus_z
-        work.add(4 * gap.size)
+        work.add(8 * gap.size)
         transform = _expm1(frequency.log_pgf(gap))
         transform *= self._to_tails
         return [
