@@ -42,8 +42,8 @@ def spread(average: float, lower: float, upper: float) -> tuple[Floats, Floats]:
     for _ in range(8):  # Newton's steps reach rounding in six.
         shares = weights * np.exp(tilt * gaps)
         shares /= shares.sum()
-        mean = shares @ gaps
-        tilt -= mean / (shares @ gaps**2 - mean**2)
+        mean = float(shares @ gaps)
+        tilt -= mean / (float(shares @ gaps**2) - mean**2)
     return upper - (upper - lower) * (1 - nodes), shares
 
 
