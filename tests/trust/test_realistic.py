@@ -55,7 +55,7 @@ def test_every_pricing_function_has_a_call():
 def test_a_timed_call_remembers_nothing_of_an_earlier_one():
     def steps():
         before = work.so_far()
-        trials.timed(3)
+        trials.timed(58)
         return work.so_far() - before
 
     first = steps()
