@@ -3,11 +3,10 @@
 Each is good to 1e-8 or better, and is checked against a figure from elsewhere where there is one.
 """
 
-from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy import fft, optimize, special
+from scipy import optimize
 
 from benchmarks.problems import (
     MACK_LIMITS,
@@ -17,43 +16,32 @@ from benchmarks.problems import (
     TABLE_POINTS,
     TABLE_SPAN,
 )
+from benchmarks.realistic import sizes
+from benchmarks.realistic.accounts import Risk
+from benchmarks.realistic.checks import truths
+from benchmarks.realistic.checks.lattices import Transform, compound
+from benchmarks.realistic.sizes import Array
+from tests.by_hand import Slip
 
-Array = np.ndarray
 _NODES, _WEIGHTS = (np.array(part) / 2 for part in np.polynomial.legendre.leggauss(12))
 _NODES += 0.5
 
 
-def lognormal_tail(meanlog: float, sdlog: float) -> Callable[[Array], Array]:
-    return lambda amount: special.ndtr((meanlog - np.log(amount)) / sdlog)
-
-
-def capped_total(count: float, tail: Callable[[Array], Array], cap: float, cells: int, caps: int) -> Array:
-    """P(S = j cap / cells) for a Poisson sum of losses capped at `cap`, as far as `caps` times the cap."""
-    mean_tails = tail((np.arange(cells)[:, None] + _NODES) * (cap / cells)) @ _WEIGHTS
-    masses = -np.diff(np.concatenate([[1.0], mean_tails, [0.0]]))
-    return fft.irfft(np.exp(count * (fft.rfft(masses, cells * caps) - 1)))
-
-
-def limited_means(count: float, tail: Callable[[Array], Array], cap: float, limits: Array) -> Array:
-    """E min(S, limit), on a grid so fine that its error is below 1e-9."""
-    probability = capped_total(count, tail, cap, 2**14, 32)
-    amount = np.arange(probability.size) * (cap / 2**14)
-    return np.array([np.minimum(amount, limit) @ probability for limit in limits])
-
-
 @cache
 def mack() -> Array:
-    *kept, mean = limited_means(3, lognormal_tail(-2, 2), 1, np.array([*MACK_LIMITS, np.inf]))
-    return 1 - np.array(kept) / mean
+    risk = Risk(3, 1, sizes.lognormal_of(-2, 2))
+    return np.array(
+        [truths.stop_loss(compound(risk, 1), limit).value for limit in MACK_LIMITS]
+    ) / risk.in_layer(1)
 
 
 @cache
 def reinstatements() -> Array:
-    paid = limited_means(0.5, lambda amount: (1 + amount / 100) ** -1.2, 100, np.arange(7) * 100)
-    premiums = [
-        (paid[start + count + 1] - paid[start]) / (1 + rate * (paid[start + count] - paid[start]) / 100)
-        for start, count, rate in REINSTATEMENT_TERMS
-    ]
+    risk = Risk(0.5, 1, sizes.pareto_of(1.2, 100))
+    slips = (
+        Slip(100, 100, 1, 100 * start, np.inf, count, (rate,)) for start, count, rate in REINSTATEMENT_TERMS
+    )
+    premiums = [truths.layer(risk, slip, premium=True).value for slip in slips]
     # By actuar at a span of 0.025.
     np.testing.assert_allclose(premiums[:3], [27.847625, 31.9360444, 24.9797714], rtol=1e-7)
     return np.array(premiums)
@@ -139,9 +127,13 @@ def sundt() -> Array:
     """The two sub-portfolios are independent, so sum over a grid of both, and extrapolate from two spans."""
 
     def on_grid(cells: int) -> Array:
+        def chances(count: float, alpha: float, limits: int) -> Array:
+            grid = Transform(100 / cells, limits * cells, limits * cells, 0)
+            risk = Risk(count, 1, sizes.pareto_of(alpha, 100))
+            return grid.masses(risk.generating_function(grid.of_layer(risk.size, 100, 100)))
+
         first, second = (
-            capped_total(count, lambda x, alpha=alpha: (1 + x / 100) ** -alpha, 100, cells, caps)
-            for (count, alpha), caps in zip(SUNDT_PORTFOLIOS, (6, 10), strict=True)
+            chances(*part, limits) for part, limits in zip(SUNDT_PORTFOLIOS, (6, 10), strict=True)
         )
         own = np.indices((first.size, second.size)).reshape(2, -1) * (100 / cells)
         return sundt_shares(np.outer(first, second).ravel(), list(own))

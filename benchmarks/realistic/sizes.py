@@ -85,8 +85,10 @@ def gamma(random: Random, scale: float) -> Size:
 
 
 def pareto(random: Random, scale: float) -> Size:
-    alpha = round(random.uniform(1.2, 3), 2)
+    return pareto_of(round(random.uniform(1.2, 3), 2), scale)
 
+
+def pareto_of(alpha: float, scale: float) -> Size:
     def tail(amount: Array) -> Array:
         return np.maximum(amount / scale, 1) ** -alpha
 
