@@ -134,6 +134,14 @@ def test_ten_layers_are_quoted_on_exposure_alone_net_of_a_quota_share():
     )
 
 
+def test_a_layer_above_a_bands_average_is_charged_for_its_larger_risks():
+    """A band whose average is its midpoint has uniform sizes, and on the curve c = 0 every loss is total."""
+    band = {"profile": [[300, 600, None, None, 200, 400]], "loss_ratio": 0.6, "curve": 0, "quota_share": 0.5}
+    results = calculate("renewal", **NO_LISTING | band, layer_table=free((50, 150)))
+    assert results["master_check"] == ALL_PASS
+    assert results["total_expected_loss"] == pytest.approx(600 * 0.6 / 300 * 50**2 / 2 / 100, rel=0.015)
+
+
 def test_picks_from_one_pareto_price_an_unlimited_layer_as_that_pareto():
     # Two losses a year above 100, with an alpha of 3.
     picks = {

@@ -2,14 +2,16 @@
 
 from xlrisk.templates.kit import (
     HELD_TEXT,
+    MIXED,
     MONEY,
+    NON_NEGATIVE,
     PERCENT,
     POSITIVE,
+    TEXT,
     Book,
     Field,
     Formula,
     Page,
-    copy_of,
     decimals,
     number,
     within_factor,
@@ -71,9 +73,18 @@ def _profile(book: Book, page: Page) -> None:
         Field("band_premiums", "Premium", MONEY, values=premiums, rule=POSITIVE),
         Field("band_ratios", "Loss ratio", PERCENT, rule=_LOSS_RATIO.optional),
         Field("band_curves", "Curve", decimals(1), rule=_CURVE.optional),
+        Field("band_floors", "Sums insured from", MONEY, rule=NON_NEGATIVE.optional),
+        Field("band_tops", "Up to", MONEY, rule=POSITIVE.optional),
         room=_BANDS_ROOM,
         name="profile",
-        note="A row for each band, with the treaty year's premium. Left empty, the price rests on experience alone.",
+        note="A row for each band, with the treaty year's premium. Give the bounds if you have them: without, no risk "
+        "is larger than its band's average. Left empty, the price rests on experience alone.",
+    )
+    page.check(
+        "The bands have their bounds, or none has",
+        "OR(COUNT(band_floors,band_tops)=0,AND(COUNT(band_floors)=COUNT(band_sums),COUNT(band_tops)>=COUNT(band_sums)-1))",
+        "give both bounds of every band, or clear them all. Only the top band may be open.",
+        mend="band_floors",
     )
     page.check(
         "The bands add up to the subject premium",
@@ -90,29 +101,58 @@ def _profile(book: Book, page: Page) -> None:
     )
 
 
-def _implied_model(book: Book) -> None:
-    workings, model = book.workings, "EXPOSURE_MODEL(net_profile,loss_ratio,curve)"
-    workings.heading("The model that the risk profile implies")
-    sum_insured = "INDEX(band_sums,[#])"
-    kept = f"{KEPT_OF_QUOTA_SHARE}*{kept_of_surplus(sum_insured)}"
+def _net_profile(workings: Page) -> None:
+    """EXPOSURE_MODEL finds the bounds by their headers, so the first row holds those."""
+
+    def net(column: str) -> str:
+        amount = f"INDEX({column},{{0}})"
+        return f"{amount}*{KEPT_OF_QUOTA_SHARE}*{kept_of_surplus(amount)}"
+
+    def column(name: str | None, header: str, given: str, formula: str = "") -> Field:
+        cell = f"INDEX({given},{{0}})"
+        rows = (
+            f'=IF(ISNUMBER({cell}),{formula or cell},"")'.format(row) for row in range(1, _BANDS_ROOM + 1)
+        )
+        style = MONEY if formula else MIXED
+        return Field(name, header, style, values=[header, *map(Formula, rows)])
+
+    premium = f"INDEX(band_premiums,{{0}})*{KEPT_OF_QUOTA_SHARE}*{kept_of_surplus('INDEX(band_sums,{0})')}"
     workings.table(
         "The profile after the inuring covers",
-        Field(
-            "net_sums", "Average sum insured", MONEY, f'=IF(ISNUMBER({sum_insured}),{sum_insured}*{kept},"")'
-        ),
-        Field(None, "Premium", MONEY, f"=INDEX(band_premiums,[#])*[net_sums]/{sum_insured}"),
-        Field(None, "Loss ratio", PERCENT, copy_of("band_ratios")),
-        Field(None, "Curve", decimals(1), copy_of("band_curves")),
-        room=_BANDS_ROOM,
+        column("net_sums", "Average sum insured", "band_sums", net("band_sums")),
+        column(None, "Premium", "band_premiums", premium),
+        column(None, "Loss ratio", "band_ratios"),
+        column(None, "Curve", "band_curves"),
+        column(None, "From", "band_floors", net("band_floors")),
+        column("net_tops", "To", "band_tops", net("band_tops")),
         name="net_profile",
+    )
+
+
+def _implied_model(book: Book) -> None:
+    workings = book.workings
+    workings.heading("The model that the risk profile implies")
+    _net_profile(workings)
+    workings.table(
+        "Its count and sizes",
+        Field(None, "Part", TEXT),
+        Field("profile_parts", "Distribution", HELD_TEXT),
+        formula="=EXPOSURE_MODEL(net_profile,loss_ratio,curve)",
+        rows=3,
     )
     workings.value(
         "profile_count",
         "Losses a year, of any size",
-        f"{{=INDEX(FREQ_SUMMARY(INDEX({model},1,2)),1,2)}}",
+        "=INDEX(FREQ_SUMMARY(INDEX(profile_parts,1)),1,2)",
         decimals(2),
     )
-    workings.value("profile_sizes", "Their sizes", f"{{=INDEX({model},2,2)}}", HELD_TEXT)
+    workings.value("profile_sizes", "Their sizes", "=INDEX(profile_parts,2)", HELD_TEXT)
+    workings.value(
+        "largest_risk",
+        "The largest risk",
+        '=IF(COUNT(band_floors)>COUNT(band_tops),"none",MAX(net_sums,net_tops))',
+        MONEY,
+    )
     workings.value(
         "profile_model", "The year's losses", "=AGG_COMPOUND(profile_count,profile_sizes)", HELD_TEXT
     )
@@ -126,7 +166,7 @@ def _against_listing(book: Book) -> None:
     is_in_scale = within_factor("MAX(band_sums)", "largest_rated", 200)
     workings.check(
         "The sums insured are in the listing's unit",
-        f"AND(MAX(net_sums)>model_threshold,{is_in_scale})",
+        f"AND(MAX(net_sums,net_tops)>model_threshold,{is_in_scale})",
         Formula(
             f'="the largest sum insured is "&{as_text("MAX(band_sums)")}&", and the largest loss "'
             f'&{as_text("largest_rated")}&". Give both in one unit."'

@@ -111,7 +111,7 @@ def _layers(book: Book) -> None:
     book.workings.value(
         "largest_net",
         "Largest loss that the price allows",
-        '=IF(basis="exposure",MAX(net_sums),'
+        '=IF(basis="exposure",largest_risk,'
         'IF(ISNUMBER(loss_cap),loss_cap,IF(ISNUMBER(net_largest_loss),net_largest_loss,"none")))',
         MONEY,
     )

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from xlrisk.fitting.body import TAIL_LOSSES
 from xlrisk.templates.kit import COUNT, HELD_TEXT, MIXED, MONEY, TEXT, Book, Field, Formula, Page, decimals
 from xlrisk.templates.kit.listing import as_text
 from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, Shown, for_each_layer, of, totalled_table
@@ -104,12 +105,17 @@ def add_variants(book: Book, layers: str = "layer") -> None:
     """It rates the columns `{layers}_limits` and `{layers}_attachments`."""
     workings = book.workings
     workings.heading("Other thresholds, families and inflation")
-    fewer = f"MAX({_FEWEST_ABOVE}+censored_count,MIN(modelled_losses/2,tail_count))"
+    # Several families are fitted to the largest losses alone, so a threshold with more than those changes nothing.
+    is_weighted = 'AND(size_choice="weighted",censored_count=0)'
+    is_low = f"AND({is_weighted},modelled_losses>={TAIL_LOSSES})"
+    most = f"IF({is_weighted},{TAIL_LOSSES // 2},tail_count)"
+    fewer = f"MAX({_FEWEST_ABOVE}+censored_count,MIN(modelled_losses/2,{most}))"
+    workings.value("lower_is_idle", "A lower threshold changes nothing", f"={is_low}", TEXT)
     for name, label, amount in (
         (
             "lower",
             "Threshold with twice the losses",
-            f"MIN(model_threshold,{threshold_under('2*modelled_losses')})",
+            f"IF(lower_is_idle,model_threshold,MIN(model_threshold,{threshold_under('2*modelled_losses')}))",
         ),
         (
             "higher",
