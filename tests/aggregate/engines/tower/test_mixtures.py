@@ -8,6 +8,7 @@ import udfs
 from tests.aggregate.engines.tower.on_a_lattice import OnALattice, negative_binomial
 from tests.by_hand import Slip, cells
 from xlrisk import workings
+from xlrisk.aggregate.engines.tower.mixtures import blended_quantile
 from xlrisk.sheet.text import parse
 
 SLIPS = [Slip(4, 4, aggregate_limit=8), Slip(8, 8, aggregate_limit=8)]
@@ -77,3 +78,19 @@ def test_an_audit_is_told_again_of_a_ceded_mean_that_was_kept():
     with workings.recording() as record:
         assert total.mean == mean
     assert workings.REFINED in record.methods and record.estimates
+
+
+def test_a_mixture_with_no_cover_matches_its_series():
+    """Given its count, a sum of gamma losses is gamma. One scenario has a floor, and lies far above the others."""
+    means, weights, amounts = (
+        np.array([2, 9, 400]),
+        np.array([0.6, 0.39, 0.01]),
+        np.array([7.0, 55.0, 1250.0]),
+    )
+    totals = "; ".join(f"Compound({mean}; Gamma(1.5; 2))" for mean in means)
+    total, counts = parse(f"MixedTotal([{totals}]; [0.6; 0.39; 0.01])"), np.arange(1, 700)[:, None]
+    chances = stats.poisson.pmf(counts, means) @ weights
+    tails = chances @ stats.gamma.sf(amounts, 1.5 * counts, scale=2)
+    above = chances @ (3 * counts * stats.gamma.sf(amounts, 1.5 * counts + 1, scale=2))
+    assert blended_quantile(total.engine.scenarios, 1 - tails) == pytest.approx(amounts, rel=1e-6)
+    assert total.engine.quick_tvar(1 - tails) == pytest.approx(above / tails, rel=1e-6)

@@ -49,7 +49,7 @@ class ExactYears:
         self._spreads: list[tuple[Spread, int]] = []
         """Each comes with its first tag."""
         self._masses = np.ones(1)
-        self._least = _NEGLIGIBLE * min(sum(tower.frequency.expected for tower in towers), 1)
+        self._least = _NEGLIGIBLE * min(sum(tower.frequency.expected for tower in towers) or 1, 1)
         years = self._of_tower(towers[0])
         for tower in towers[1:]:
             own = self._of_tower(tower)
