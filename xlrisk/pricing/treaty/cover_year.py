@@ -169,7 +169,7 @@ class CoverYear:
         At each date the terms apply to what has been paid so far, so a layer pays later than the ground up.
         """
         require_details(self.model.details, ["pattern"])
-        years = max(len(details.pattern or ()) for details in self.model.details)
+        years = self._pattern_years
         if not self.expected_loss:
             return np.zeros(years)
         dates = paced(range(1, years + 1), "pattern")
@@ -182,10 +182,28 @@ class CoverYear:
             return 1.0
         return float(self.pattern @ interest.discount_factors(self.pattern.size))
 
+    @property
+    def _pattern_years(self) -> int:
+        return max(len(details.pattern or ()) for details in self.model.details)
+
+    def _exact_mean(self) -> float | None:
+        """A layer with no aggregate terms needs no engine, which takes longer to build than its mean does."""
+        layer = self.terms
+        is_plain = (
+            isinstance(layer, ExcessOfLoss) and not layer.aggregate_deductible and math.isinf(layer.capacity)
+        )
+        if not (is_plain and self._in_layer and self.stretch):
+            return self.recoveries.engine.exact_mean
+        assert isinstance(layer, ExcessOfLoss)
+        mean = sum(chance * n.expected * x.mean for chance, part in self._in_layer for n, x in part)
+        return self.stretch * layer.share * mean
+
     def _paid_within(self, years: int) -> float:
         early = self.model.paid_within(years)
         is_exact = self.recoveries.engine.exact_mean is not None
-        if is_exact and (mean := CoverYear(early, self.terms).recoveries.engine.exact_mean) is not None:
+        if is_exact and years == self._pattern_years:
+            return self.expected_loss
+        if is_exact and (mean := CoverYear(early, self.terms)._exact_mean()) is not None:
             return mean
         # Every date meets the same years, so that their errors cancel, and an early one may have few recoveries.
         sampled_years, seed = self._sampling

@@ -46,7 +46,7 @@ def add_aggregates(book: Book, incurred: Page, paid: Page) -> None:
 def _pasted(book: Book, page: Page, name: str, label: str, note: str) -> None:
     fields = [
         Field(None, "Year", YEAR, rule=ANYTHING),
-        Field(None, "Age or evaluation", YEAR, rule=ANYTHING),
+        Field(None, "Age", YEAR, rule=ANYTHING),
         Field(None, "Amount", MONEY, rule=ANYTHING),
     ]
     add_pasted_triangle(book, page, name, label, fields, _ROOM, f"{_LAYOUTS} {note}")

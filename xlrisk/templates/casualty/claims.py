@@ -10,6 +10,7 @@ from xlrisk.templates.kit import (
     YEAR,
     Book,
     Field,
+    Formula,
     Page,
     decimals,
 )
@@ -83,7 +84,12 @@ def add_triangle(book: Book, page: Page, latest: Page) -> None:
         page.canvas.years_or_dates.append(book.names["triangle_origins"].area)
         _restate(book)
     latest.heading("Each claim's latest amount")
-    latest.text("While Losses is empty, these are read from Triangle, and rated in its place.")
+    latest.text(
+        Formula(
+            '=IF(latest_used,"Losses is empty, so these are read from Triangle and rated in its place.",'
+            '"This sheet is filled only while there are claims on Triangle and none on Losses.")'
+        )
+    )
     with book.part("latest", when="AND(triangle_used,NOT(listing_used))"):
         latest.table(
             "Claims of the triangle",

@@ -85,7 +85,7 @@ def add_selected_pattern(book: Book, page: Page) -> None:
             note="The share of a year's large claims that stand above the threshold by then. Year 1 is the year of "
             "loss. It takes the place of a triangle's. For a listing at ultimate, type 100% in the first row.",
         )
-        check_no_gap(page, "selected_shares")
+        check_no_gap(book.workings, "selected_shares")
         book.warn(
             "INDEX(selected_shares,COUNT(selected_shares))<0.9",
             "The reporting pattern ends under 90%, and older years are developed by its last share.",
@@ -94,7 +94,7 @@ def add_selected_pattern(book: Book, page: Page) -> None:
 
 def check_no_gap(page: Page, column: str) -> None:
     page.check(
-        "The pattern has no gap",
+        f"The {column.replace('_', ' ')} have no gap",
         f"COUNT(INDEX({column},1):INDEX({column},MAX(COUNT({column}),1)))=COUNT({column})",
         "there is an empty row above a share. Fill in every year from the first.",
         mend=column,

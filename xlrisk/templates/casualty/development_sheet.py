@@ -21,6 +21,7 @@ _YEARS_PRINTED = 25
 
 
 def add_development_sheet(book: Book, page: Page) -> None:
+    page.canvas.is_one_page = True
     page.heading("Claims still to come")
     page.value(
         "development_factor",

@@ -123,13 +123,13 @@ def show_growth(page: Page) -> None:
     totalled_table(
         page,
         "Development by layer",
-        Shown("Claims that reached it", "layer_hits", COUNT),
+        Shown("Claims that reached it", "layer_hits", COUNT, NO_TOTAL),
         Shown("Burning cost, as reported", "reported_burns", total=NO_TOTAL),
-        Shown("Factor on the number of claims", "count_factors", decimals(3)),
-        Shown("Times the growth of open claims", "layer_growths", decimals(3)),
-        Shown("Factor to ultimate", "layer_factors", decimals(3)),
-        Shown("Its standard error, relative", "factor_errors", PERCENT),
-        Shown("Factor of its own triangle alone", "own_factors", decimals(3)),
+        Shown("Factor on the number of claims", "count_factors", decimals(3), NO_TOTAL),
+        Shown("Times the growth of open claims", "layer_growths", decimals(3), NO_TOTAL),
+        Shown("Factor to ultimate", "layer_factors", decimals(3), NO_TOTAL),
+        Shown("Its standard error, relative", "factor_errors", PERCENT, NO_TOTAL),
+        Shown("Factor of its own triangle alone", "own_factors", decimals(3), NO_TOTAL),
         name="development_by_layer",
         note=Formula(
             "=IF(fit_used,\"For all years together. A high layer's own triangle has few claims, so its factor is "

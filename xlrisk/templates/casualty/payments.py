@@ -30,14 +30,14 @@ def add_payment_pattern(book: Book, page: Page) -> None:
             note="The share of a large claim, from the ground up, that is paid by then. It ends at 100%. "
             "An index clause and interest need it, or else a triangle on Paid.",
         )
-        check_no_gap(page, "paid_shares")
-        page.check(
-            "It rises to 100%",
+        check_no_gap(book.workings, "paid_shares")
+        book.workings.check(
+            "The payment pattern rises to 100%",
             "AND(MIN(paid_steps)>=0,ABS(SUM(paid_steps)-1)<1E-9)",
             "the shares are cumulative: they must not fall, and the last must be 100%.",
             mend="paid_shares",
         )
-    page.check(
+    book.workings.check(
         "An index clause and interest have a pattern",
         "OR(payments_used,paid_used,AND(NOT(has_index_clause),N(interest)=0))",
         "an index clause and interest need to know when claims are paid. Fill in your own pattern, or paste a "
