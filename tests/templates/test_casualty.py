@@ -376,3 +376,16 @@ def test_secura_is_developed_by_the_published_triangles(tmp_path):
     paid = filled(results, "paid_totals")
     factors = [3.491, 1.747, 1.457, 1.174, 1.104, 1.086, 1.054, 1.077, 1.018]
     assert np.divide(paid[1:10], paid[:9]) == pytest.approx(factors, abs=5e-4)
+
+
+def test_a_wide_file_keeps_each_claim_number_beside_its_loss(tmp_path):
+    (path := tmp_path / "wide.csv").write_text(
+        "Claim no,Year,2023,2024,2025\nA1,2023,,,700\nB2,2024,,510,530\nC3,2023,90,95,99"
+    )
+    book = TEMPLATE.book(read_listing(path, long_tail=True, with_details=True, column="2025"))
+    (sheet,) = (canvas for canvas in book.canvases if canvas.name == "Losses")
+    numbers, losses = (book.names[name].area for name in ("claim_numbers", "losses"))
+    rows = [
+        [sheet.cells[area.row + row, area.column].content for area in (numbers, losses)] for row in range(3)
+    ]
+    assert rows == [["A1", 700], ["B2", 530], ["C3", 99]]

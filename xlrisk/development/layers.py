@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from xlrisk.arrays import Floats, Indices
+from xlrisk.arrays import Floats, Indices, floats
 from xlrisk.caching import cached_property
 from xlrisk.errors import DomainError
 from xlrisk.numerics import crossing
@@ -173,7 +173,7 @@ class ClaimHistories:
 
 
 def in_layer(amounts: Floats, limit: float | None, attachment: float) -> Floats:
-    return 1.0 * (amounts > attachment) if limit is None else np.clip(amounts - attachment, 0, limit)
+    return floats(amounts > attachment) if limit is None else np.clip(amounts - attachment, 0, limit)
 
 
 def _vanishes(amount: float) -> DomainError:

@@ -74,8 +74,10 @@ class LongTail:
         if len({name.casefold() for name in names.values()} - {""}) < len(names):
             names = {index: f"Row {table.rows[index][0]}" for index in years}
         table.notes.append(f"Kept for the triangle: {counted(len(totals), 'evaluation')}.")
+        places = {index: place for place, index in enumerate(years)}
+        in_order = sorted(totals.items(), key=lambda entry: places[entry[0][0]])
         return tuple(
-            Evaluation(names[index], years[index], when, amount) for (index, when), amount in totals.items()
+            Evaluation(names[index], years[index], when, amount) for (index, when), amount in in_order
         )
 
     def _by_row(self, claims: Claims, column: int, years: dict[int, int]) -> Iterator[tuple[int, Any, float]]:

@@ -46,7 +46,7 @@ class Listing:
     alae: tuple[float, ...] | None = None
     """The allocated loss adjustment expenses beside each loss, for a template of long tails."""
     evaluations: tuple[Evaluation, ...] = ()
-    """Likewise, each claim's amount at every evaluation. The latest is its loss."""
+    """Likewise, each claim's amount at every evaluation, in the order of the losses. The latest is its loss."""
     details: Details = field(default_factory=Details)
     """What else the file says of each loss, for a template that shows the bordereau."""
     index: tuple[tuple[int, float], ...] = ()

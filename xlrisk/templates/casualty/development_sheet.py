@@ -90,7 +90,7 @@ def _points(workings: Page) -> None:
     )
     workings.table(
         "Points by year",
-        Field("drawn_years", "Year", YEAR, listed("period", "MAX(1,treaty_year)")),
+        Field("drawn_years", "Year", YEAR, listed("period", "1")),
         Field("drawn_reported", "Reported", decimals(0), listed("reported_counts", "0")),
         Field("drawn_ultimates", "At ultimate", decimals(0), listed("ultimate_counts", "exposed_count")),
         Field("drawn_ages", "Year of development", COUNT, ages),

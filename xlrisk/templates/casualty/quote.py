@@ -158,5 +158,6 @@ def _basis(book: Book) -> None:
             "The price rests on the {}{}.",
             f'IF(fit_used,{experience},"increased limit factors, with no claims and a Poisson count")',
             'IF(COUNT(layer_picks)>0,", and on a pick of our own","")',
-        )
+        ),
+        when="OR(fit_used,profile_used)",
     )

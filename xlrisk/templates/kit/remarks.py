@@ -16,6 +16,7 @@ ASSUMPTIONS, EXAMPLE_NOTICE = "assumptions", "example_notice"
 
 _INVENTED = "These results are for the invented example."
 _LINES_OF_WARNINGS = 4
+_ASSUMPTIONS_A_LINE = 6
 _MANY_ASSUMPTIONS = 14
 
 
@@ -96,7 +97,8 @@ class Remarks:
             if own and not canvas.is_sent:
                 text = ASSUMPTIONS if len(own) == len(self.assumptions) else _joined(own)
                 assumed = Formula(f'=IF({text}="","","Assumed: "&{text})')
-                room = 3 if len(own) > _MANY_ASSUMPTIONS else 2  # A row keeps its height as inputs change.
+                # A row keeps its height as inputs change.
+                room = max(3, len(own) // _ASSUMPTIONS_A_LINE) if len(own) > _MANY_ASSUMPTIONS else 2
                 canvas.cells[row, 0] = Cell(assumed, "remark", span=COLUMNS, lines=room)
             if self.warnings and not canvas.is_sent:
                 canvas.cells[row + 1, 0] = warnings

@@ -163,7 +163,8 @@ def _plain(given: Any, name: str) -> Claims | None:
     cells, _, width = flatten(given, name)
     if width != 4 or not cells or len(cells) % 4:
         return None
-    claims, *numbers = (cells[column::4] for column in range(4))
+    columns: list[list[Any]] = [cells[column::4] for column in range(4)]
+    claims, *numbers = columns
     if set(map(type, chain(*numbers))) - {float, int} or set(map(type, claims)) - {str, float, int}:
         return None
     names = {cell: cell.strip() if isinstance(cell, str) else f"{cell:.15g}" for cell in set(claims)}

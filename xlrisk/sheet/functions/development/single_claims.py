@@ -1,5 +1,6 @@
 """DEVELOP_TRIANGLE, DEVELOP_LAYERS and DEVELOP_LATEST, which take single claims at several evaluations."""
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,7 +69,8 @@ class _Paths(NamedTuple):
     amounts: Floats
 
 
-class _Basis(NamedTuple):
+@dataclass(frozen=True)
+class _Basis:
     period: Years | None = None
     to_year: float | None = None
     index: float | dict[int, float] | None = None
