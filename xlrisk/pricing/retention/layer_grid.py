@@ -26,7 +26,7 @@ from xlrisk.pricing.retention.layer_years import Attachment
 from xlrisk.pricing.retention.whole_book import WholeBook
 
 MOMENT_NEEDED = {"TVaR": 1, "VaR": 0, "sd": 2}
-WORTH_SHARING, LAST_RESORT = Effort(2**15, 2**20), Effort(2**18, 2**23)
+WORTH_SHARING, LAST_RESORT = Effort(6, 2**15, 2**20), Effort(12, 2**18, 2**23)
 _FEW_AMOUNTS = 100
 _RARE = 1e-9  # Each kind of year that is left out has at most this share of the tail's chance.
 _RARE_FOR_SD, _ROUNDING = 1e-16, 1e-13  # A net variance may be a small difference of large moments.
@@ -83,7 +83,7 @@ class SharedGrids:
 
     def _in_tail(self, layer: NetOfLayer) -> float:
         nets: list[NetOnGrid] = []
-        for net in layer.nets(self._gross.mean if self._measure == "TVaR" else 0.0):
+        for done, net in enumerate(layer.nets(self._gross.mean if self._measure == "TVaR" else 0.0), 1):
             nets = [*nets[-3:], net]
             if len(nets) < (4 if net.is_rough and self._book.has_atoms else 3):
                 continue
@@ -91,9 +91,11 @@ class SharedGrids:
                 self._tvar(nets) if self._measure == "TVaR" else self._var(nets)
             )
             allowed = self._tolerance * found
+            if len(nets) == 3 and not net.is_rough:  # A rough one's error has a margin already.
+                allowed /= quantiles.THREE_GRIDS_MARGIN
             if error <= allowed:
                 return found
-            if math.inf > error > allowed * _BEST_GAIN ** math.log2(layer.effort.cells / net.grid.cells):
+            if math.inf > error > allowed * _BEST_GAIN ** (layer.effort.grids - done):
                 break
         return math.nan
 

@@ -21,8 +21,9 @@ from xlrisk.pricing.retention.whole_book import WholeBook
 
 
 class Effort(NamedTuple):
-    """These are the most cells on a grid, and the most points in all the rows of one layer."""
+    """These are the most grids for one layer, the most cells on one, and the most points in all its rows."""
 
+    grids: int
     cells: int
     points: int
 
@@ -161,7 +162,7 @@ class NetOfLayer:
         for level in count(1):
             yield net
             grid = Grid(net.grid.span / 2, 0, 2 * net.grid.cells, cubic=True)
-            if grid.cells > self.effort.cells or not (net := on(grid, level)):
+            if level == self.effort.grids or grid.cells > self.effort.cells or not (net := on(grid, level)):
                 return
 
     def _net(

@@ -145,3 +145,9 @@ def test_an_infinite_mean_is_said_to_be_so():
         assert_refused(result, "infinite")
     assert udfs.XL_PREMIUM(1, loss, 10, 10) == pytest.approx(2.61971659, abs=1e-8)
     assert udfs.AGG_STOPLOSS(10, "Binomial(1; 1)", loss, 10) == pytest.approx(2.61971659, rel=1e-6)
+
+
+def test_a_quantile_on_which_three_coarse_grids_nearly_agree():
+    """The value is from plain lattices, which share no code with the engine."""
+    size = "Mixture(components=[Lognormal(16.97; 1.09); Pareto(2.63; 334000000)]; weights=[0.86; 0.14])"
+    assert udfs.AGG_QUANTILE(0.99, 3.72, size) == pytest.approx(2_114_615_134, rel=1e-6)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT
-from xlrisk.aggregate.engines.adaptive.window import Window
+from xlrisk.aggregate.engines.adaptive.window import Stage, Window
 from xlrisk.arrays import Floats
 from xlrisk.numerics import ABSOLUTE, RELATIVE, error_of
 
@@ -15,6 +15,7 @@ _FIRST_CUTS = np.linspace(0, 1, 129)  # They are as close as the points of the c
 _EVEN_CUTS = np.linspace(0, 1, 9)  # Each round narrows a bracket eightfold at least.
 # These shares of a bracket lie on both sides of the secant's root, whose error may be of any size.
 _NEAR = np.concatenate([-(10.0 ** -np.arange(1.5, 8, 0.75)), 10.0 ** -np.arange(1.5, 8, 0.75)])
+THREE_GRIDS_MARGIN = 3  # In 2,000 trials, three grids understated a quantile's error by up to half.
 _MOST_ROUNDS = 24  # Eightfold so often is past the last digit of a float.
 
 
@@ -55,7 +56,9 @@ def search(stage: Readable, tail: Floats) -> tuple[Floats, NDArray[np.bool_]]:
     reach = window.content.aim if window.content.stepped else RELATIVE * 0.9
     sides = np.concatenate([np.maximum(found * (1 - reach), window.floor), found * (1 + reach)])
     estimate = stage.estimate(np.minimum(sides, window.top), 0)
-    (left, right), (left_error, right_error) = estimate[0].reshape(2, -1), error_of(estimate).reshape(2, -1)
+    is_first = isinstance(stage, Stage) and stage.curves and len(stage.curves.grids) == 3
+    error = error_of(estimate) * (THREE_GRIDS_MARGIN if is_first else 1)
+    (left, right), (left_error, right_error) = estimate[0].reshape(2, -1), error.reshape(2, -1)
     slack = np.minimum(ABSOLUTE, 1e-9 * smaller)
     proved = (left - left_error + slack > target) & (right + right_error - slack <= target)
     holds[inside] = proved | stage.resolves(found, reach)
