@@ -12,12 +12,14 @@ import numpy as np
 from xlrisk.aggregate.engines.adaptive.split import Part
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, Steps
 from xlrisk.aggregate.engines.tower.bands import Outcomes, Spread, free_outcomes
-from xlrisk.aggregate.engines.tower.sums import TooManyOutcomesError, merged
+from xlrisk.aggregate.engines.tower.sums import Atoms, TooManyOutcomesError, distinct, merged
 from xlrisk.aggregate.engines.tower.tower import Tower
-from xlrisk.arrays import Floats, Indices
+from xlrisk.arrays import Floats, Indices, floats
+from xlrisk.distributions import Poisson
 
 _NEGLIGIBLE = 1e-18  # A million years with this probability are still within the tolerance.
 _MOST_CANDIDATES = 3_000_000  # In one step. They take about a fifth of a second.
+_MOST_CHANCES = 2**24  # They take over 100 MB, and far fewer could be listed.
 _MOST_SPREAD = 100_000  # Each such year is read for every amount asked.
 _MOST_BELOW = 2_000  # The sums of so many kept losses below the tower are still quick to list.
 _KEY_SPAN = 2000.0  # It is more than the range of the logarithms of all floats.
@@ -98,6 +100,9 @@ class ExactYears:
             own, ending = self._in_band(band.outcomes(), counts.joint, band.past, band.step)
             own = own._replace(weight=own.weight * counts.splits[own.reaching, ending])
             years = self._added_up(years, own, own.reaching + ending, counts.reaching[own.reaching + ending])
+        return self._with_losses_below(tower, years)
+
+    def _with_losses_below(self, tower: Tower, years: Years) -> Years:
         # Losses that add nothing are left out of the count below, since there may be any number of them.
         loss, kept = tower.below.severity, tower.below.amounts.size
         adding = float(loss.sf(0.0))
@@ -105,8 +110,18 @@ class ExactYears:
         if (most := count.negligible_above if kept else int(adding > 0)) > _MOST_BELOW:
             raise TooManyOutcomesError
         part = Part(count, loss.conditioned(0.0, np.inf) if 0 < adding < 1 else loss, kept)
-        joint = tower.with_count_below(adding, most)
-        own, ending = self._in_band(free_outcomes(part, most), joint, 0, tower.step)
+        outcomes, joint, step = free_outcomes(part, most), tower.with_count_below(adding, most), tower.step
+        if kept and isinstance(count, Poisson):
+            # The losses below are independent of the others, so neither count need be told apart.
+            amounts, weights = (
+                years.amount + years.reaching * step,
+                years.weight * tower.reaching[years.reaching],
+            )
+            tags, amounts, weights = merged(years.tag, amounts, weights)
+            years, joint = Years(np.zeros_like(tags), tags, amounts, weights), joint.sum(axis=0)[None]
+        if kept:
+            outcomes, joint = _by_amount(outcomes, joint[: years.reaching.max(initial=0) + 1])
+        own, ending = self._in_band(outcomes, joint, 0, step)
         own = own._replace(weight=own.weight * joint[own.reaching, ending])
         return self._added_up(years, own, 0 * ending, np.ones(ending.size))
 
@@ -160,3 +175,14 @@ class ExactYears:
             first.weight[left] * second.weight[right],
         )
         return Years(keys >> 32, keys & (1 << 32) - 1, amounts, weights)
+
+
+def _by_amount(outcomes: Outcomes, joint: Floats) -> tuple[Outcomes, Floats]:
+    """Joins those that differ only in their count. Each has a column of chances in the result, as a count had."""
+    ending, amount, weight = outcomes.atoms
+    firsts, places = distinct(outcomes.which, amount)
+    if firsts.size * len(joint) > _MOST_CHANCES:
+        raise TooManyOutcomesError
+    atoms = Atoms(np.arange(firsts.size), amount[firsts], np.ones(firsts.size))
+    chances = floats([np.bincount(places, weight * row[ending]) for row in joint])
+    return Outcomes(outcomes.through[firsts], atoms, outcomes.which[firsts], outcomes.spread), chances

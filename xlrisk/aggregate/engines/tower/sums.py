@@ -51,11 +51,18 @@ class Atoms(NamedTuple):
 
 def merged(keys: Indices, amounts: Floats, weights: Floats) -> tuple[Indices, Floats, Floats]:
     """Adds the weights of entries with the same key and amount, and sorts them by both."""
+    firsts, places = distinct(keys, amounts)
+    return keys[firsts], amounts[firsts], floats(np.bincount(places, weights))
+
+
+def distinct(keys: Indices, amounts: Floats) -> tuple[Indices, Indices]:
+    """Returns an entry for each key and amount, sorted by both, and the place among those of every entry."""
     order = np.lexsort((amounts, keys))
     keys, amounts = keys[order], amounts[order]
-    new = np.ones(keys.size, bool)
+    new, places = np.ones(keys.size, bool), np.empty_like(order)
     new[1:] = (keys[1:] != keys[:-1]) | (amounts[1:] > amounts[:-1] * (1 + SAME_AMOUNT / 8))
-    return keys[new], amounts[new], floats(np.bincount(new.cumsum() - 1, weights[order]))
+    places[order] = new.cumsum() - 1
+    return order[new], places
 
 
 def kept_sums(part: Part, most: int, cap: float = math.inf) -> Atoms:
@@ -172,9 +179,8 @@ class DiffuseSums:
     def __init__(self, part: Part, width: float, reach: float, chances: Floats) -> None:
         self.part, self._width, self._reach, self._chances = part, width, reach, chances
         counts = np.arange(chances.size)
-        self.masses = (
-            -np.expm1(counts * math.log1p(-part.diffuse_mass)) if part.kept_mass else 1.0 * (counts > 0)
-        )
+        has_kept = part.kept_mass and part.diffuse_mass < 1  # The kept mass may be lost in rounding.
+        self.masses = -np.expm1(counts * math.log1p(-part.diffuse_mass)) if has_kept else 1.0 * (counts > 0)
         span = span_of([width, *part.amounts, *part.severity.kinks])
         self._pieces = round(width / span) if span * _MOST_PIECES >= width else 1
         marks = np.concatenate([part.amounts, part.severity.kinks]) * (self._pieces / width)
