@@ -103,11 +103,18 @@ def _judged(trial: Trial) -> Trial:
         return trial
 
 
-def run(first_seed: int, count: int) -> Run:
+def _timed(first_seed: int, count: int) -> Run:
     trials.warm_up()
     before = _yardstick()
     timed = [trials.timed(*problem) for problem in calls.drawn(first_seed, count)]
     yardstick = min(before, _yardstick())
-    changes = list(map(workbooks.worst_change, workbooks.TEMPLATES))
-    with multiprocessing.get_context("spawn").Pool() as pool:
-        return Run(pool.map(_judged, timed, 10), changes, yardstick)
+    return Run(timed, list(map(workbooks.worst_change, workbooks.TEMPLATES)), yardstick)
+
+
+def run(first_seed: int, count: int) -> Run:
+    """The timing has a process of its own, since what it leaves in memory would slow the later sections."""
+    context = multiprocessing.get_context("spawn")
+    with context.Pool(1) as pool:
+        found = pool.apply(_timed, (first_seed, count))
+    with context.Pool() as pool:
+        return found._replace(trials=pool.map(_judged, found.trials, 10))

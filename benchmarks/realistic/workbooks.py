@@ -1,5 +1,6 @@
 """The time in xlrisk's functions after one input of a template changes, with 10,000 losses or a full book."""
 
+import gc
 import tempfile
 import time
 from collections import Counter
@@ -72,8 +73,12 @@ class _Timed(AddInFunction):
             self._open.pop()
 
     def calculate(self, cells: list[Any], values: tuple[Any, ...]) -> tuple[Any, None]:
+        gc.disable()  # Or the call would pay for searching the workbook for garbage, which Excel holds itself.
         start = time.process_time()
-        result = self._function(*cells)
+        try:
+            result = self._function(*cells)
+        finally:
+            gc.enable()
         self._times[self._open[-1]] = max(time.process_time() - start, self._times.get(self._open[-1], 0))
         return result, None
 
