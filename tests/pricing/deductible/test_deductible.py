@@ -211,3 +211,12 @@ def test_a_limit_out_of_reach_takes_nothing_and_one_of_zero_takes_all(method):
 )
 def test_refusals(name, cells, reason):
     assert_refused(getattr(udfs, f"DEDUCTIBLE_{name}")(*cells), reason)
+
+
+def test_a_comparison_with_a_limit_of_thousands_of_deductibles():
+    """Every loss passes the deductible, so the retained total is the count."""
+    table = udfs.DEDUCTIBLE_COMPARE(1, "Pareto(2; 5)", 2000, 1950)
+    exact = stats.poisson(1950).sf(np.arange(2000, 3000)).sum() / 1950
+    found = {row[0]: row[1] for row in table}
+    assert [found["exact"], found["matching_moments"]] == pytest.approx([exact, exact], rel=1e-6)
+    assert_refused(udfs.DEDUCTIBLE_COMPARE(1, "Pareto(2; 5)", 2000, 1950, 100), "intervals", "use fewer")

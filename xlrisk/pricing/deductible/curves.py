@@ -11,7 +11,7 @@ import numpy as np
 
 from xlrisk import checks, limits
 from xlrisk.arrays import Floats, floats
-from xlrisk.distributions import Lognormal, Poisson
+from xlrisk.distributions import Frequency, Lognormal, Poisson
 from xlrisk.errors import DomainError
 from xlrisk.numerics import crossing
 from xlrisk.pricing.deductible import rebate
@@ -29,6 +29,14 @@ MATCHED_REDUCTION = 0.15
 
 _COMPARED_LIMITS = 20
 _HIGHEST_RATIO = 1e87
+
+
+def usual_intervals(deductible: float, aggregate_limit: float, frequency: Frequency) -> int:
+    """They are fewer where the recursion of matching moments could not otherwise reach the limit."""
+    if not 0 < deductible < aggregate_limit < frequency.negligible_above * deductible:
+        return rebate.INTERVALS
+    room = (limits.MATCHED_POINTS - 2) * deductible / aggregate_limit
+    return min(max(2 * int(room / 2), 2), rebate.INTERVALS)
 
 
 def by_every_method(exact: RetainedLosses) -> list[RetainedLosses]:

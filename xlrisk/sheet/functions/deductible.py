@@ -158,14 +158,17 @@ def deductible_compare(
     severity: Severity,
     aggregate_limit: float,
     frequency: Frequency,
-    intervals: int = INTERVALS,
+    intervals: int | None = None,
 ) -> Columns:
     """Every method beside the exact one: the reduction of the rebate, its error, and a bound on that error.
 
     The bound is Gerber's. It holds at every aggregate limit, and only the discrete methods have one.
-    Methods that assume a Poisson count are left out for any other.
+    Methods that assume a Poisson count are left out for any other. If `intervals` is omitted, a limit of over
+    1,300 deductibles gets as many as the recursion has room for.
     """
     checks.non_negative("aggregate_limit", aggregate_limit)
+    if intervals is None:
+        intervals = curves.usual_intervals(deductible, aggregate_limit, frequency)
     methods = curves.by_every_method(RetainedLosses(deductible, severity, frequency, "exact", intervals))
     reductions = floats([one.reduction(floats(aggregate_limit)) for one in methods])
     return {
