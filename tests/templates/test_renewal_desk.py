@@ -197,6 +197,17 @@ def test_programmes_are_compared_and_every_chart_is_drawn_without_a_listing(basi
         assert all(isinstance(cell, float) for (cell,) in results.rows(name)), name
 
 
+def test_picks_price_an_unlimited_layer_that_the_listing_cannot_bound(bordereau):
+    picks = {
+        "layer_table": free((20, 20), ("unlimited", 40)),
+        "layer_picks": [30, 25],
+        "price_basis": "picks",
+    }
+    results = calculate(bordereau, **AT_COST, **picks)
+    assert results["master_check"] == ALL_PASS and "The listing is not rated" in results["assumptions"]
+    assert results["total_premium"] == pytest.approx(55 * 1.2 / 0.9)
+
+
 def test_excluding_an_outlier_answers_its_warning(bordereau):
     losses = [*LOSSES[:5], 1e6, 9e4, *LOSSES[7:]]
     warned = read_bar(calculate(bordereau, losses=losses, subject_premium=1000)).warnings

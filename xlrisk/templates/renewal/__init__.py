@@ -18,7 +18,7 @@ from xlrisk.templates.renewal.inputs import add_alternatives, add_inputs
 from xlrisk.templates.renewal.quote import add_layers_chart, add_renewal_quote
 from xlrisk.templates.renewal.rating import add_rating
 from xlrisk.templates.renewal.review import add_review
-from xlrisk.templates.renewal.selection import IS_FITTED, JUDGED, add_selection
+from xlrisk.templates.renewal.selection import JUDGED, add_selection
 
 
 def _lay_out(book: Book) -> None:
@@ -33,7 +33,7 @@ def _lay_out(book: Book) -> None:
             '=IF(fit_used,"","No listing is rated, so there is no fit. The charts show the model in use.")'
         )
     )
-    with book.part("fit", when=IS_FITTED):
+    with book.part("fit", when="COUNTA(loss_years,losses)>0"):
         add_bordereau(book)
         add_experience(book, RESTATEMENT)
         add_model(book, largest="net_largest_loss", kept=inuring.KEPT_OF_QUOTA_SHARE)

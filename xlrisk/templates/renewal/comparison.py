@@ -161,7 +161,7 @@ def _common_model(workings: Page) -> None:
         "common_basis",
         "Their model comes from",
         f'=IF(OR(basis<>"picks",MIN(layer_attachments)<=MIN({attachments})),basis,'
-        'IF(fit_used,"listing",IF(profile_used,"exposure","nothing")))',
+        'IF(rated_used,"listing",IF(profile_used,"exposure","nothing")))',
         TEXT,
     )
     workings.check(

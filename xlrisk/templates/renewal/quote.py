@@ -12,8 +12,9 @@ _PRICING = Pricing(year="IF(fit_used,priced_year,treaty_year)", index=LAST_STEP)
 
 
 def add_renewal_quote(book: Book, before: Page) -> None:
-    with book.part("fit"):
+    with book.part("rated"):
         add_fitted_range(book.workings)
+    with book.part("fit"):
         add_variants(book)
     add_quote(book, _PRICING, before, [WORDING], own_ranges=lambda page: add_range(book, page))
     _basis(book)
@@ -56,7 +57,7 @@ def _basis(book: Book) -> None:
     )
     book.assume(
         "The listing is not rated, since nothing bounds the unlimited layer.",
-        when="AND(COUNT(losses)>0,NOT(fit_used))",
+        when="AND(COUNT(losses)>0,NOT(rated_used))",
     )
 
 

@@ -3,12 +3,13 @@
 from xlrisk.templates.kit import COUNT, MONEY, PERCENT, TEXT, Book, Field, Formula, Page
 from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, Shown, totalled_table
 from xlrisk.templates.renewal.experience import experience_call
+from xlrisk.templates.renewal.selection import IS_RATED
 
 _COUNT, _SIZES = "INDEX(layer_counts,[#])", "INDEX(layer_sizes,[#])"
 
 
 def add_rating(book: Book, page: Page) -> None:
-    with book.part("fit"):
+    with book.part("rated", when=IS_RATED):
         _fitted_parts(book)
         _experience(book.workings)
     _expected_losses(book.workings)
@@ -80,7 +81,7 @@ def _experience(workings: Page) -> None:
 
 def _expected_losses(workings: Page) -> None:
     def from_listing(column: str) -> str:
-        return f'=IF(fit_used,INDEX({column},[#]),"not rated")'
+        return f'=IF(rated_used,INDEX({column},[#]),"not rated")'
 
     experience = 'IF(experience_choice="fitted",[fitted_losses],[burning_costs]+INDEX(unburnt_losses,[#]))'
     variance = _in_layer("profile_count", "profile_sizes", 2)
@@ -103,13 +104,13 @@ def _expected_losses(workings: Page) -> None:
             "credibilities",
             "Weight of experience",
             PERCENT,
-            f"=IF(fit_used,IF(N([exposure_losses])>0,INDEX({blend},1,2),1),0)",
+            f"=IF(rated_used,IF(N([exposure_losses])>0,INDEX({blend},1,2),1),0)",
         ),
         Field(
             "blends",
             "Blend",
             MONEY,
-            f"=IF(fit_used,[credibilities]*{experience}+(1-[credibilities])*N([exposure_losses]),"
+            f"=IF(rated_used,[credibilities]*{experience}+(1-[credibilities])*N([exposure_losses]),"
             'IF(profile_used,[exposure_losses],"not rated"))',
         ),
         Field(

@@ -81,7 +81,7 @@ def _layers(book: Book) -> None:
             "lies above every listed loss, so experience can't test its price",
         ),
         (
-            f"IF(fit_used,{is_far_from_burning_cost(selected, burn, '[burn_errors]')})",
+            f"IF(rated_used,{is_far_from_burning_cost(selected, burn, '[burn_errors]')})",
             "is priced far from its burning cost",
         ),
         (f"{selected}<N({burn})*0.6", "is priced at under 60% of its burning cost"),
@@ -124,7 +124,7 @@ def _layers(book: Book) -> None:
             "burn_errors",
             "Standard error of the burning cost",
             MONEY,
-            f'=IF(fit_used,IFERROR(SQRT({of("layer_ratios")}*{second}/volume),0),"")',
+            f'=IF(rated_used,IFERROR(SQRT({of("layer_ratios")}*{second}/volume),0),"")',
         ),
         Field("layer_doubts", "Query", TEXT, f"={first_doubt}", width=24),
         room=LAYERS_ROOM,

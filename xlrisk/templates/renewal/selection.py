@@ -10,8 +10,11 @@ from xlrisk.templates.kit.rating.model import fit_model, policies_column, within
 from xlrisk.templates.kit.rating.plots import Judged
 
 IS_OPEN_ENDED = 'AND(COUNTIF(layer_limits,"unlimited")>0,NOT(ISNUMBER(largest_loss)))'
-IS_FITTED = f'AND(COUNTA(loss_years,losses)>0,NOT(AND(price_basis="picks",{IS_OPEN_ENDED})))'
-"""A fit has no mean without a largest loss, so it can't stand beside the pick for an unlimited layer."""
+IS_RATED = f'AND(fit_used,NOT(AND(price_basis="picks",{IS_OPEN_ENDED})))'
+"""A fit has no mean without a largest loss, so it can't stand beside the pick for an unlimited layer.
+
+The fit itself is another part, so that a change to a layer does not repeat it.
+"""
 
 JUDGED = Judged(
     'IF(basis="picks",picked_count,profile_count)',
@@ -199,7 +202,7 @@ def _expiring(book: Book) -> None:
 
     def lower_model(row: int) -> Formula:
         floor = f"INDEX(expiring_floors,{row})"
-        return Formula(f'{{=IF({floor}="","",IF(fit_used,{fit_model(floor)},profile_model))}}')
+        return Formula(f'{{=IF({floor}="","",IF(rated_used,{fit_model(floor)},profile_model))}}')
 
     attachment, policies = of("expiring_attachments"), of_host("layer_policies")
     factor = (
@@ -232,7 +235,7 @@ def _expiring(book: Book) -> None:
     )
     book.workings.check(
         "The model reaches the expiring layers",
-        "OR(fit_used,profile_used,COUNT(expiring_floors)=0)",
+        "OR(rated_used,profile_used,COUNT(expiring_floors)=0)",
         "the picks say nothing of losses below the lowest attachment. Give a listing or a risk profile, or clear "
         "that expiring layer.",
         mend="expiring_attachments",

@@ -12,7 +12,7 @@ _LEAST_TAIL = 0.0001
 class Judged(NamedTuple):
     """Expressions for the model that stands in while the part called fit is left out."""
 
-    count: str
+    frequency: str
     sizes: str
     top: str
     """The largest loss to draw. It must be possible, and above the lowest attachment."""
@@ -51,7 +51,7 @@ def _tail(page: Page, workings: Page, either: _Either, judged: Judged) -> None:
         return f"MAX(SEV_TAIL({amount},{judged.sizes})/drawn_share,{_LEAST_TAIL})"
 
     def period(share: str) -> Formula:
-        return either(f"1/(yearly_count*{share})", f"1/({judged.count}*drawn_share*{share})")
+        return either(f"1/(yearly_count*{share})", f"1/({judged.frequency}*drawn_share*{share})")
 
     line, points = either.words("Fitted", "The model"), either.words("Observed", "The attachments")
     attachment = "SMALL(layer_attachments,MIN([#],COUNT(layer_attachments)))"

@@ -194,7 +194,9 @@ def show_variants(book: Book, page: Page) -> None:
     def within_limits(one: _Variant) -> Field:
         mean = of(f"{one.name}_means")
         loss = f'IFERROR({mean}*{of("fitted_losses")}/{of("unlimited_losses")},"no fit")'
-        return Field(f"{one.name}_losses", one.label, MONEY, f'=IF({mean}="","not rated",{loss})')
+        return Field(
+            f"{one.name}_losses", one.label, MONEY, f'=IF(ISNUMBER({of("fitted_losses")}),{loss},"not rated")'
+        )
 
     def shown(label: str, column: str) -> Shown:
         return Shown(label, column, total=f'IF(COUNT({column})=COUNTA(layer_limits),SUM({column}),"")')
