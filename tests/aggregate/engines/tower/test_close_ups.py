@@ -100,3 +100,11 @@ def test_each_grid_of_a_ladder_keeps_three_moments_of_a_loss():
 def test_many_losses_with_no_ripples_are_exact():
     slips = [Slip(93, 93, deductible=124, reinstatements=4), Slip(235, 235, reinstatements=1)]
     assert udfs.AGG_CEDED(293, "Layer(Lognormal(4; 1.21); 1020)", cells(slips)).startswith("CededTotal")
+
+
+def test_a_dozen_amounts_with_many_sums_below_the_tower_are_all_listed():
+    slips = [Slip(226, 100, 0.85, deductible=226, reinstatements=1), Slip(735, 326, reinstatements=2)]
+    total = parse(
+        udfs.AGG_NET(5.51, "Table([8; 9; 14; 20; 33; 37; 38; 49; 50; 153; 175; 393])", cells(slips))
+    )
+    assert total.engine.accuracy(1000).method == "all outcomes listed"

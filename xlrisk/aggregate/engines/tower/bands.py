@@ -15,7 +15,7 @@ from xlrisk.aggregate.engines.adaptive import structure
 from xlrisk.aggregate.engines.adaptive.split import Part
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT
 from xlrisk.aggregate.engines.tower.counts import Counts, Level, levels_of
-from xlrisk.aggregate.engines.tower.sums import Atoms, DiffuseSums, kept_sums
+from xlrisk.aggregate.engines.tower.sums import Atoms, DiffuseSums, joined, kept_sums
 from xlrisk.arrays import Floats, Indices, floats
 from xlrisk.caching import cached_property
 from xlrisk.contracts import Payoff
@@ -166,7 +166,7 @@ class LimitedBand(Band):
 
     def outcomes(self) -> Outcomes:
         through = np.repeat(np.arange(self.past + 1), [atoms.losses.size for atoms in self.atoms])
-        atoms, which = Atoms(*map(np.concatenate, zip(*self.atoms, strict=True))), np.full(through.size, -1)
+        atoms, which = joined(*self.atoms), np.full(through.size, -1)
         if not (slopes := [(k, *one) for k in range(self.past + 1) for one in self.slopes(k)]):
             return Outcomes(through, atoms, which, None)
         levels, rises, tails = zip(*slopes, strict=True)
@@ -176,7 +176,7 @@ class LimitedBand(Band):
         extent = slope * (np.clip(counts * self.part.severity.upper, start, end) - start)
         return Outcomes(
             np.append(through, np.repeat(levels, self.size)),
-            Atoms(*map(np.append, atoms, (counts, level, np.ones(counts.size)))),
+            joined(atoms, Atoms(counts, level, np.ones(counts.size))),
             np.append(which, np.arange(counts.size)),
             Spread(self._along_slopes(counts, start, slope, at_end), at_start - at_end, extent),
         )
@@ -311,7 +311,7 @@ class LimitedBand(Band):
                 for height, masses in zip(heights, ends[::2] - ends[1::2], strict=True):
                     if masses.any():
                         parts.append(Atoms(counts, np.full(self.size, height), masses))
-            found.append(Atoms(*map(np.concatenate, zip(*parts, strict=True))))
+            found.append(joined(*parts))
         return found
 
     def _along_slopes(
@@ -345,7 +345,7 @@ def free_outcomes(part: Part, most: int) -> Outcomes:
     kept = kept_sums(part, most)
     fewer = (kept.losses < most) & (part.diffuse_mass > 0)
     counts = kept.losses[fewer] + 1
-    atoms = Atoms(*map(np.append, kept, (counts, kept.amount[fewer], counts * kept.probability[fewer])))
+    atoms = joined(kept, Atoms(counts, kept.amount[fewer], counts * kept.probability[fewer]))
     which = np.repeat([-1, 0], [kept.losses.size, counts.size])
     spread = Spread(
         lambda amount, _, order: part.diffuse_integral(amount, order, SAME_AMOUNT * amount),

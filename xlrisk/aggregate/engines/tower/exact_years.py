@@ -38,7 +38,7 @@ class Years(NamedTuple):
     weight: Floats
 
     def where(self, chosen: Indices | slice | np.ndarray) -> "Years":
-        return Years(*(column[chosen] for column in self))
+        return Years(self.reaching[chosen], self.tag[chosen], self.amount[chosen], self.weight[chosen])
 
 
 _CERTAIN = Years(np.zeros(1, np.intp), np.zeros(1, np.intp), np.zeros(1), np.ones(1))

@@ -34,6 +34,7 @@ _SMOOTH_CELLS = 2**9  # A smooth tail that needs more in a piece is not worth th
 _MOST_PIECES = 64  # With more, even the first grids would be large.
 _STENCIL = 6  # The error of reading is then of the order of what extrapolation leaves.
 _FEW_READINGS = 2**12  # For so few, a sparse matrix takes longer to build than it saves.
+_FEW_IN_PIECE = 2**7  # For so few cells, a dense matrix reads them more quickly still.
 _SMALL_TAIL = 1e-11  # The error is measured on the table before the last, which is far less accurate.
 
 
@@ -47,6 +48,10 @@ class Atoms(NamedTuple):
     losses: Indices
     amount: Floats
     probability: Floats
+
+
+def joined(*parts: Atoms) -> Atoms:
+    return Atoms(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def merged(keys: Indices, amounts: Floats, weights: Floats) -> tuple[Indices, Floats, Floats]:
@@ -76,14 +81,14 @@ def kept_sums(part: Part, most: int, cap: float = math.inf) -> Atoms:
         return Atoms(counts, np.minimum(counts * amounts.sum(), cap), chances.sum() ** counts)
     sums, weights, found, work = np.zeros(1), np.ones(1), [], 0
     for count in range(most + 1):
-        found.append((np.full(sums.size, count), sums, weights))
+        found.append(Atoms(np.full(sums.size, count), sums, weights))
         if count < most:
             if (work := work + sums.size * amounts.size) > 10 * _MOST_SUMS or sums.size > _MOST_SUMS / 4:
                 raise TooManyOutcomesError
             sums = np.minimum(np.add.outer(amounts, sums).ravel(), cap)
             _, sums, weights = merged(np.zeros(sums.size, np.intp), sums, np.outer(chances, weights).ravel())
             sums, weights = sums[weights > _NEGLIGIBLE], weights[weights > _NEGLIGIBLE]
-    return Atoms(*map(np.concatenate, zip(*found, strict=True)))
+    return joined(*found)
 
 
 class Table:
@@ -125,6 +130,14 @@ class Table:
             values = np.einsum("ij,ij->i", weights, self.means.take(places))
         return values - self._beyond[first, counts] if integrated else values
 
+    def at_even_steps(self, in_cell: int) -> Floats:
+        """It is `read`, from 0 to the end, at so many amounts in each cell."""
+        cells, columns = self.means.shape
+        if self.piece > _FEW_IN_PIECE:
+            return self.read(floats(np.arange(cells * in_cell + 1) * (self.span / in_cell)), False)
+        values = _even_steps(self.piece, in_cell) @ self.means.reshape(-1, self.piece, columns)
+        return np.concatenate([values[:, :-1].reshape(-1, columns), values[-1, -1:]])
+
     def quadrature(self, start: float, end: float) -> tuple[Floats, Floats]:
         """Returns nodes, and for each count the weights that integrate a smooth function times this one."""
         inner = np.arange(math.floor(start / self.span) + 1, math.ceil(end / self.span)) * self.span
@@ -158,6 +171,12 @@ class Table:
         columns = (first.astype(np.int32)[:, None] + np.arange(self.stencil, dtype=np.int32)).ravel()
         starts = np.arange(0, weights.size + 1, self.stencil, dtype=np.int32)
         return csr_array((weights.ravel(), columns, starts), shape=(first.size, len(self.means)))
+
+
+@cache
+def _even_steps(piece: int, in_cell: int) -> Floats:
+    """Returns the weights of a piece's cells in each reading. They are the same for all tables."""
+    return Table(np.eye(piece), 1.0, piece).read(floats(np.arange(piece * in_cell + 1) / in_cell), False)
 
 
 def _polynomials(size: int) -> tuple[Floats, Floats]:
@@ -242,7 +261,10 @@ class DiffuseSums:
             raise DomainError("a layer with aggregate terms has too many losses")
         finest = min(_MOST_GROWTH * most, max(most, _SMOOTH_CELLS))
         if self.part.diffuse_atoms is None:
-            table = self._refined(rows, piece, finest)
+            # Few tables hold on the coarsest grids, so those are tried only where there is no room for finer ones.
+            table = self._refined(
+                rows, 2 * piece if 16 * piece <= most and self._pieces <= 2 else piece, finest
+            )
             if table and not self._has_stray_kinks:
                 return [table]
             # A kink between the points of every grid shows in the sums of a few losses, and is lost among more.
@@ -283,11 +305,12 @@ class DiffuseSums:
         return None
 
     def _agree(self, earlier: Table, table: Table, coarser: Table | None) -> bool:
-        edges = floats(np.arange(len(table.means) + 1) * table.span)
-        tails = table.read(edges, False)
+        tails = table.at_even_steps(1)
         judged = slice(2 if coarser else _KINKED * self._has_stray_kinks, tails.shape[1])
-        error = abs(earlier.read(edges, False) - tails)[:, judged] @ self._chances[judged]
-        of_all = (coarser.read(edges, False) if coarser else tails) @ self._chances
+        error = abs(earlier.at_even_steps(2) - tails)[:, judged] @ self._chances[judged]
+        if coarser:
+            tails = coarser.read(floats(np.arange(len(tails)) * table.span), False)
+        of_all = tails @ self._chances
         return bool((error <= RELATIVE / 2 * of_all + _SMALL_TAIL * self._chances[1:].sum()).all())
 
     def _pieces_reached(self, rows: int) -> int:
@@ -316,12 +339,14 @@ def _tails_of_sums(of_one: Floats, mass: float, cells: int, rows: int) -> Floats
     """A sum is above an amount if its last few losses are, or else if the others are above what those leave."""
     few = min(max(rows - 1, 1), max(_AT_ONCE // cells, 2), _MOST_AT_ONCE)
     size = scipy.fft.next_fast_len(max(cells, of_one.size) + few * of_one.size, real=True)
-    of_masses, of_tails = np.empty((2, few, size // 2 + 1), complex)
-    of_masses[0] = scipy.fft.rfft(-np.diff(of_one, prepend=mass, append=0.0), size)
-    of_tails[0] = scipy.fft.rfft(of_one, size)
+    padded = np.zeros((2, size))
+    padded[0, 0], padded[0, 1 : of_one.size + 1], padded[1, : of_one.size] = mass, of_one, of_one
+    padded[0] -= padded[1]
+    of_masses, of_tails = np.repeat(scipy.fft.rfft(padded)[:, None], few, axis=1)
     for count in range(1, few):
-        of_masses[count] = of_masses[count - 1] * of_masses[0]
-        of_tails[count] = of_tails[count - 1] * mass + of_masses[count - 1] * of_tails[0]
+        of_tails[count] *= of_masses[count - 1]
+        of_tails[count] += mass * of_tails[count - 1]
+        of_masses[count] *= of_masses[count - 1]
     tails = np.zeros((rows, cells))
     for done in range(0, rows - 1, few):
         transforms = of_tails[: rows - 1 - done]

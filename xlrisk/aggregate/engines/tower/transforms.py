@@ -14,7 +14,7 @@ from xlrisk import work
 from xlrisk.aggregate.engines.tower.bands import Band, LimitedBand
 from xlrisk.aggregate.engines.tower.counts import Level
 from xlrisk.aggregate.engines.tower.ladder import Ladder, atom_masses
-from xlrisk.aggregate.engines.tower.sums import Atoms
+from xlrisk.aggregate.engines.tower.sums import Atoms, joined
 from xlrisk.aggregate.engines.tower.tower import Tower
 from xlrisk.arrays import Complexes, Floats
 from xlrisk.distributions import Frequency, NegBin
@@ -61,7 +61,7 @@ def of_tower(
         if numbers[0] < reaching.size:
             some = slice(numbers[0], numbers[-1] + 1)
             with_it = (reaching * np.isin(np.arange(reaching.size), numbers))[some] @ above[:, some]
-            total += times(_of_count(count, gaps, shift), with_it)
+            total += times(_of_count(count, gaps, shift), np.asarray(with_it, complex))
     return total
 
 
@@ -116,8 +116,8 @@ def _of_levels(band: LimitedBand, levels: list[Level], ladder: Ladder, rows: int
     for level, first in zip(levels, firsts, strict=True):
         losses, amount, probability = band.atoms[level.through]
         kept = losses < level.size
-        stacked.append((losses[kept] + first, amount[kept], probability[kept]))
-    atoms = Atoms(*map(np.concatenate, zip(*stacked, strict=True)))
+        stacked.append(Atoms(losses[kept] + first, amount[kept], probability[kept]))
+    atoms = joined(*stacked)
     spread = _spread_masses(band, levels, firsts, ladder)
     if rows == 1:
         for masses, grid in zip(spread, ladder.grids, strict=True):
