@@ -98,7 +98,7 @@ class PortfolioTotal(AdaptiveEngine):
 
     @cached_property
     def floor(self) -> tuple[float, float]:
-        if sum(float(frequency.log_pgf(1.0)) for frequency, _ in self.portfolios) > structure.LOG_NEVER:
+        if self.log_chance_of_zero > structure.LOG_NEVER:
             return 0.0, 0.0
         return structure.chernoff_floor(self.portfolios)
 

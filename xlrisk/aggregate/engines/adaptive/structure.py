@@ -51,7 +51,7 @@ class Structure:
             self.ripples += [(period, period * most) for period in periods]
             if at.size > 2 and (gap := _near_lattice(at, rates[-1])):
                 self.ripples.append((gap, float(at[-1]) * most))
-        if count > _MANY_LOSSES and self.ripples:
+        if count > _MANY_LOSSES and self.ripples and 2 * _above_zero(portfolios) > -_LOG_SMOOTH:
             undamped = _undamped(portfolios, np.array(sorted({period for period, _ in self.ripples})))
             self.ripples = [(period, reach) for period, reach in self.ripples if period in undamped]
         atoms = np.concatenate(amounts)
@@ -79,6 +79,11 @@ class Structure:
             return float(atoms[rates.argmax()])
         span = common_span(np.append(self.atom_span, kinks))
         return span if span * 16 >= self.atom_span else self.atom_span
+
+
+def _above_zero(portfolios: Portfolios) -> float:
+    """Returns the mean count of the losses that are not 0. Each takes 2 at most off the log of a ripple."""
+    return sum(frequency.expected * float(severity.sf(0.0)) for frequency, severity in portfolios)
 
 
 def _undamped(portfolios: Portfolios, periods: Floats) -> set[float]:
