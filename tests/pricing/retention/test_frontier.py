@@ -209,3 +209,16 @@ def test_a_tvar_whose_var_is_the_attachment():
     """One exponential loss at most: the net is the attachment, unless the loss goes through the layer."""
     (row,) = frontier("Binomial(1; 0.2)", "Exponential(100)", 310, 137, 0, 0, 0, 0, "TVaR", 0.99)
     assert row["net risk"] == pytest.approx(137 + 0.2 * 100 * np.exp(-4.47) / 0.01, rel=1e-6)
+
+
+def test_a_working_layer_whose_reinstatements_cost_more_than_it_pays():
+    """Losses are 3 or 8, and a total is known from the two counts."""
+    rates = np.array([17.0, 9.5])
+    counts, chances = all_years(tuple(rates), 3, 170)
+    model = "NegBin(26.5; 3)", "Table(amounts=[3; 8]; weights=[17; 9.5])"
+    (row,) = frontier(*model, 4.2, 1.4, 12, 1, 0.3)
+    total = counts @ np.array([1.6, 4.2])
+    paid, reinstated = np.minimum(total, 13 * 4.2), np.minimum(total / 4.2, 12)
+    initial = 1.3 * chances @ paid / (1 + chances @ reinstated)
+    net = counts @ np.array([3, 8]) - paid + initial * (reinstated - chances @ reinstated)
+    assert row["net risk"] == pytest.approx(risk(net, chances, "TVaR", 0.995), rel=1e-6)

@@ -15,7 +15,7 @@ from xlrisk.pricing.retention.layer_years import LOG_FAINT, Attachment, LimitedL
 
 _CUBIC = np.linalg.inv(np.vander(np.arange(-1.0, 3.0), increasing=True)).T
 """It takes the powers of a place in a cell to Lagrange's weights."""
-_AT_ONCE = 2**14  # The transforms of so many cells stay in the processor's cache.
+_AT_ONCE, _SPREAD_AT_ONCE = 2**14, 2**16  # Arrays for so many cells stay in the processor's cache.
 
 
 class LayersOnGrid:
@@ -62,19 +62,19 @@ class LayersOnGrid:
         elif from_gross:
             transform = self._gross
         numbers = self._attachment.numbers[0][years.place]
-        inside = numbers * self._attachment.amount < grid.span * (grid.cells + grid.margin)
-        if not inside.any():
-            return transform
-        masses, through = years.masses[inside], years.through[inside]
+        inside = np.flatnonzero(numbers * self._attachment.amount < grid.span * (grid.cells + grid.margin))
         true, linear = kept + from_gross * layer.most, years.totals + layer.most - layer.full
-        cells = math.ceil(max(true[-1], from_gross * linear[-1]) / grid.span)
-        rows = np.zeros((len(masses), min(cells, grid.cells) + 2 * grid.margin))
-        _spread(masses, true / grid.span + grid.margin, rows)
-        if from_gross:
-            _spread(-masses, linear / grid.span + grid.margin, rows)
-        passing = 1 - self._excess_gap(layer.top, grid) / layer.passing if through[-1] else 1.0
-        for count, years_with_it in self._with_below(rows, years.place[inside], through, grid):
-            transform = transform + passing**count * years_with_it
+        cells = min(math.ceil(max(true[-1], from_gross * linear[-1]) / grid.span), grid.cells)
+        passing = 1 - self._excess_gap(layer.top, grid) / layer.passing if years.through.any() else 1.0
+        at_once = max(_SPREAD_AT_ONCE // max(cells, years.totals.size), 1)
+        for first in range(0, inside.size, at_once):
+            kinds = inside[first : first + at_once]
+            masses, rows = years.masses(kinds), np.zeros((kinds.size, cells + 2 * grid.margin))
+            _spread(masses, true / grid.span + grid.margin, rows)
+            if from_gross:
+                _spread(-masses, linear / grid.span + grid.margin, rows)
+            for count, part in self._with_below(rows, years.place[kinds], years.through[kinds], grid):
+                transform = transform + passing**count * part
         return transform
 
     def _with_below(
@@ -83,11 +83,11 @@ class LayersOnGrid:
         """Adds all that lies below the attachment. It yields the transform of the years with each number through."""
         columns = grid.cells + 2 * grid.margin
         if self.merges_rows(grid):
-            merged, (smaller,) = np.zeros((through[-1] + 1, columns)), self._smaller.values()
+            merged, (smaller,) = np.zeros((through[-1] - through[0] + 1, columns)), self._smaller.values()
             shifts = self._attachment.numbers[0][place] * round(self._attachment.amount / grid.span)
-            for row, count, shift in zip(rows, through.tolist(), shifts.tolist(), strict=True):
+            for row, count, shift in zip(rows, (through - through[0]).tolist(), shifts.tolist(), strict=True):
                 merged[count, shift : shift + row.size] += row[: columns - shift]
-            yield from enumerate(grid.transform(merged)[:, self._band] * smaller)
+            yield from enumerate(grid.transform(merged)[:, self._band] * smaller, int(through[0]))
             return
         for count, run in runs(through, max(_AT_ONCE // grid.cells, 1)):
             padded = np.zeros((run.stop - run.start, columns))

@@ -21,11 +21,12 @@ from xlrisk.pricing.retention.whole_book import WholeBook
 
 
 class Effort(NamedTuple):
-    """These are the most grids for one layer, the most cells on one, and the most points in all its rows."""
+    """These are the most grids for one layer, cells on one, and points in its sums and in all its kinds of year."""
 
     grids: int
     cells: int
     points: int
+    work: int
 
 
 _FEWEST_CELLS, _TRIAL_CELLS, _LARGEST_KEPT = 128, 2**10, 2**12
@@ -141,7 +142,7 @@ class NetOfLayer:
         shared, (least, most) = self._shared, FILLED
         raised, tried = max((part.most for part in self._limited), default=0.0), set()
         # Raising the total widens its window, which pays only where the layer is narrow beside the VaR.
-        from_gross = 0 < raised <= shared.rough_gross / 2
+        from_gross = raised <= shared.rough_gross / 2
         rough = shared.latest_var + raised * from_gross if shared.latest_var else shared.rough_gross
         for _ in range(_MOST_WINDOWS):
             width = shared.unit * 2.0 ** math.ceil(math.log2(rough / most / shared.unit))
@@ -176,7 +177,8 @@ class NetOfLayer:
                 years = layer.years(self.terms.capacity + beyond, level, self.effort.points)
                 if not years:
                     return None
-                if years.place.size * grid.cells > 2 * self.effort.points and not part.merges_rows(grid):
+                cells = years.totals.size + (0 if part.merges_rows(grid) else grid.cells)
+                if years.place.size * cells > self.effort.work:
                     return None
                 transform, relief = part.net(layer, years, from_gross, grid), layer.mean_relief(years)
                 raised = from_gross * layer.most

@@ -74,13 +74,35 @@ class Attachment:
 
 
 class Years(NamedTuple):
-    """Each row of `masses` is a kind of year, with the chance of that and of each of the `totals` in the layer."""
+    """They are kinds of year, in ascending order of the losses `through` the layer, each with its chance."""
 
     place: Indices
     """It says which of the attachment's `numbers` reach the layer."""
     through: Indices
-    masses: Floats
+    chances: Floats
+    row: Indices
+    """This row of `sums` has the masses of the total of the losses that end in the layer."""
+    sums: Floats
+    points_a_limit: int
     totals: Floats
+
+    def masses(self, kinds: Indices) -> Floats:
+        """Returns a row for each of these ascending kinds: the chance of it and of each of the `totals`."""
+        masses = np.zeros((kinds.size, self.totals.size))
+        for count, run in runs(self.through[kinds], kinds.size):
+            start = count * self.points_a_limit
+            masses[run, start:] = self.sums[self.row[kinds[run]], : self.totals.size - start]
+        masses *= self.chances[kinds, None]
+        return masses
+
+    def summed(self, values: Floats | float = 1.0) -> Floats:
+        """Returns the sum of all those rows, each times its value."""
+        weights = np.zeros((self.through.max(initial=0) + 1, len(self.sums)))
+        weights[self.through, self.row] = self.chances * values
+        masses = np.zeros(self.totals.size)
+        for count, part in enumerate(weights @ self.sums):
+            masses[count * self.points_a_limit :] += part[: masses.size - count * self.points_a_limit]
+        return masses
 
 
 class LimitedLayer:
@@ -122,7 +144,7 @@ class LimitedLayer:
         """Returns those with a total up to `reach`, on a lattice halved `level` times, or None if it is too large."""
         (numbers, chances), chance = self.attachment.numbers, self.attachment.chance
         if reach < self._bulk[0]:
-            return Years(np.empty(0, np.intp), np.empty(0, np.intp), np.empty((0, 1)), floats([reach]))
+            return _no_years(reach)
         most = min(self._bulk[1], numbers[-1] * self._largest)
         coarsest = min(min(reach, most) / _FEWEST_POINTS, self._mean / chance / _POINTS_A_LOSS)
         reach = min(reach, most + _SPILL * coarsest)
@@ -137,44 +159,44 @@ class LimitedLayer:
         points = math.ceil(self.terms.limit / coarsest) << level
         span = self.terms.limit / points
         length = math.ceil(reach / span - 1e-9) + 1
-        if max(place.size, 4) * length > most_points:
+        if not place.size:
+            return _no_years(reach)
+        chances, ending = weights[through, place], ending[through, place]
+        if (np.ptp(ending) + 1) * length > most_points:
             return None
-        masses = np.zeros((place.size, length))
-        if place.size:
-            sums = self._sums(numbers[place] - through, span, points, length)
-            sums *= weights[through, place, None]
-            for count, rows in runs(through, through.size):
-                masses[rows, count * points :] = sums[rows, : length - count * points]
-        return Years(place, through, masses, span * np.arange(length))
+        sums, row = self._sums(ending, span, points, length), ending - ending.min()
+        kept = chances * sums.cumsum(axis=1)[row, length - 1 - through * points] > self.attachment.rare
+        totals = span * np.arange(length)
+        return Years(place[kept], through[kept], chances[kept], row[kept], sums, points, totals)
 
     def mean_relief(self, years: Years) -> float:
         relief = self.relief(years.totals)
-        return float(relief[-1] + years.masses.sum(axis=0) @ (relief - relief[-1]))
+        return float(relief[-1] + years.summed() @ (relief - relief[-1]))
 
     def moments(self, years: Years) -> Floats:
         """Returns E R, E R² and E R S, where R is the relief, from years that reach the capacity."""
         relief, attachment = self.relief(years.totals), self.attachment
-        last, weights = relief[-1], years.masses.sum(axis=0)
+        last, weights = relief[-1], years.summed()
         outside = attachment.means_below[years.place]
         if self.passing:
             outside = outside + years.through * float(
                 attachment.size.layer_moment(math.inf, self.top) / self.passing
             )
-        gross = outside @ years.masses + weights * years.totals
+        gross = years.summed(outside) + weights * years.totals
         rest = last * floats([1.0, last, attachment.count.expected * attachment.size.mean])
         return rest + np.array(
             [weights @ (relief - last), weights @ (relief**2 - last**2), gross @ (relief - last)]
         )
 
     def _sums(self, ending: Indices, span: float, points: int, length: int) -> Floats:
-        """Returns the masses of the sum of each of these numbers of losses that end in the layer."""
+        """Returns the masses of the sum of losses that end in the layer, from the fewest of these to the most."""
         fewest = int(ending.min())
         grid = Grid(span, 0, scipy.fft.next_fast_len(length, real=True))
         powers = np.ones((ending.max() - fewest + 1, grid.size // 2 + 1), complex)
         if ending.max():
             one = grid.transform(self._masses(span, min(points, length))[:length])
             powers[0], powers[1:] = one**fewest, one
-        return grid.invert(powers.cumprod(axis=0))[ending - fewest, :length]
+        return grid.invert(powers.cumprod(axis=0))[:, :length]
 
     def _masses(self, span: float, cells: int) -> Floats:
         """Returns those of a loss that ends in the layer. They keep its mean, and three moments of each atom.
@@ -197,6 +219,11 @@ class LimitedLayer:
             )
             tails[1:-1] += np.diff(bends)
         return (tails[:-1] - tails[1:]) / (chance - self.passing)
+
+
+def _no_years(reach: float) -> Years:
+    none = np.empty(0, np.intp)
+    return Years(none, none, np.empty(0), none, np.empty((0, 1)), 1, floats([reach]))
 
 
 def runs(ascending: Indices, longest: int) -> Iterator[tuple[int, slice]]:
