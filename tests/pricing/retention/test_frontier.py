@@ -222,3 +222,10 @@ def test_a_working_layer_whose_reinstatements_cost_more_than_it_pays():
     initial = 1.3 * chances @ paid / (1 + chances @ reinstated)
     net = counts @ np.array([3, 8]) - paid + initial * (reinstated - chances @ reinstated)
     assert row["net risk"] == pytest.approx(risk(net, chances, "TVaR", 0.995), rel=1e-6)
+
+
+def test_a_tvar_whose_var_is_zero():
+    """Over half the years have no loss, and the layer all but always pays the rest whole."""
+    model = "NegBin(1.11; 2.5)", "Layer(Pareto(1.1; 15); 500)"
+    (row,) = frontier(*model, 980, 0, 4, 1, 0.3, 0, "TVaR", 0.5)
+    assert row["net risk"] == pytest.approx(row["cost"] - row["initial premium"], rel=1e-5)

@@ -47,8 +47,11 @@ class Engine(LossDistribution):
         if (pending := np.isnan(found)).any():
             asked = chance if pending.all() else chance[pending]
             quantile, tail = self.quantile(asked), 1 - asked
+            least = quantile * tail
+            if not least.all():  # Above a quantile of 0 lies the whole mean.
+                least = np.where(quantile > 0, least, min(self.mean / 2, 1e300))
             found[pending] = np.ravel(
-                quantile + self.precise_stop_loss(quantile, RELATIVE * quantile * tail / 2) / tail
+                quantile + self.precise_stop_loss(quantile, RELATIVE * least / 2) / tail
             )
         return found
 
