@@ -82,6 +82,7 @@ _SPITZER_CELLS = 2**18
 _DECAY_LENGTHS = 40
 """So many times 1 / R away, the tilted coefficients are negligible."""
 _AGREEMENT = 1e-3
+_COARSER = 16
 
 
 def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, coefficient: float) -> float:
@@ -90,22 +91,36 @@ def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, c
     if bound < ABSOLUTE:
         return 0.0
     reach = capital + _DECAY_LENGTHS / coefficient
-    span, is_aligned = _span(total, premium, 4 * (reach + premium) / _SPITZER_CELLS)
+    wanted = 4 * (reach + premium) / _SPITZER_CELLS
+    span, is_aligned = _span(total, premium, wanted)
     # A larger total than the last point ruins from any surplus that still has a chance of ruin.
     top = min(total.upper, premium + capital + _DECAY_LENGTHS / coefficient / 2)
-    points = np.arange(2 * math.ceil(top / span) + 3) * span / 2
-    tails = total.layer_moment(span / 2, points[:-1]) / (span / 2)
-    workings.note("refined", "ruin at any year end, from two grids that agree to three digits")
-    results = []
-    for step, of_cells in ((span, (tails[::2] + tails[1::2]) / 2), (span / 2, tails)):
-        size = fft.next_fast_len(math.ceil(2 * (reach + premium) / step), real=True)
-        masses = -np.diff(of_cells, prepend=1.0, append=0.0)
-        ruin = _ruin_at_points(masses, round(premium / step), coefficient * step / 2, size)
-        place = math.floor(capital / step * (1 + SAME_AMOUNT)) if is_aligned else capital / step - 0.5
-        results.append(float(np.interp(place, np.arange(ruin.size), ruin)))
-    if not abs(results[1] - results[0]) <= _AGREEMENT * results[1] + ABSOLUTE:
-        raise not_reached("the ruin probability")
-    return min(float(f"{results[1]:.3g}"), bound) if results[1] > ABSOLUTE else 0.0
+
+    def on_grids(coarsest: float, count: int) -> Floats:
+        """Each grid has half the span of the one before."""
+        finest = coarsest / 2 ** (count - 1)
+        points = np.arange((math.ceil(top / coarsest) + 1) * 2 ** (count - 1)) * finest
+        tails = total.layer_moment(finest, points) / finest
+        results = []
+        for merged in 2 ** np.arange(count)[::-1]:
+            step = merged * finest
+            size = fft.next_fast_len(math.ceil(2 * (reach + premium) / step), real=True)
+            masses = -np.diff(tails.reshape(-1, merged).mean(axis=1), prepend=1.0, append=0.0)
+            ruin = _ruin_at_points(masses, round(premium / step), coefficient * step / 2, size)
+            place = math.floor(capital / step * (1 + SAME_AMOUNT)) if is_aligned else capital / step - 0.5
+            results.append(np.interp(place, np.arange(ruin.size), ruin))
+        return floats(results)
+
+    workings.note("refined", "ruin at any year end, from grids that agree to three digits")
+    trials = [(span, 2, _AGREEMENT)]
+    if not is_aligned and premium > _COARSER * wanted:
+        # Thin layers are dear. Coarse grids could agree by chance, so more of them must, and more closely.
+        trials.insert(0, (premium / math.ceil(premium / (_COARSER * wanted)), 3, _AGREEMENT / 5))
+    for coarsest, count, agreement in trials:
+        results = on_grids(coarsest, count)
+        if np.ptp(results) <= agreement * results[-1] + ABSOLUTE:
+            return min(float(f"{results[-1]:.3g}"), bound) if results[-1] > ABSOLUTE else 0.0
+    raise not_reached("the ruin probability")
 
 
 def _span(total: LossDistribution, premium: float, wanted: float) -> tuple[float, bool]:
