@@ -86,7 +86,7 @@ _COARSER = 16
 
 
 def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, coefficient: float) -> float:
-    """It holds to three digits, or to the absolute tolerance. `coefficient` is the adjustment coefficient R."""
+    """It holds to three digits, or to 1e-11. `coefficient` is the adjustment coefficient R."""
     bound = math.exp(-coefficient * capital)
     if bound < ABSOLUTE:
         return 0.0
@@ -99,8 +99,9 @@ def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, c
     def on_grids(coarsest: float, count: int) -> Floats:
         """Each grid has half the span of the one before."""
         finest = coarsest / 2 ** (count - 1)
-        points = np.arange((math.ceil(top / coarsest) + 1) * 2 ** (count - 1)) * finest
-        tails = total.layer_moment(finest, points) / finest
+        points = np.arange((math.ceil(top / coarsest) + 1) * 2 ** (count - 1) + 1) * finest
+        # A thin layer is exact only to an absolute tolerance, and is dear, so wide ones are differenced.
+        tails = -np.diff(total.layer_moment(points[-1] - points, points)) / finest
         results = []
         for merged in 2 ** np.arange(count)[::-1]:
             step = merged * finest
@@ -114,7 +115,7 @@ def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, c
     workings.note("refined", "ruin at any year end, from grids that agree to three digits")
     trials = [(span, 2, _AGREEMENT)]
     if not is_aligned and premium > _COARSER * wanted:
-        # Thin layers are dear. Coarse grids could agree by chance, so more of them must, and more closely.
+        # Coarse grids could agree by chance, so more of them must, and more closely.
         trials.insert(0, (premium / math.ceil(premium / (_COARSER * wanted)), 3, _AGREEMENT / 5))
     for coarsest, count, agreement in trials:
         results = on_grids(coarsest, count)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from xlrisk.aggregate.engines.adaptive.grid import Grid
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT
 from xlrisk.arrays import Floats
-from xlrisk.numerics import extrapolate
+from xlrisk.numerics import ROUNDING, extrapolate
 
 _CLOSE_CELLS = 1  # Further past a kink, the grids differ by enough to show their own error.
 _STENCIL = 6  # The curve's error is then of a higher order than the two that extrapolation removes.
@@ -95,7 +95,13 @@ class Curves:
         else:
             increments, before = self._sums.get(order) or self._sum(order)
             values = before[index] + np.add.reduce((_INTEGRAL @ powers) * increments[index + _CELLS])
-        estimate = extrapolate(values.reshape(first.shape))
+        values = values.reshape(first.shape)
+        estimate = extrapolate(values)
+        if order == 0 and len(values) == 3:
+            # Far out, three grids may differ by much of the tail itself. Their one true measure then proves little.
+            change, tail = values[2] - values[1], np.minimum(abs(estimate[0]), abs(self._mass - estimate[0]))
+            unsettled = change * abs(change) / (tail + abs(change) + ROUNDING)
+            estimate[2] = np.where(abs(unsettled) > abs(estimate[2]), unsettled, estimate[2])
         if self._rough:
             roughness = np.add.reduce(abs(_FOURTH_DIFFERENCES @ self._tails[index[-amount.size :] + _CELLS]))
             reach = self.grids[-1].span * order * (amount - self._floor) ** (order - 1) if order else 1.0
