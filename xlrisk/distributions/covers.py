@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from xlrisk import checks
 from xlrisk.arrays import floats
+from xlrisk.caching import cached_property
 from xlrisk.distributions.numerics import SLACK
 from xlrisk.distributions.piecewise_linear import PiecewiseLinear
 from xlrisk.distributions.severity import Severity
@@ -61,7 +62,14 @@ class Layer(PiecewiseLinear):
         return [(self.attachment, self.limit, 1.0)]
 
     def moment(self, order: int) -> float:
-        return float(self.severity.layer_moment(self.limit, self.attachment, order))
+        if order not in self._moments:
+            self._moments[order] = float(self.severity.layer_moment(self.limit, self.attachment, order))
+        return self._moments[order]
+
+    @cached_property
+    def _moments(self) -> dict[int, float]:
+        """Each cumulant asks for all the lower ones again."""
+        return {}
 
 
 @dataclass(frozen=True, init=False)

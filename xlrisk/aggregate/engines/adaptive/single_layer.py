@@ -19,7 +19,7 @@ from xlrisk.aggregate.engines.adaptive.curve import Curves
 from xlrisk.aggregate.engines.adaptive.grid import PADDING, TILT, Grid
 from xlrisk.arrays import Complexes, Floats, floats
 from xlrisk.caching import cached_property
-from xlrisk.distributions import Binomial, Frequency, Layer, NegBin, Poisson, Severity
+from xlrisk.distributions import Binomial, Frequency, Layer, Mixture, NegBin, Poisson, Severity
 from xlrisk.distributions.continuous import Continuous
 from xlrisk.distributions.numerics import quietly, steps
 from xlrisk.distributions.severity import Equivalent
@@ -57,6 +57,10 @@ class SingleLayer:
             loss = loss.severity
         if isinstance(loss, Equivalent):
             loss = loss.equivalent
+        if isinstance(loss, Mixture):  # Only the tail of a splice may reach the layer.
+            reaching = [(share, part) for share, part in loss.parts if part.upper > attachment]
+            if len(reaching) == 1:
+                frequency, loss = frequency.thinned(reaching[0][0]), reaching[0][1]
         top = attachment + limit
         if not (
             isinstance(loss, Continuous) and 1e-6 * attachment + 1e-100 < limit < 1e100 and top < loss.upper
