@@ -37,11 +37,14 @@ class Tailored(AdaptiveEngine):
 
 Totals = Sequence[tuple[float, AdaptiveEngine]]
 """Each comes after its probability."""
+Reader = Callable[[Floats, int], Floats]
 
 _MOST_CHANCES = 2**11  # A search reads the curves at some thirty amounts for each.
 _MOST_CELLS = 2**20  # The finest grids of all the totals are held at once, and so many take about 50 MB.
-_MOST_WINDOWS, _MOST_SEARCHES = 12, 6
-_NEAR = 1e-3  # A TVaR is level at its quantile, which it needs only to this share.
+_MOST_WINDOWS, _MOST_SEARCHES = 12, 12
+_NEAR = 2e-3 / 2.0 ** np.arange(
+    8
+)  # A TVaR is level at its quantile, which it needs only to one of these shares.
 _TAILS = np.append(0.99, np.geomspace(0.5, RELATIVE / 10, 24))
 _PAST_A_GUESS = 1.2  # A rough quantile is seldom lower by more.
 _MOST_SKETCHES = 8
@@ -78,31 +81,28 @@ class Blend:
 
     def estimate(self, amount: Floats, order: int) -> Floats:
         """As `Stage.estimate`, but from 0 at order 1, and with the totals' errors added."""
-        return floats(sum(self._read(index, amount, order) for index in range(len(self._stages))))
+        return floats(sum(read(amount, order) for read in self.readers))
 
     def resolves(self, amount: Floats, aim: float) -> bool:
         """A total that does has no error in `estimate`."""
         return False
 
-    def can_reach(self, allowed: Floats, tail: Floats) -> bool:
+    def can_reach(self, allowed: Floats, tail: Floats) -> NDArray[np.bool_]:
         """Says whether finer grids may bring the errors of these tails within what is allowed."""
-        return bool((allowed > ABSOLUTE / 10 + 2 * self.bias * tail).all())
+        return allowed > ABSOLUTE / 10 + 2 * self.bias * tail
 
-    def refine(self, error: Callable[[Callable[[Floats, int], Floats]], Floats], allowed: Floats) -> bool:
-        """Refines until the totals' errors sum to what is allowed. Says whether it refined any."""
+    @property
+    def readers(self) -> list[Reader]:
+        """Each gives one total's part of the `estimate`."""
+        return [partial(self._read, index) for index in range(len(self._stages))]
 
-        def of_total(index: int) -> Floats:
-            return error(partial(self._read, index))
-
-        shares, refined = floats([of_total(index) / allowed for index in range(len(self._stages))]), False
-        while not (total := shares.sum(axis=0)).max() <= 1:
-            worst = int(shares[:, total.argmax()].argmax())
-            held = sum(stage.grid.cells for stage in self._stages if stage.grid)
-            if held > _MOST_CELLS or not (stage := next(self._finer[worst], None)):
-                break
-            self._stages[worst], self._readings[worst], refined = stage, {}, True
-            shares[worst] = of_total(worst) / allowed
-        return refined
+    def refine_worst(self, errors: Sequence[float] | Floats) -> bool:
+        """Takes each total's error, and refines the one with the most. Says whether it could."""
+        worst, held = int(np.argmax(errors)), sum(stage.grid.cells for stage in self._stages if stage.grid)
+        if held > _MOST_CELLS or not (stage := next(self._finer[worst], None)):
+            return False
+        self._stages[worst], self._readings[worst] = stage, {}
+        return True
 
     def _read(self, index: int, amount: Floats, order: int) -> Floats:
         """Returns one total's part. The same amounts are asked again while the others are refined."""
@@ -160,48 +160,56 @@ def blended_tvar(totals: Totals, chance: Floats) -> Floats:
 
 
 def _tvar_at(blend: Blend, found: Floats, tail: Floats, mean: float) -> tuple[Floats, bool]:
-    """Takes the quantiles on the present grids. Returns the TVaRs that it can prove, and whether it refined."""
+    """Takes the quantiles on the present grids. Returns the TVaRs that it can prove, and whether it refined.
 
-    def tvar() -> Floats:
-        return found + (mean - blend.estimate(found, 1)[0]) / tail
+    A nearer quantile costs the TVaR less, but needs a better tail to prove it. Each takes the distance that suits it.
+    """
+    near, refined = np.outer(_NEAR, found), False
+    around = np.concatenate([found, (found - near).ravel(), (found + near).ravel()])
 
-    def above_tail() -> Floats:
-        return blend.estimate(around.ravel(), 0)[0].reshape(3, -1) - tail
+    def parts(tails: Floats) -> tuple[Floats, Floats, Floats]:
+        left, right = tails[found.size :].reshape(2, *near.shape)
+        return left, tails[: found.size], right
 
-    def error(read: Callable[[Floats, int], Floats]) -> Floats:
-        left, middle, right = read(around.ravel(), 0)[1].reshape(3, -1)
-        return np.concatenate([read(found, 1)[1] + near * middle, left, right])
+    def errors(read: Reader) -> Floats:
+        """They are those of the TVaR and of the tail on either side, for each distance."""
+        left, middle, right = parts(read(around, 0)[1])
+        return np.array([read(found, 1)[1] + near * (left + 2 * middle + right) / 4, left, right])
 
-    def allowed(has_moved: bool) -> Floats:
-        """Such errors prove the TVaR, and that its quantile is near."""
-        left, middle, right = above_tail()
-        of_tvar = RELATIVE / 2 * tvar() * tail - ROUNDING * mean - has_moved * near * abs(middle)
-        return np.concatenate([of_tvar, left, -right])
-
-    near = _NEAR * found
-    around = found + np.outer([-1, 0, 1], near)
-    # A nearer quantile costs the TVaR less, but needs a better tail. Where the tail is steep, that pays.
-    left, _, right = above_tail()
-    balanced = np.sqrt(RELATIVE / 2 * abs(tvar()) * tail * near / np.maximum(left - right, ABSOLUTE))
-    if (balanced < 0.7 * near).any():
-        near = np.clip(balanced, near / 100, near)
-        around = found + np.outer([-1, 0, 1], near)
-    most = allowed(False)
-    if not (most[: tail.size].min() > 0 and blend.can_reach(most[tail.size :], np.tile(tail, 2))):
-        return np.full(tail.size, math.nan), False
-    # Finer grids move the quantiles, but seldom by enough to search again.
-    refined = blend.refine(error, _MARGIN * most)
-    proved = (error(blend.estimate) <= allowed(refined)).reshape(3, -1).all(axis=0)
-    return np.where(proved, tvar(), math.nan), refined
+    at_first = parts(blend.estimate(around, 0)[0])[1]
+    while True:
+        tvar = found + (mean - blend.estimate(found, 1)[0]) / tail
+        left, middle, right = parts(blend.estimate(around, 0)[0])
+        # Finer grids move the quantiles, but seldom by enough to search again.
+        moved = abs(middle - at_first)
+        allowed = np.array(
+            [RELATIVE / 2 * tvar * tail - ROUNDING * mean - near * moved, left - tail, tail - right]
+        )
+        is_possible = (allowed[0] > 0) & blend.can_reach(allowed[1:].min(axis=0), tail)
+        is_possible &= (found - near >= blend.window.floor) & (found + near <= blend.window.top)
+        allowed[:, ~is_possible] = 1
+        excess = np.where(is_possible, (errors(blend.estimate) / allowed).max(axis=0), math.inf)
+        worst = int(excess.min(axis=0).argmax())
+        best = np.s_[:, excess[:, worst].argmin(), worst]
+        if not 1 < excess[:, worst].min() < math.inf or moved[worst] > allowed[best][1:].min() / 4:
+            break
+        if not blend.refine_worst([(errors(read) / allowed)[best].max() for read in blend.readers]):
+            break
+        refined = True
+    return np.where(excess.min(axis=0) <= 1, tvar, math.nan), refined
 
 
 def _refined_for_quantiles(blend: Blend, found: Floats, tail: Floats) -> bool:
     """The tail's error on either side must be less than its distance from the target."""
     sides = np.outer([1 - blend.reach, 1 + blend.reach], found).ravel()
     allowed = _MARGIN * abs(blend.estimate(sides, 0)[0] - np.tile(tail, 2))
-    return blend.can_reach(allowed, np.tile(tail, 2)) and blend.refine(
-        lambda read: read(sides, 0)[1], allowed
-    )
+    refined = False
+    while blend.can_reach(allowed, np.tile(tail, 2)).all():
+        shares = floats([read(sides, 0)[1] / allowed for read in blend.readers])
+        if (whole := shares.sum(axis=0)).max() <= 1 or not blend.refine_worst(shares[:, whole.argmax()]):
+            break
+        refined = True
+    return refined
 
 
 def _sketch(total: AdaptiveEngine, top: float, tail: float) -> tuple[Floats, Floats]:
