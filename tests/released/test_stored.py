@@ -62,12 +62,25 @@ CORRECTED = {
         "STOPLOSS_EXPERIENCE": ["Functions!C739", "Functions!C748"],
     },
     "03e8132/validation": {
+        "RETENTION_FRONTIER": ["Functions!E424:E426"],
         "STOPLOSS_EMPLOYER": ["Functions!G308:H308"],
         "STOPLOSS_EXPERIENCE": ["Functions!C313", "Functions!C322"],
         "STOPLOSS_TOTAL": ["Functions!B344"],
     },
 }
 """These cells now give another result. Each function has its line in the changelog, and its own test."""
+_OF_A_QUOTE = ["About", "Quote", "Broker", "Rating", "Fit", "Compare", "Workings", "Formulas"]
+RESTING_ON = {
+    "03e8132/renewal": ("FIT_MODEL", _OF_A_QUOTE, "About!B8", 0.01),
+    "03e8132/casualty": ("FIT_MODEL", _OF_A_QUOTE, "About!B8", 0.01),
+    "03e8132/retention": (
+        "RETENTION_FRONTIER",
+        ["What to buy", "Layer workings", "Formulas"],
+        "What to buy!B11",
+        1e-5,
+    ),
+}
+"""Hundreds of cells on these sheets rest on a corrected function. The headline moves as the changelog says."""
 SAMPLED = {
     "90faaa7/renewal": {
         "Compare!H16": ["Compare!E8:F8", "Compare!C16:E16", "Compare!C43:C52"],
@@ -110,6 +123,13 @@ def test_a_workbook_keeps_its_values(path, tmp_path):
         assert f"`{function}`" in CHANGELOG.read_text("utf-8")
         for at in cells(ranges):
             assert results[Area(*at).address] != saved.pop(at)
+    if named(path) in RESTING_ON:
+        function, sheets, headline, move = RESTING_ON[named(path)]
+        assert f"`{function}`" in CHANGELOG.read_text("utf-8")
+        before = saved[next(cells([headline]))]
+        assert results[Area(*next(cells([headline]))).address] == pytest.approx(before, rel=move)
+        for at in [at for at, value in saved.items() if at[0] in sheets or value == before]:
+            assert isinstance(results[Area(*at).address], str) == isinstance(saved.pop(at), str)
     for error, ranges in SAMPLED.get(named(path), {}).items():
         # The difference of two samples has √2 times the error of one.
         allowed = 3 * 2**0.5 * saved[next(cells([error]))]
