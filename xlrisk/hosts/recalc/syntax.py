@@ -48,7 +48,7 @@ _FILE_PREFIXES = re.compile(r"^(?:_xl(?:fn|ws|udf|l)\.)+", re.IGNORECASE)
 _SHEET = re.compile(r"(?:'((?:[^']|'')*)'|((?:\[\d+\])?[^'!\[]*))!(.+)", re.DOTALL)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)  # A template has up to 10,000 formulas, and may be calculated several times.
 def parse(formula: str) -> Node:
     """The tree of a formula, given with or without its equals sign."""
     try:
