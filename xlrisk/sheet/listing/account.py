@@ -17,11 +17,11 @@ def of_rows(table: Table, left_out: dict[str, set[int]], unit: str) -> list[str]
     return [f"{read}, and left out {sum(map(len, left_out.values())):,}.", *reasons]
 
 
-def of_other_amounts(table: Table, taken: Sequence[int]) -> list[str]:
-    """Such as expenses, or the reserve beside what is paid."""
+def of_other_amounts(table: Table, taken: Sequence[int], read: Sequence[int]) -> list[str]:
+    """Such as expenses, or the reserve beside what is paid. Those `read` for another purpose go unsaid."""
     if any(headers.is_whole(table.names[column]) for column in taken):
         return []
-    names = [table.names[column] for column in columns.amount_columns(table) if column not in taken]
+    names = [table.names[column] for column in columns.amount_columns(table) if column not in {*taken, *read}]
     parts = ", ".join(f'"{name}"' for name in names if headers.is_part(name))
     return [f"Not added to the losses: {parts}."] if parts else []
 

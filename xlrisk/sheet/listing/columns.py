@@ -10,6 +10,8 @@ from xlrisk.errors import KindError
 from xlrisk.sheet.core import number_text
 from xlrisk.sheet.listing import contents, headers
 from xlrisk.sheet.listing.choices import Choices
+from xlrisk.sheet.listing.evaluation_columns import evaluation_columns
+from xlrisk.sheet.listing.layout import year_named
 from xlrisk.sheet.listing.questions import Answer, flag, question
 from xlrisk.sheet.listing.table import Table
 from xlrisk.sheet.reading import labels, range_readers
@@ -36,7 +38,7 @@ def _only_ranks(table: Table, column: int) -> bool:
     return not ranks or (headers.words(table.names[column]) == "rank" and all(map(str.isdigit, ranks)))
 
 
-def loss_columns(table: Table, wanted: str | None) -> list[int]:
+def loss_columns(table: Table, wanted: str | None, long_tail: bool) -> list[int]:
     """Those that add up to the loss."""
     if wanted is not None:
         is_one = "+" not in wanted or any(name.casefold() == wanted.casefold() for name in table.names)
@@ -60,7 +62,36 @@ def loss_columns(table: Table, wanted: str | None) -> list[int]:
     problem = (
         "several columns may contain the losses" if plain else "no header plainly says that it is the loss"
     )
-    raise question(problem, _loss_answers(table, amounts))
+    raise question(
+        problem, (long_tail and _evaluation_answers(table, amounts)) or _loss_answers(table, amounts)
+    )
+
+
+def _evaluation_answers(table: Table, amounts: list[int]) -> list[Answer]:
+    """In a long tail, columns headed by years are most likely evaluations, and the last one has the losses."""
+    years = {
+        column: year for column in amounts if table.header and (year := year_named(table.header[column]))
+    }
+    last = [column for column, year in years.items() if year == max(years.values())]
+    paid, outstanding = (
+        [column for column in last if means(table.names[column])]
+        for means in (headers.is_paid, headers.is_outstanding)
+    )
+    parts = [column for column in last if not headers.is_part(table.names[column])] or paid + outstanding
+    if not parts or len(parts) > 1 + (len(paid) == len(outstanding) == 1 and parts == paid + outstanding):
+        return []
+    if not evaluation_columns(table, parts):
+        return []
+    others = [answer for answer in _loss_answers(table, amounts) if answer[0] == "--column-per-year"]
+    undated = [
+        column for column in amounts if column not in years and headers.names_loss(table.names[column])
+    ]
+    meaning = "the years are evaluations of each claim, and this is the latest"
+    return [
+        (flag("--column", "+".join(map(table.typed, parts))), meaning),
+        *others,
+        *table.answers("--column", undated),
+    ]
 
 
 def _refuse_other_tables(table: Table, losses: list[int]) -> None:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from xlrisk.sheet.core import number_text
 from xlrisk.sheet.reading import labels
+from xlrisk.sheet.reading.claim_parts import OUTSTANDING, PAID
 
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
 _AS_AT = re.compile(r"\b(to date|(as )?at year end|as (at|of) .*|at \d.*|from (the )?ground up|ground up)$")
@@ -18,10 +19,8 @@ _LOSS = (
 )
 _AMOUNT = r"amounts?|amt|size|cost|total|gross|betrag|montant|cout|importe|importo|bedrag|belob|belopp?"
 _FILLER = r"claims?|value|of|the|du|de|del|insured|brut|brutto"
-_PAID = r"paid|payments?|settled|\w*zahlung(en)?|bezahlt|payes?|regles?|pagado|pagato|betaald"
-_OUTSTANDING = r"outstanding|o s|os|oslr|\w*reserves?|reserva|riserva|suspens|pendiente"
 _PART = (
-    rf"{_PAID}|{_OUTSTANDING}|net|netto|indemnity|a?lae|expenses?|defen[cs]e|legal|fees?|recover\w+|salvage"
+    rf"{PAID}|{OUTSTANDING}|net|netto|indemnity|a?lae|expenses?|defen[cs]e|legal|fees?|recover\w+|salvage"
     r"|subrogation|ceded|retained|share|layer|xs|excess|prior|previous|movement|change|ibnr"
 )
 _IDENTIFIER = r"no|nr|num|number|id|ref|reference|code|\w*nummer|numero"
@@ -126,11 +125,11 @@ def currency_in(heading: str) -> str | None:
 
 
 def is_paid(heading: str) -> bool:
-    return _says(_PAID, words(heading))
+    return _says(PAID, words(heading))
 
 
 def is_outstanding(heading: str) -> bool:
-    return _says(_OUTSTANDING, words(heading))
+    return _says(OUTSTANDING, words(heading))
 
 
 def is_other_figure(heading: str) -> bool:
@@ -138,7 +137,7 @@ def is_other_figure(heading: str) -> bool:
 
 
 def names_loss(heading: str) -> bool:
-    return _says(f"{_LOSS}|{_PAID}|{_OUTSTANDING}|claims?|indemnity|damages?", words(heading))
+    return _says(f"{_LOSS}|{PAID}|{OUTSTANDING}|claims?|indemnity|damages?", words(heading))
 
 
 def mentions_loss(heading: str) -> bool:

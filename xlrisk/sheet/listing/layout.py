@@ -164,13 +164,13 @@ def _index_of_years(rows: list[Row], header: int | None) -> int | None:
 
 def _years_across(row: list[Any]) -> dict[int, int]:
     """Empty unless several cells name years that run up or down."""
-    years = {column: year for column, cell in enumerate(row) if (year := _year_named(cell))}
+    years = {column: year for column, cell in enumerate(row) if (year := year_named(cell))}
     steps = [later - earlier for earlier, later in pairwise(years.values())]
     runs = any(all(0 < sign * step <= _LONGEST_STEP for step in steps) for sign in (1, -1))
     return years if steps and runs else {}
 
 
-def _year_named(cell: Any) -> int | None:
+def year_named(cell: Any) -> int | None:
     named = re.search(r"(?<!\d)(19[5-9]|20[0-4])\d(?!\d)", as_text(cell))
     return (
         year_of(cell)

@@ -10,29 +10,48 @@ from xlrisk.sheet.listing.amounts import Amounts
 from xlrisk.sheet.listing.choices import Choices
 from xlrisk.sheet.listing.claims import Claims
 from xlrisk.sheet.listing.contents import as_text
+from xlrisk.sheet.listing.evaluation_columns import carry_forward, evaluation_columns
+from xlrisk.sheet.listing.layout import year_named
 from xlrisk.sheet.listing.losses import Evaluation
 from xlrisk.sheet.listing.questions import counted
 from xlrisk.sheet.listing.table import Table
 from xlrisk.sheet.reading import labels
+from xlrisk.sheet.reading.periods import is_calendar
 
 _ALAE = r"a?lae|dcc|expenses?|defen[cs]e|legal"
 _WITH_THE_LOSS = r"incl\w*|excl\w*|loss and|ratio|treatment"
 
 
 class LongTail:
-    """`rates` has the exchange rate of each row that was kept, and `listed` are all the rows that are claims."""
+    """`rates` has the exchange rate of each row that was kept, and `listed` are all the rows that are claims.
+
+    `columns` are those of each evaluation, if they stand side by side. The rows `carried` were blank at the last.
+    """
 
     def __init__(
-        self, table: Table, choices: Choices, losses: Amounts, rates: dict[int, float], listed: Sequence[int]
+        self,
+        table: Table,
+        choices: Choices,
+        losses: Amounts,
+        rates: dict[int, float],
+        listed: Sequence[int],
+        columns: dict[int, list[int]],
+        carried: set[int],
     ) -> None:
         self._table, self._choices, self._losses = table, choices, losses
         self._rates, self._listed = rates, listed
+        self._columns, self._carried = columns, carried
 
     def alae(self, claims: Claims, kept: Sequence[int]) -> tuple[float, ...] | None:
         table = self._table
-        found = [column for column in table.headed(_is_alae) if column not in self._losses.columns]
+        found = [column for column in table.headed(is_alae) if column not in self._losses.columns]
         if not found:
             return None
+        last = max(self._columns, default=None)
+        if dated := [column for column in found if last and year_named(table.header[column]) == last]:
+            found = dated
+            if earlier := evaluation_columns(table, found):
+                carry_forward(table, earlier)
         found = [column for column in found if headers.is_whole(table.names[column])] or found
         names = " plus ".join(f'"{table.names[column]}"' for column in found)
         are_parts = [
@@ -54,13 +73,11 @@ class LongTail:
     def evaluations(
         self, claims: Claims, numbered: Sequence[int], years: dict[int, int]
     ) -> tuple[Evaluation, ...]:
-        """Of the claims whose rows are in `years`: from their other rows, or from the columns headed by years."""
+        """Of the claims whose rows are in `years`: from their other rows, or from the columns of each evaluation."""
         table, latest = self._table, self._choices.latest
         if latest is not None:
             cells = self._by_row(claims, table.column_named(latest, "--latest"), years)
-        elif list(self._losses.columns) == [
-            max(table.year_columns, key=table.year_columns.__getitem__, default=-1)
-        ]:
+        elif self._columns:
             cells = self._by_column(years)
         else:
             return ()
@@ -89,12 +106,16 @@ class LongTail:
                 yield index, int(when) if when.isdecimal() else when, amount
 
     def _by_column(self, years: dict[int, int]) -> Iterator[tuple[int, Any, float]]:
-        for column, year in self._table.year_columns.items():
-            for index, amount in Amounts(self._table, [column], self._choices.decimal_mark).of(years).items():
-                if amount or year >= years[index]:
-                    yield index, year, amount
+        last = max(self._columns)
+        are_ages = not is_calendar(last)
+        for when, columns in self._columns.items():
+            # The last age may lie in a claim's future, but the last year is one in which all were evaluated.
+            rows = [index for index in years if not (are_ages and when == last and index in self._carried)]
+            for index, amount in Amounts(self._table, columns, self._choices.decimal_mark).of(rows).items():
+                if amount or are_ages or when >= years[index]:
+                    yield index, when, amount
 
 
-def _is_alae(heading: str) -> bool:
+def is_alae(heading: str) -> bool:
     words = headers.words(heading)
     return labels.says(words, _ALAE) and not labels.says(words, _WITH_THE_LOSS)

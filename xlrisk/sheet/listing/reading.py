@@ -16,11 +16,12 @@ from xlrisk.sheet.listing.claims import Claims
 from xlrisk.sheet.listing.conditions import Condition, read_conditions
 from xlrisk.sheet.listing.contents import is_identifier
 from xlrisk.sheet.listing.details import excluded_rows, read_details
+from xlrisk.sheet.listing.evaluation_columns import carry_forward, evaluation_columns, last_age
 from xlrisk.sheet.listing.files import read_table
 from xlrisk.sheet.listing.grid import Progress, filled
 from xlrisk.sheet.listing.index import read_index
 from xlrisk.sheet.listing.layout import stack_years
-from xlrisk.sheet.listing.long_tail import LongTail
+from xlrisk.sheet.listing.long_tail import LongTail, is_alae
 from xlrisk.sheet.listing.losses import Details, Listing
 from xlrisk.sheet.listing.policy_limits import policy_limits
 from xlrisk.sheet.listing.questions import counted, question, rows_named
@@ -58,16 +59,18 @@ def read_listing(
         table = read_table(path, choices, progress)
         context = copy_context()
         context.run(dates.EPOCH.set, table.grid.epoch)
-        wanted = with_owners, long_tail, with_details
-        listing = context.run(lambda: _Reading(table, choices).listing(path.name, *wanted))
+        wanted = with_owners, with_details
+        listing = context.run(lambda: _Reading(table, choices, long_tail).listing(path.name, *wanted))
     return replace(listing, index=index)
 
 
 class _Reading:
     """Starts with all the rows of a table, and leaves out those that are no losses, each for a stated reason."""
 
-    def __init__(self, table: Table, choices: Choices) -> None:
-        self.choices = choices
+    def __init__(self, table: Table, choices: Choices, long_tail: bool) -> None:
+        self.choices, self.long_tail = choices, long_tail
+        self.evaluations: dict[int, list[int]] = {}
+        self.carried: set[int] = set()
         self.period, self.duration = choices.observed()
         self.headed_years: list[int] = []
         self.dates: int | None
@@ -76,7 +79,11 @@ class _Reading:
             table = stack_years(table)
             self.losses, self.dates, self.numbered = [table.columns[-1]], table.columns[-2], []
         else:
-            self.losses = columns.loss_columns(table, choices.column)
+            by_age = last_age(table) if long_tail and choices.column is None else []
+            self.losses = by_age or columns.loss_columns(table, choices.column, long_tail)
+            if long_tail and choices.latest is None:
+                self.evaluations = evaluation_columns(table, self.losses)
+                self.carried = carry_forward(table, self.evaluations) if self.evaluations else set()
             self.dates = columns.year_column(table, choices.year_column, self.losses)
             self.numbered = columns.claim_columns(table, choices.claim_column, self.losses)
         self.table = table
@@ -90,7 +97,7 @@ class _Reading:
         self.owners: dict[int, str] = {}
         self.left_out: dict[str, set[int]] = {}
 
-    def listing(self, file_name: str, with_owners: bool, long_tail: bool, with_details: bool) -> Listing:
+    def listing(self, file_name: str, with_owners: bool, with_details: bool) -> Listing:
         table, choices = self.table, self.choices
         self._leave_out_other_rows()
         listed = self.kept
@@ -111,7 +118,10 @@ class _Reading:
         years = None if self.years is None else {index: self.years[index] for index in losses}
         if self.dates is not None and years is not None:
             self._check_period(self.dates, years, listed)
-        tail = LongTail(table, choices, self.amounts, rates, self._as_at(listed)) if long_tail else None
+        tail = None
+        if self.long_tail:
+            as_at = self._as_at(listed)
+            tail = LongTail(table, choices, self.amounts, rates, as_at, self.evaluations, self.carried)
         rated = {index: rates[index] for index in losses}
         return Listing(
             tuple(losses.values()),
@@ -272,13 +282,18 @@ class _Reading:
         sheet = f', sheet "{table.grid.sheet}"' if table.grid.sheet else ""
         dated = "no years" if self.dates is None else f'years from "{table.names[self.dates]}"'
         dated = "a column for each year" if self.headed_years else dated
-        return f"{counted(count, 'loss', 'losses')} from {self._loss_name()} of {file_name}{sheet}, with {dated}."
+        amounts = self._loss_name() + " or the last evaluation before it" * bool(self.carried)
+        return f"{counted(count, 'loss', 'losses')} from {amounts} of {file_name}{sheet}, with {dated}."
+
+    def _read_elsewhere(self) -> list[int]:
+        alae = self.table.headed(is_alae) if self.long_tail else []
+        return [*alae, *(column for parts in self.evaluations.values() for column in parts)]
 
     def _account(self, losses: dict[int, float], years: dict[int, int] | None) -> tuple[str, ...]:
         return (
             *account.of_rows(self.table, self.left_out, "cell" if self.headed_years else "row"),
             *self.table.notes,
-            *account.of_other_amounts(self.table, self.losses),
+            *account.of_other_amounts(self.table, self.losses, self._read_elsewhere()),
             *account.of_nil_claims(losses),
             account.of_period(self.period, self.duration, years),
             account.of_amounts(self.table, losses),
