@@ -81,9 +81,38 @@ def test_an_excluded_claim_is_as_if_never_listed():
 
 def test_the_latest_amounts():
     listed = [["Abel", 2021, 260], ["Baker", 2021, 130], ["Cole", 2022, 190], ["Dean", 2023, 170]]
-    assert call("DEVELOP_LATEST", CLAIMS)[1:] == listed
-    long = [[7, 2021, 2023, 9], [7, 2021, 2021, 5], [7, 2022, 2022, 4]]
-    assert call("DEVELOP_LATEST", long)[1:] == [["7", 2021, 9], ["7", 2022, 4]]
+    assert [row[:3] for row in call("DEVELOP_LATEST", CLAIMS)[1:]] == listed
+    long = [[7, 2021, 2023, 5], [7, 2021, 2021, 9], [7, 2022, 2022, 4]]
+    assert call("DEVELOP_LATEST", long)[1:] == [["7", 2021, 5, 9], ["7", 2022, 4, 4]]
+
+
+@pytest.mark.parametrize(
+    "claims",
+    [
+        [
+            ["Claim", "Origin", "As at", "Paid", "Outstanding"],
+            ["a", 2021, 2021, _, 90],
+            ["a", 2021, 2022, 70, "-"],
+        ],
+        [
+            ["Claim", "Origin", "As at", "Paid to date", "O/S"],
+            ["a", 2021, 2021, 0, 90],
+            ["a", 2021, 2022, 50, 20],
+        ],
+        [
+            ["Claim", "Date of loss", "As at", "Paid", "Reserve", "Total incurred"],
+            ["a", 2021, 2021, 1, 2, 90],
+            ["a", 2021, 2022, 3, 4, 70],
+        ],
+        [["Claim", "Origin", "Paid 2021", "OS 2021", "Paid 2022", "OS 2022"], ["a", 2021, 10, 80, 70, _]],
+        [
+            ["Claim", "Origin", "Paid 2021", "Paid 2022", "Incurred 2021", "Incurred 2022"],
+            ["a", 2021, 1, 2, 90, 70],
+        ],
+    ],
+)
+def test_a_claim_counts_as_paid_plus_outstanding(claims):
+    assert call("DEVELOP_LATEST", claims)[1:] == [["a", 2021, 70, 90]]
 
 
 @pytest.mark.parametrize(

@@ -159,6 +159,10 @@ def test_the_quote_matches_a_simulation_of_each_payment(workbook, clause, margin
 def test_development_and_limit_factors_match_those_worked_by_hand(workbook):
     results = calculate(workbook, **PARETO, tail_factor=1.1)
     assert filled(results, "year_shares") == pytest.approx(SHARES / 1.1)
+    # The pattern is that of the claims above the threshold, so smaller ones would show a trend that is not there.
+    totals = np.bincount(np.array(LISTING.years)[LOSSES > THRESHOLD] - YEARS[0], LARGE, YEARS.size)
+    slope = np.polyfit(YEARS[totals > 0], np.log((totals / SHARES / EXPOSURES)[totals > 0]), 1)[0]
+    assert results["trend_slope"] == pytest.approx(slope)
     raised = 1 / (PAYMENTS / deflators("full", None)).sum()
     limits, premiums = np.transpose(example.PROFILE)
 
@@ -197,6 +201,36 @@ def test_what_can_not_be_priced_is_red(workbook, inputs, words):
     results = calculate(workbook, **inputs)
     assert words in results["master_check"]
     assert results["total_premium"] == "no price"
+
+
+def free(*bounds):
+    return [[f"xs {bottom:g}", limit, bottom, 1, None, None, "unlimited", 0] for limit, bottom in bounds]
+
+
+def test_the_expiring_terms_are_priced_on_their_own_clauses(workbook):
+    layer = free((1e6, 1e6))
+    terms = {
+        **PARETO,
+        **NO_PROFILE,
+        **COUNT_ALONE,
+        "layer_table": layer,
+        "interest": 0,
+        "loading": 0,
+        "expenses": 0,
+    }
+    raised = 1 / (PAYMENTS / deflators("full", None)).sum()
+    old = {"expiring_table": [[*layer[0], 3e6]], "expiring_index_clause": "none"}
+    for new, expiring, ratios in (
+        ("pro rata", "not covered", (ALAE, 0)),
+        ("not covered", "pro rata", (0, ALAE)),
+    ):
+        results = calculate(workbook, **terms, **old, alae_treatment=new, expiring_alae_treatment=expiring)
+        assert results["total_premium"] == pytest.approx(
+            (1 + ratios[0]) * fitted(1e6 * raised, 2e6 * raised), rel=1e-5
+        )
+        assert filled(results, "expiring_technicals") == pytest.approx(
+            [(1 + ratios[1]) * fitted(1e6, 2e6)], rel=1e-5
+        )
 
 
 @pytest.fixture(scope="module")
@@ -245,16 +279,16 @@ def test_a_listing_with_a_pattern_missing_or_wrong_is_red(from_file, inputs, wor
     assert words in calculate(from_file, **inputs)["master_check"]
 
 
-def test_real_liability_claims_with_their_limits_and_alae_are_priced_near_their_burning_cost(tmp_path):
-    listing = read_listing(shared_file("data/loss_alae.csv"), long_tail=True, years="1")
-    layers = [
-        [str(bottom), top - bottom, bottom, 1, None, None, "unlimited", 0] for bottom, top in REAL_LAYERS
-    ]
-    results = calculate(written(tmp_path, listing), layer_table=layers, alae_treatment="included")
-    whole = np.add(listing.losses, listing.alae)
-    burnt = [(np.clip(whole, bottom, top) - bottom).sum() for bottom, top in REAL_LAYERS]
-    assert filled(results, "burning_costs") == pytest.approx(burnt)
-    assert filled(results, "expected_recoveries") == pytest.approx(burnt, rel=0.1)
+def test_aggregate_triangles_give_both_patterns(from_file):
+    """The paid factors are 3 and 1.5, so the excess over 1 falls to a quarter each year."""
+    incurred = [["Year", 12, 24, 36], [2023, 50, 80, 100], [2024, 100, 160], [2025, 70]]
+    paid = [[16, 48, 72], [32, 96], [8]]
+    terms = {"triangle": [], "evaluation_year": 2025, "interest": 0.03}
+    results = calculate(from_file, **OWN_TERMS, **terms, incurred=incurred, paid=paid)
+    assert filled(results, "selected_losses") == pytest.approx([fitted(1e6, 2e6, 8 + 0.8 + 0.5)], rel=1e-5)
+    assert results["incurred_reserve"] == pytest.approx(40 + 70)
+    grown = np.cumprod([1, *(1 + 2 * 0.25 ** np.arange(30))])
+    assert filled(results, "paid_totals")[:5] == pytest.approx(grown[:5] / grown[-1])
 
 
 @pytest.fixture(scope="module")
@@ -263,10 +297,6 @@ def blank(tmp_path_factory):
         write(TEMPLATE.book(blank=True), {})
     )
     return path
-
-
-def free(*bounds):
-    return [[f"xs {bottom:g}", limit, bottom, 1, None, None, "unlimited", 0] for limit, bottom in bounds]
 
 
 def test_a_wide_triangle_alone_is_priced_at_the_true_ultimate_cost_of_growing_claims(blank):
@@ -278,9 +308,11 @@ def test_a_wide_triangle_alone_is_priced_at_the_true_ultimate_cost_of_growing_cl
         for claim, (path, year) in enumerate(zip(amounts.tolist(), years.tolist(), strict=True))
         if max(path[: 10 - year]) > 1.5e5
     ]
-    terms = {"layer_table": free(*bounds), "inflation": 0, "reported_from": 1.5e5, "largest_loss": 2e7}
+    wide.append(["Settled for costs", 2024, *[None] * 8, 2e5, 900])
+    terms = {"layer_table": free(*bounds), "inflation": 0, "largest_loss": 2e7}
     results = calculate(blank, triangle=[["Claim", "Origin", *YEARS.tolist()], *wide], **terms)
     assert results["master_check"] == ALL_PASS
+    assert results["complete_from"] == pytest.approx(1.5e5, rel=0.01)
     true = [300 * 1e5**1.6 * (bottom**-0.6 - (bottom + limit) ** -0.6) / 0.6 for limit, bottom in bounds]
     assert filled(results, "expected_recoveries") == pytest.approx(true, rel=0.12)
     assert np.less(filled(results, "low_selections"), true).all()
@@ -323,42 +355,16 @@ def test_increased_limit_factors_alone_give_a_quote(blank):
     )
 
 
-def test_the_expiring_terms_are_priced_on_their_own_clauses(workbook):
-    layer = free((1e6, 1e6))
-    terms = {
-        **PARETO,
-        **NO_PROFILE,
-        **COUNT_ALONE,
-        "layer_table": layer,
-        "interest": 0,
-        "loading": 0,
-        "expenses": 0,
-    }
-    raised = 1 / (PAYMENTS / deflators("full", None)).sum()
-    old = {"expiring_table": [[*layer[0], 3e6]], "expiring_index_clause": "none"}
-    for new, expiring, ratios in (
-        ("pro rata", "not covered", (ALAE, 0)),
-        ("not covered", "pro rata", (0, ALAE)),
-    ):
-        results = calculate(workbook, **terms, **old, alae_treatment=new, expiring_alae_treatment=expiring)
-        assert results["total_premium"] == pytest.approx(
-            (1 + ratios[0]) * fitted(1e6 * raised, 2e6 * raised), rel=1e-5
-        )
-        assert filled(results, "expiring_technicals") == pytest.approx(
-            [(1 + ratios[1]) * fitted(1e6, 2e6)], rel=1e-5
-        )
-
-
-def test_aggregate_triangles_give_both_patterns(from_file):
-    """The paid factors are 3 and 1.5, so the excess over 1 falls to a quarter each year."""
-    incurred = [["Year", 12, 24, 36], [2023, 50, 80, 100], [2024, 100, 160], [2025, 70]]
-    paid = [[16, 48, 72], [32, 96], [8]]
-    terms = {"triangle": [], "evaluation_year": 2025, "interest": 0.03}
-    results = calculate(from_file, **OWN_TERMS, **terms, incurred=incurred, paid=paid)
-    assert filled(results, "selected_losses") == pytest.approx([fitted(1e6, 2e6, 8 + 0.8 + 0.5)], rel=1e-5)
-    assert results["incurred_reserve"] == pytest.approx(40 + 70)
-    grown = np.cumprod([1, *(1 + 2 * 0.25 ** np.arange(30))])
-    assert filled(results, "paid_totals")[:5] == pytest.approx(grown[:5] / grown[-1])
+def test_real_liability_claims_with_their_limits_and_alae_are_priced_near_their_burning_cost(tmp_path):
+    listing = read_listing(shared_file("data/loss_alae.csv"), long_tail=True, years="1")
+    layers = [
+        [str(bottom), top - bottom, bottom, 1, None, None, "unlimited", 0] for bottom, top in REAL_LAYERS
+    ]
+    results = calculate(written(tmp_path, listing), layer_table=layers, alae_treatment="included")
+    whole = np.add(listing.losses, listing.alae)
+    burnt = [(np.clip(whole, bottom, top) - bottom).sum() for bottom, top in REAL_LAYERS]
+    assert filled(results, "burning_costs") == pytest.approx(burnt)
+    assert filled(results, "expected_recoveries") == pytest.approx(burnt, rel=0.1)
 
 
 def test_secura_is_developed_by_the_published_triangles(tmp_path):

@@ -96,6 +96,7 @@ def add_triangle(book: Book, page: Page, latest: Page) -> None:
             Field(None, "Claim", TEXT),
             Field("latest_years", "Year of loss", YEAR),
             Field("latest_amounts", "Latest amount", MONEY),
+            Field(None, "Highest amount", MONEY),
             formula="=DEVELOP_LATEST(triangle_cells,,FALSE)",
             room=_LATEST_ROOM,
             note=f"For over {_LATEST_ROOM:,} claims, paste their latest amounts on Losses. "
@@ -110,6 +111,15 @@ def _restate(book: Book) -> None:
         "listed_numbers": "=INDEX(claim_numbers,1):INDEX(claim_numbers,listed_rows)",
         "excluded_claims": f'=IF(COUNTIF(exclude_flags,"yes")=0,"",IF({IS_EXCLUDED},listed_numbers&"",""))',
     }
+    highest = "INDEX(DEVELOP_LATEST(triangle_cells,,FALSE),0,4)"
+    workings.value(
+        "lowest_peak",
+        "The smallest claim, at its highest",
+        f'{{=IF(ISNUMBER(reported_from),0,MIN(IF({highest}>0,{highest},"")))}}',
+        MONEY,
+        note="A claim stays listed after it falls, and may end far under the reporting threshold.",
+        mend="triangle_claims",
+    )
     workings.value(
         "unnumbered_row",
         "First exclusion with no claim number",

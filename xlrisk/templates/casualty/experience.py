@@ -2,9 +2,9 @@
 
 from xlrisk.templates.casualty.claims import RESTATEMENT
 from xlrisk.templates.casualty.development import share_reported
-from xlrisk.templates.kit import COUNT, PERCENT, Book, Field, decimals
+from xlrisk.templates.kit import COUNT, MONEY, PERCENT, Book, Field, decimals
 from xlrisk.templates.kit.experience_checks import add_experience_checks
-from xlrisk.templates.kit.observed_years import YEARS_ROOM, add_observed_years, by_year
+from xlrisk.templates.kit.observed_years import YEARS_ROOM, add_observed_years, at_full_exposure, by_year
 
 
 def add_experience(book: Book) -> None:
@@ -21,8 +21,16 @@ def add_experience(book: Book) -> None:
             f"=IF(premiums_used,{on_level}/subject_premium,year_length)",
         ),
         Field("period_shares", "Share reported", PERCENT, f"={share_reported('[period]')}"),
+        Field("large_totals", "Total of those above the threshold", MONEY, by_year(3, "model_threshold")),
+        Field(
+            "developed_totals",
+            "The same, developed and at full exposure",
+            MONEY,
+            at_full_exposure("large_totals"),
+        ),
         restatement=RESTATEMENT,
         is_final=False,
+        smallest="MAX(smallest_listed,IF(triangle_used,lowest_peak,0))",
     )
     book.workings.value(
         "volume",
@@ -44,5 +52,7 @@ def add_experience(book: Book) -> None:
         "that the claims are indexed already.",
         mend="inflation",
     )
-    add_experience_checks(book, "If the account changed in size, give its past premiums on Exposure.")
+    # Smaller claims are reported sooner than the pattern says, so with them the latest years would seem to grow.
+    remedy = "If the account changed in size, give its past premiums on Exposure."
+    add_experience_checks(book, remedy, "developed_totals", "model_threshold")
     book.assume("Every year had the exposure of the treaty year.", when="NOT(premiums_used)")

@@ -21,7 +21,9 @@ def add_inputs(book: Book) -> None:
     add_treaty_inputs(book, example.CEDANT, example.SUBJECT_PREMIUM)
     add_layer_inputs(book, _EXAMPLE_LAYERS if book.listing.invented else scaled)
     add_clause_inputs(book)
-    add_period_inputs(book, Basis(reported_from=example.REPORTED_FROM if book.is_example else None))
+    reported_from = example.REPORTED_FROM if book.is_example else None
+    smallest = "the smallest claim, at its highest evaluation"
+    add_period_inputs(book, Basis(reported_from=reported_from, if_not_reported=smallest))
     add_development_inputs(book)
     add_price_inputs(book)
     book.inputs.heading("Model")

@@ -149,7 +149,7 @@ def _basis(book: Book) -> None:
         ),
         when="fit_used",
     )
-    book.assume("Policy limits stay as in the listing.", when="COUNT(policy_limits)>0")
+    book.assume("Policy limits are the listing's, indexed with their claims.", when="COUNT(policy_limits)>0")
     experience = (
         'IF(experience_choice="fitted","fit","burning cost")&IF(profile_used,", blended with exposure","")'
     )

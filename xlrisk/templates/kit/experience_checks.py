@@ -70,8 +70,13 @@ def is_far_from_burning_cost(expected: str, burning_cost: str, error: str) -> st
     return f"AND(ABS({expected}-{burning_cost})>1.5*{error},{is_large})"
 
 
-def add_experience_checks(book: Book, other_remedy: str = "") -> None:
-    """For a book with `add_observed_years`. `other_remedy` is a sentence on a trend that is not inflation."""
+def add_experience_checks(
+    book: Book, other_remedy: str = "", totals: str = "level_totals", above: str = "complete_from"
+) -> None:
+    """For a book with `add_observed_years`. `other_remedy` is a sentence on a trend that is not inflation.
+
+    A trend is sought in `totals`, which are those of the losses `above` an amount, at full exposure.
+    """
     book.workings.heading("Is the period right?")
     _stray_year(book)
     _period(book)
@@ -80,7 +85,7 @@ def add_experience_checks(book: Book, other_remedy: str = "") -> None:
     _end_year(book, "last")
     book.workings.heading("Are the years level?")
     _units(book)
-    _trend(book, other_remedy)
+    _trend(book, other_remedy, totals, above)
     _treaty_year(book)
     _outlier(book)
     twice = ",".join(f"COUNTIF(given_losses,LARGE(given_losses,{rank}))=2" for rank in (1, 3, 5, 7))
@@ -282,14 +287,14 @@ def _units(book: Book) -> None:
     )
 
 
-def _trend(book: Book, other_remedy: str) -> None:
+def _trend(book: Book, other_remedy: str, totals: str, above: str) -> None:
     workings = book.workings
-    trend = add_trend(workings, "period", "level_totals")
+    trend = add_trend(workings, "period", totals)
     workings.value(
         "suggested_inflation",
         "Inflation that would explain it",
-        f"{{=IFERROR((1+N(inflation))*EXP({trend.slope}*(1-complete_from/AVERAGE("
-        'IF(indexed_losses>=complete_from,indexed_losses,""))))-1,0)}',
+        f"{{=IFERROR((1+N(inflation))*EXP({trend.slope}*(1-{above}/AVERAGE("
+        f'IF(indexed_losses>={above},indexed_losses,""))))-1,0)}}',
         PERCENT,
         note="Less than the trend, since inflation also lifts more losses over the reporting threshold.",
     )

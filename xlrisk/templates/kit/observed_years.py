@@ -18,6 +18,8 @@ class Basis:
 
     treaty_year: int | None = None
     reported_from: float | None = None
+    if_not_reported: str = "the smallest loss"
+    """What stands in for a blank `reported_from`."""
 
 
 def add_period_inputs(
@@ -58,7 +60,7 @@ def add_period_inputs(
         MONEY,
         NON_NEGATIVE.optional,
         holds="settings",
-        note="In the money of their own year. Blank for the smallest loss.",
+        note=f"In the money of their own year. Blank for {basis.if_not_reported}.",
     )
     page.input(
         "inflation",
@@ -86,12 +88,14 @@ def add_observed_years(
     *more: Field,
     restatement: Restatement | None = None,
     is_final: bool = True,
+    smallest: str = "smallest_listed",
 ) -> None:
     """`exposure` is that of the year `[period]`, as a part of the treaty year's. `more` are further columns.
 
-    A template that develops its losses says that they are not final.
+    A template that develops its losses says that they are not final. Losses are taken to be reported from
+    `smallest`, unless the user says.
     """
-    _period(book, restatement)
+    _period(book, restatement, smallest)
     factor = f"*{restatement.year_factor}" if restatement else ""
     book.workings.table(
         "Years",
@@ -120,7 +124,7 @@ def by_year(column: int, threshold: str, amounts: str = "indexed_losses") -> str
     return f"{{=INDEX(EXPERIENCE_YEARS({amounts},kept_years,period,{threshold},FALSE),0,{column})}}"
 
 
-def _period(book: Book, restatement: Restatement | None) -> None:
+def _period(book: Book, restatement: Restatement | None, smallest: str) -> None:
     workings = book.workings
     workings.heading("The years observed")
     workings.value(
@@ -169,7 +173,7 @@ def _period(book: Book, restatement: Restatement | None) -> None:
     workings.value(
         "complete_from",
         "The indexed listing is complete from",
-        f"=IF(ISNUMBER(reported_from),reported_from,smallest_listed)*{most}",
+        f"=IF(ISNUMBER(reported_from),reported_from,{smallest})*{most}",
         MONEY,
         note="Indexing raises the reporting threshold too.",
     )

@@ -14,6 +14,7 @@ from xlrisk.pricing.groups import numbered
 from xlrisk.sheet.core.cells import is_blank
 from xlrisk.sheet.core.ranges import flatten
 from xlrisk.sheet.functions.development import labels as axes
+from xlrisk.sheet.functions.development.incurred import keep_incurred
 from xlrisk.sheet.reading import days, labels, range_readers, readers, totals
 from xlrisk.sheet.reading.patterns import INCREMENTAL_WORDS
 from xlrisk.sheet.reading.periods import YearStart, age_of, is_calendar
@@ -143,6 +144,7 @@ def read_claims(given: Any, name: str) -> Claims:
         return plain
     block, rows, title = axes.read_block(given, name)
     _refuse_movements([title], name)
+    keep_incurred(rows, name)
     for count, (_, row) in enumerate(rows[: labels.MOST_HEADINGS + 1]):
         origins = [j for j, cell in enumerate(row) if labels.key(cell) in _ORIGIN.keys]
         evaluations = [j for j, cell in enumerate(row) if is_calendar(cell) or age_of(cell) is not None]
