@@ -69,7 +69,7 @@ def _after_the_first(of_year: Floats, barriers: Floats) -> float:
     transform = fft.rfft(of_year, size)
     ruin, surviving = 0.0, -np.diff(of_year, prepend=1.0)
     for before, barrier in pairwise(barriers):
-        work.add(2 * size)
+        work.add(2 * work.TRANSFORM * size)
         surviving *= np.clip(before + 0.5 - cells, 0, 1)
         already_above = np.append(surviving[:0:-1].cumsum()[::-1], 0.0)
         tails = already_above + fft.irfft(fft.rfft(surviving, size) * transform, size)[: cells.size]
@@ -138,7 +138,7 @@ def _span(total: LossDistribution, premium: float, wanted: float) -> tuple[float
 def _ruin_at_points(masses: Floats, premium: int, tilt: float, size: int) -> Floats:
     """Returns P(M > k) for k from 0. The premium and the tilt are in cells."""
     steps, rising = np.arange(masses.size) - premium, np.arange(size // 2)
-    work.add(4 * size)
+    work.add(4 * work.TRANSFORM * size)
     of_year = fft.rfft(np.bincount(steps % size, masses * np.exp(tilt * steps), size))
     ladder = fft.irfft(-np.log(1 - of_year), size)[: size // 2]
     ladder[0] = 0.0

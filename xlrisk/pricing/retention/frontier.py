@@ -9,6 +9,7 @@ from xlrisk import checks
 from xlrisk.aggregate import Aggregate, Net
 from xlrisk.aggregate.engines import choice
 from xlrisk.aggregate.engines.interface import Engine
+from xlrisk.aggregate.engines.one_layer import OneLayerTotal
 from xlrisk.caching import cached_property
 from xlrisk.contracts import ExcessOfLoss, Payoff
 from xlrisk.errors import CAP_THE_LOSSES, AccuracyError, DomainError, InfiniteError, KindError
@@ -102,15 +103,19 @@ def choices(
 
 
 def _risk_alone(book: WholeBook, priced: Choice, risk: RiskMeasure, shared: SharedGrids) -> float:
-    """Where the engine fails too, the layer gets finer grids than would pay to share."""
+    """Where the engine fails too, or has no quick way, the layer gets finer grids than would pay to share."""
     layer, premiums = priced.layer, _reinstatement_premiums(priced)
     net = (
         _NetWithReinstatements(book.losses, layer, priced.initial_premium)
         if premiums
         else Net(book.losses, layer)
     )
+    total = book.plus_attritional(net)
+    if isinstance(total.engine, OneLayerTotal) and not total.engine.tower:
+        found = shared.risk(layer, premiums, LAST_RESORT)
+        return risk.of(total) if math.isnan(found) else found
     try:
-        return risk.of(book.plus_attritional(net))
+        return risk.of(total)
     except (KindError, AccuracyError):
         if math.isnan(found := shared.risk(layer, premiums, LAST_RESORT)):
             raise
