@@ -74,7 +74,12 @@ def test_new_writes_the_names_in_a_listing_as_text(tmp_path, template):
     source, target = tmp_path / "=planted().csv", tmp_path / "a.xlsx"
     source.write_text(f"@planted year,=planted loss{',Member' * needs_owners}\n" + rows)
     columns = ["--column", "2", "--year-column", "1"]
-    # These have no price until their members, policies, premiums or patterns are typed.
-    needs_more = needs_owners or template in ("casualty", "deductible_book", "employer_stop_loss")
+    # These have no price until their members, policies, premiums, patterns or smaller losses are typed.
+    needs_more = needs_owners or template in (
+        "casualty",
+        "deductible_book",
+        "employer_stop_loss",
+        "stop_loss",
+    )
     assert main(["new", template, "--losses", str(source), *columns, "-o", str(target)]) == needs_more
     assert {cell.data_type for cell in cells_with(target, "planted")} == {"s"}

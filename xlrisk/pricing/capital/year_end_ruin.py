@@ -113,13 +113,15 @@ def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, c
         return floats(results)
 
     workings.note("refined", "ruin at any year end, from grids that agree to three digits")
-    trials = [(span, 2, _AGREEMENT)]
+    trials = [(span, 2, _AGREEMENT, ABSOLUTE)]
     if not is_aligned and premium > _COARSER * wanted:
         # Coarse grids could agree by chance, so more of them must, and more closely.
-        trials.insert(0, (premium / math.ceil(premium / (_COARSER * wanted)), 3, _AGREEMENT / 5))
-    for coarsest, count, agreement in trials:
+        # An aggregate's tails carry rounding, which finer grids would only magnify.
+        rounding = ABSOLUTE if isinstance(total, Aggregate) else 0.0
+        trials.insert(0, (premium / math.ceil(premium / (_COARSER * wanted)), 3, _AGREEMENT / 5, rounding))
+    for coarsest, count, agreement, least in trials:
         results = on_grids(coarsest, count)
-        if np.ptp(results) <= agreement * results[-1] + ABSOLUTE:
+        if np.ptp(results) <= agreement * results[-1] + least:
             return min(float(f"{results[-1]:.3g}"), bound) if results[-1] > ABSOLUTE else 0.0
     raise not_reached("the ruin probability")
 
