@@ -165,9 +165,11 @@ def test_development_and_limit_factors_match_those_worked_by_hand(workbook):
     assert results["trend_slope"] == pytest.approx(slope)
     raised = 1 / (PAYMENTS / deflators("full", None)).sum()
     limits, premiums = np.transpose(example.PROFILE)
+    curve = filled(results, "curved_limits"), filled(results, "curved_values")
+    assert np.transpose(curve)[::6] == pytest.approx(np.array(example.FACTORS))
 
     def factor(amount):
-        return np.interp(np.minimum(limits, amount), *np.transpose(example.FACTORS))
+        return np.interp(np.minimum(limits, amount), *curve)
 
     for place, (limit, attachment, *_) in enumerate(LAYERS):
         bottom, top = attachment * raised, (attachment + limit) * raised
@@ -198,7 +200,7 @@ def test_development_and_limit_factors_match_those_worked_by_hand(workbook):
     ],
 )
 def test_what_can_not_be_priced_is_red(workbook, inputs, words):
-    results = calculate(workbook, **inputs)
+    results = calculate(workbook, **PARETO, **NO_PROFILE, **inputs)
     assert words in results["master_check"]
     assert results["total_premium"] == "no price"
 
@@ -276,7 +278,7 @@ def test_a_selected_pattern_is_by_age_and_expiring_terms_move_no_price(from_file
     ],
 )
 def test_a_listing_with_a_pattern_missing_or_wrong_is_red(from_file, inputs, words):
-    assert words in calculate(from_file, **inputs)["master_check"]
+    assert words in calculate(from_file, **OWN_TERMS, **inputs)["master_check"]
 
 
 def test_aggregate_triangles_give_both_patterns(from_file):
@@ -339,16 +341,34 @@ def test_an_excluded_claim_and_an_index_by_year_reach_the_triangle_too(from_file
         assert marked[figure] == pytest.approx(restated[figure], rel=1e-6)
 
 
+def test_layers_between_the_rows_of_the_limit_factors_cost_what_the_curve_behind_them_does(blank):
+    """Straight lines would make the first 33% too cheap, and the second 33% too dear."""
+
+    def factor(limit):
+        return 2 - (limit / 1e6) ** -0.5
+
+    table = [[limit, factor(limit)] for limit in (10e6, 5e6, 2e6, 1e6)]
+    bounds = ((1e6, 2e6), (2e6, 3e6), (2.5e6, 7.5e6))
+    results = calculate(
+        blank, profile=[[1e7, 1e7]], limit_factors=table, loss_ratio=0.6, layer_table=free(*bounds)
+    )
+    true = [6e6 * (factor(bottom + limit) - factor(bottom)) / factor(1e7) for limit, bottom in bounds]
+    assert filled(results, "expected_recoveries") == pytest.approx(true, rel=0.02)
+    (warning,) = filled(results, "warning_list")
+    assert "ALAE are covered in addition" in warning
+
+
 def test_increased_limit_factors_alone_give_a_quote(blank):
-    """Between two limits the factors are straight, so a claim that passes 1m ends at 2m or 4m."""
+    """These factors are too coarsely rounded to be bent, so a claim that passes 1m ends at 2m or 4m."""
     profile = {
         "profile": [[4e6, 1e7]],
-        "limit_factors": [[1e6, 1], [2e6, 1.15], [4e6, 1.25]],
+        "limit_factors": [[1e6, 1], [2e6, 1.15], [4e6, 1.25], [5e6, 1.26], [6e6, 1.28]],
         "loss_ratio": 0.625,
     }
     layer = [["Layer", 3e6, 1e6, 1, 1e6, None, "unlimited", 0]]
     results = calculate(blank, **profile, layer_table=layer, alae_ratio=0.1)
     assert results["master_check"] == ALL_PASS
+    assert "straight between rows" in filled(results, "warning_list")[0]
     assert filled(results, "selected_losses") == pytest.approx([1.1 * 1.25e6])
     assert results["total_expected_loss"] == pytest.approx(
         1.1 * (1.25e6 - 1e6 * (1 - np.exp(-0.75))), rel=1e-5

@@ -64,7 +64,7 @@ def add_clause_inputs(book: Book) -> None:
         "full" if is_example else "none",
         TEXT,
         _INDEX_CLAUSES,
-        note="It raises each layer's amounts with the index, from inception to each payment.",
+        note="Or stability clause. It raises each layer's amounts with the index, from inception to each payment.",
     )
     page.input(
         "index_margin",
@@ -218,6 +218,10 @@ def add_clause_factors(book: Book) -> None:
     )
     book.assume(sentence("ALAE are {}% of a large loss.", "ROUND(100*alae_in_use,1)"), when="alae_in_use>0")
     book.assume("Nothing is added for ALAE.", when='AND(alae_in_use=0,alae_treatment<>"not covered")')
+    book.warn(
+        'AND(alae_in_use=0,alae_ratio="",COUNT(alae_amounts)=0,alae_treatment="pro rata")',
+        "ALAE are covered in addition, and nothing is charged for them. Type their ratio on Inputs, or 0%.",
+    )
     book.assume(sentence("Recoveries are discounted at {}.", percentage("interest")), when="N(interest)<>0")
     book.assume("Recoveries are not discounted.", when="N(interest)=0")
     book.warn(

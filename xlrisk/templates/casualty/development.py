@@ -58,7 +58,7 @@ def add_development_inputs(book: Book) -> None:
     )
     page.input(
         "size_development",
-        "Growth of open claims",
+        "Growth of open claims (IBNER)",
         "triangle",
         TEXT,
         one_of("triangle", "none"),

@@ -22,7 +22,7 @@ _YEARS_PRINTED = 25
 
 def add_development_sheet(book: Book, page: Page) -> None:
     page.canvas.is_one_page = True
-    page.heading("Claims still to come")
+    page.heading("Late claims (IBNYR)")
     page.value(
         "development_factor",
         "Factor on their number, for all years together",

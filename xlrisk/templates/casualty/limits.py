@@ -1,6 +1,7 @@
 """The limits profile and the increased limit factors that rate it. They may be left empty."""
 
 from xlrisk.templates.casualty import example
+from xlrisk.templates.casualty.factor_curve import add_factor_curve
 from xlrisk.templates.kit import (
     HELD_TEXT,
     MONEY,
@@ -22,7 +23,7 @@ _LOSS_RATIO = number(above=0, at_most=3)
 
 
 def exposure_rate(limit: str, attachment: str) -> str:
-    return f'EXPOSURE_RATE(profile,{limit},{attachment},loss_ratio,limit_factors,"liability")'
+    return f'EXPOSURE_RATE(profile,{limit},{attachment},loss_ratio,factors_in_use,"liability")'
 
 
 def add_limits_profile(book: Book, page: Page) -> None:
@@ -47,11 +48,12 @@ def add_limits_profile(book: Book, page: Page) -> None:
         )
         _profile(book, page)
         _factors(page)
+        add_factor_curve(book, _FACTORS_ROOM)
         _implied_model(book.workings)
 
 
 def _implied_model(workings: Page) -> None:
-    model = 'EXPOSURE_MODEL(profile,loss_ratio,limit_factors,"liability")'
+    model = 'EXPOSURE_MODEL(profile,loss_ratio,factors_in_use,"liability")'
     workings.heading("The model that the limits profile implies")
     workings.table(
         "The profile's model",
@@ -113,7 +115,7 @@ def _factors(page: Page) -> None:
         Field("factor_values", "Increased limit factor", decimals(3), values=factors, rule=POSITIVE),
         room=_FACTORS_ROOM,
         name="limit_factors",
-        note="At the treaty year's level, without ALAE or a risk load. They are read as straight between rows.",
+        note="At the treaty year's level, without ALAE or a risk load. Between rows they follow a Pareto curve.",
     )
     page.check(
         "They span the layers and the policies",
