@@ -2,7 +2,8 @@
 
 `indexed_losses`, `kept_years` and `indexed_limits` have a row for each row in use, which is empty text for a
 nil claim or a loss outside the period. They are named formulas, since columns would be as long as the room.
-Use them in array formulas.
+Use them in array formulas. A spreadsheet works each out anew wherever it is used, so they skip the steps that a
+listing does not need, and `indexed_limits` is one empty text if no loss has a limit.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,7 +13,7 @@ from xlrisk.templates.kit.book import Book
 from xlrisk.templates.kit.formulas import Formula
 from xlrisk.templates.kit.page import Page
 from xlrisk.templates.kit.rules import NON_NEGATIVE, POSITIVE
-from xlrisk.templates.kit.styles import COUNT, MONEY, YEAR
+from xlrisk.templates.kit.styles import COUNT, MONEY, TEXT, YEAR
 from xlrisk.templates.kit.tables import Field
 
 FEWEST_AT_A_LIMIT = 3
@@ -103,6 +104,9 @@ def add_listing_arrays(
     _name_arrays(book, with_limits, restatement, stand_in)
     _measure(book, with_limits, restatement, stand_in)
     if with_limits:
+        book.workings.value(
+            "has_limits", "A loss has a policy limit", "=COUNT(policy_limits,common_limit)>0", TEXT
+        )
         over = 'IF(ISNUMBER(listed_limits)*(listed_losses>listed_limits),loss_rows,"")'
         book.workings.value(
             "over_limit_row", "First row with a loss above its limit", f"{{=MIN({over})}}", COUNT
@@ -129,15 +133,16 @@ def _name_arrays(
 
     day = f"IF((listed_dates>{_LAST_YEAR})*(listed_dates<{_LAST_DAY}),listed_dates,{_LAST_DAY})"
     year = f"IF(listed_dates>{_LAST_YEAR},YEAR({day}),INT(listed_dates))"
+    of_any_row = f'IF(ISNUMBER(listed_dates),{year},"")'
     dated = "IF(is_dated,listed_years,last_year)"
-    in_period = "IF(is_dated,(listed_years>=first_year)*(listed_years<=last_year),1)"
+    in_period = "IF(has_other_years,(listed_years>=first_year)*(listed_years<=last_year),1)"
     if restatement:
         in_period += f"*(1-{restatement.is_excluded})"
     book.formulas |= {
         "listed_losses": f"={_either(stand_in, lambda _, losses: in_use(losses))}",
         "loss_rows": f"=ROW({in_use('losses')})",
         "listed_dates": f"={_either(stand_in, lambda years, _: in_use(years))}",
-        "listed_years": f'=IF(ISNUMBER(listed_dates),{year},"")',
+        "listed_years": f"=IF(are_all_years,listed_dates,IF(are_all_dates,YEAR(listed_dates),{of_any_row}))",
         "kept_years": f'=IF(ISNUMBER(listed_losses)*(listed_losses>0)*{in_period},{dated},"")',
         "indexed_losses": f'=IF(ISNUMBER(kept_years),{indexed("listed_losses")},"")',
     }
@@ -145,7 +150,7 @@ def _name_arrays(
         limit = "IF(ISNUMBER(listed_limits),listed_limits,common_limit)"
         book.formulas |= {
             "listed_limits": f"={in_use('policy_limits')}",
-            "indexed_limits": f'=IF(ISNUMBER(kept_years)*ISNUMBER({limit}),{indexed(limit)},"")',
+            "indexed_limits": f'=IF(has_limits,IF(ISNUMBER(kept_years)*ISNUMBER({limit}),{indexed(limit)},""),"")',
         }
 
 
@@ -159,6 +164,18 @@ def _measure(
     last = _either(stand_in, lambda _, losses: f"MAX(ISNUMBER({losses})*ROW({losses}))")
     workings.value("rows_above", "Rows above the first loss", f"{{={first}-1}}", COUNT)
     workings.value("listed_rows", "Rows in use", f"{{=MAX({last},rows_above+2)-rows_above}}", COUNT)
+    for kind, condition in (
+        ("year", f"MAX(listed_dates)<={_LAST_YEAR},listed_dates=INT(listed_dates)"),
+        ("date", f"MIN(listed_dates)>{_LAST_YEAR},MAX(listed_dates)<{_LAST_DAY}"),
+    ):
+        formula = f"{{=IF(COUNT(listed_dates)=listed_rows,AND({condition}),FALSE)}}"
+        workings.value(f"are_all_{kind}s", f"Every row has a {kind}", formula, TEXT)
+    workings.value(
+        "has_other_years",
+        "Some lie outside the period",
+        "=AND(is_dated,OR(earliest_year<first_year,latest_year>last_year))",
+        TEXT,
+    )
     workings.value("listed_count", "Losses above 0 in the period", "{=COUNT(kept_years)}", COUNT)
     workings.value("largest_listed", "The largest, indexed", "{=MAX(indexed_losses)}", MONEY)
     workings.value(

@@ -149,8 +149,11 @@ def _capped(model: str) -> str:
 
 def _inflate(book: Book, name: str, step: float) -> None:
     growth = f"(1+{step}/(1+N(inflation)))"
-    for column, moved in (("losses", "amounts"), ("limits", "caps")):
-        book.formulas[f"{name}_{moved}"] = f'=IFERROR(indexed_{column}*{growth}^(priced_year-kept_years),"")'
+    moved = f'IFERROR({{}}*{growth}^(priced_year-kept_years),"")'
+    book.formulas |= {
+        f"{name}_amounts": f"={moved.format('indexed_losses')}",
+        f"{name}_caps": f'=IF(has_limits,{moved.format("indexed_limits")},"")',
+    }
     book.workings.value(
         f"{name}_from",
         f"Complete from, with inflation {step:+.0%}",
