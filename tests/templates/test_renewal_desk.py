@@ -258,3 +258,33 @@ def test_a_flag_or_an_index_that_is_not_plain_is_refused(tmp_path, flag, index, 
     (levels := tmp_path / "index.csv").write_text(f"Year,Index\n2020,100\n{index}\n")
     with pytest.raises(XlriskError, match=words):
         read_listing(path, with_details=True, index=str(levels))
+
+
+def test_the_largest_possible_loss_caps_an_exposure_rate_and_the_broker_gets_a_total_row():
+    inputs = {"profile": PROFILE, "loss_ratio": 0.6, "curve": 3, "largest_loss": 50}
+    results = calculate("renewal", **NO_LISTING | inputs, layer_table=free((10, 10), ("unlimited", 20)))
+    assert results["master_check"] == ALL_PASS
+    losses = [integrate.quad(exposure_tail, *ends, points=[30])[0] for ends in ((10, 20), (20, 50))]
+    assert filled(results, "selected_losses") == pytest.approx(losses, rel=1e-6)
+    names, premiums, *_ = zip(*results.rows("broker_prices"), strict=True)
+    assert names[2] == "Total" and not any(names[3:] + premiums[3:])
+    assert premiums[:3] == pytest.approx(np.array([*losses, sum(losses)]) * 1.2 / 0.9, rel=1e-6)
+
+    # With no alternative, the chart's other two lines are the recovery and the whole loss.
+    gross = np.array(filled(results, "gross_losses"))
+    assert filled(results, "option_a_kept") == pytest.approx(np.maximum(gross - 10, 0))
+    assert filled(results, "option_b_kept") == pytest.approx(gross)
+    assert results.rows("OFFSET(option_a_kept,-1,0,1,2)") == [["Recovered, as quoted", "Kept with no cover"]]
+
+
+def test_the_largest_possible_loss_may_fall_on_a_risk_that_overflows_the_surplus():
+    """Of a risk of 40 the cedant keeps 10, but of one of 200 it keeps 170, and so 34 of a loss of 40."""
+    results = calculate(
+        "renewal",
+        **NO_LISTING | {"largest_loss": 40, "surplus_line": 10, "surplus_capacity": 30},
+        profile=[[200, 900]],
+        loss_ratio=0.6,
+        curve=3,
+        layer_table=free((30, 12)),
+    )
+    assert results["master_check"] == ALL_PASS and results["net_largest_loss"] == pytest.approx(34)

@@ -48,6 +48,23 @@ def test_a_split_layer_follows_each_new_ones_selection_and_dropped_or_new_cover_
     assert [cell for cell in results.rows("quote_expiring")[0] if cell] == [25, 5, 30]
 
 
+def test_picks_are_carried_down_to_an_expiring_layer_and_an_alternative_that_attach_lower():
+    results = calculate(
+        "renewal",
+        **NO_LISTING | NO_PROFILE | {"inflation": 0, "option_a_table": free((50, 50)), "confidence": 0.9},
+        layer_table=free((100, 100), (200, 200)),
+        layer_picks=[pareto(100, 100), pareto(200, 200)],
+        offer_premiums=[110],
+        expiring_table=expiring((120, 80, 160)),
+    )
+    assert results["master_check"] == ALL_PASS
+    assert filled(results, "rate_changes") == pytest.approx(
+        [(110 / pareto(100, 100)) / (160 / pareto(120, 80)) - 1], rel=1e-5
+    )
+    assert filled(results, "cover_recoveries")[2] == pytest.approx(pareto(50, 50), rel=1e-5)
+    assert sum("Pareto alpha of 3." in warning for warning in filled(results, "warning_list")) == 2
+
+
 @pytest.mark.parametrize(("growth", "risks"), [(1.1, 1.1 / 1.05), (1.02, 1)])
 def test_merged_layers_are_set_against_last_years_losses(growth, risks):
     """The quote is from a single pick. Premium growth beyond the inflation means more risks."""

@@ -4,9 +4,11 @@ import math
 import re
 from contextlib import closing
 from itertools import pairwise
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
+import openpyxl
 import pytest
 
 from tests.hosts.calc.headless import Calc, libreoffice, new_profile
@@ -18,7 +20,7 @@ from xlrisk.aggregate import Compound
 from xlrisk.contracts import ExcessOfLoss
 from xlrisk.distributions import Layer, Mixture, Pareto, Poisson
 from xlrisk.sheet.catalogue import CATALOGUE
-from xlrisk.templates.raters import treaty_grid
+from xlrisk.templates.raters import publishing, treaty_grid, trial
 from xlrisk.templates.raters.design import REFER
 from xlrisk.templates.raters.trial import Trial
 
@@ -158,3 +160,14 @@ def test_picks_price_an_unlimited_layer_and_nothing_below_the_lowest(tmp_path):
     top = rater.at({"layer": 2.0, "limit": "unlimited", "attachment": 333.0, "reinstatements": 0.0})
     assert top["premium"] == pytest.approx(1e6 / 333**2 * 1.2 / 0.9, rel=1e-3)
     assert rater.at({"limit": 500.0})["premium"] == REFER
+
+
+def test_a_released_workbook_still_publishes_at_the_prices_that_it_stored(tmp_path):
+    stored = Path(__file__).parents[1] / "released" / "format_1" / "03e8132" / "renewal.xlsx"
+    with mock.patch.object(treaty_grid, "_REACHES", (1.1,)), mock.patch.object(trial, "TRIALS", 5):
+        publishing.publish(stored, tmp_path / "rater.xlsx")
+    rater = Trial((tmp_path / "rater.xlsx").read_bytes())
+    with closing(openpyxl.load_workbook(stored, read_only=True, data_only=True)) as book:
+        ((sheet, cells),) = book.defined_names["premiums"].destinations
+        first_premium = book[sheet][cells.replace("$", "")][0][0].value
+    assert rater.at({})["premium"] == pytest.approx(first_premium, rel=1e-3)

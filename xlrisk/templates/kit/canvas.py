@@ -94,6 +94,8 @@ class Canvas:
     masked: set[tuple[int, int]] = field(default_factory=set)
     """Cells whose numbers a format hides under a red bar."""
     ruled_when_filled: list[Area] = field(default_factory=list)
+    total_rows: dict[Area, str] = field(default_factory=dict)
+    """For those of them that end in a total, the label of that row."""
     repeated_row: int | None = None
     """The header of a long listing, printed on each of its pages."""
     last_printed: int | None = None

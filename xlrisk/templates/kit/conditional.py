@@ -16,6 +16,7 @@ from xlrisk.templates.kit.styles import (
     BAR_IS_RED,
     BLANK,
     DATE,
+    LOOKS,
     MASK,
     MONEY,
     MONEY_PLACES,
@@ -70,8 +71,12 @@ def _one_scale(canvas: Canvas) -> Iterator[_Format]:
     amounts = _amounts(canvas)
     for table in canvas.ruled_when_filled:
         cells, is_filled = set(table.cells()), f"LEN(${table.first.local})>0"
-        yield from scaled(runs(canvas.name, cells & amounts), is_filled, RULED)
-        yield runs(canvas.name, cells - amounts), _when(is_filled), RULED
+        looks = [(is_filled, RULED)]
+        if table in canvas.total_rows:
+            looks.insert(0, (f'${table.first.local}="{canvas.total_rows[table]}"', LOOKS["headline"]))
+        for condition, look in looks:
+            yield from scaled(runs(canvas.name, cells & amounts), condition, look)
+            yield runs(canvas.name, cells - amounts), _when(condition), look
         amounts -= cells
     # The spare rows of a listing are not among the cells.
     inputs = [area for area, _ in canvas.validations if _style_of(canvas, area) == MONEY]

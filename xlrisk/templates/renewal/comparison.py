@@ -24,6 +24,7 @@ from xlrisk.templates.kit.quote.layers import TERMS
 from xlrisk.templates.kit.quote.model_text import rescaled
 from xlrisk.templates.kit.quote.pricing import add_price_table
 from xlrisk.templates.kit.rating.model import fit_model, within_limits
+from xlrisk.templates.renewal.selection import picks_from, warn_of_lower_losses
 
 ALTERNATIVES = {"option_a": "Alternative A", "option_b": "Alternative B"}
 """By the start of their names. The quoted programme's is `layer`."""
@@ -32,6 +33,7 @@ _STRUCTURES = 1 + len(_PROGRAMMES)
 """The first has no cover."""
 _RETURN_PERIODS = (10, 20, 50, 100, 200)  # A wider range would need grids beyond those of the value at risk.
 _SAMPLED_YEARS = 200_000
+_UNCOVERED = "Kept with no cover"
 
 
 def add_comparison(book: Book, page: Page) -> None:
@@ -49,7 +51,10 @@ def add_comparison(book: Book, page: Page) -> None:
 
 
 def _one_loss(workings: Page, page: Page) -> None:
-    """It needs no model, and so is drawn with no alternative too. One that is empty lies under the quoted line."""
+    """It needs no model, and so is drawn with no alternative too.
+
+    A legend can't drop an entry, so an empty alternative's line shows the quoted recovery, or the loss with no cover.
+    """
     attachments = ",".join(f"{name}_attachments" for name in _PROGRAMMES)
 
     def corners(name: str) -> list[Field]:
@@ -67,6 +72,13 @@ def _one_loss(workings: Page, page: Page) -> None:
         )
         return f"[gross_losses]-SUMPRODUCT({name}_drawn_shares*({'-'.join(above)}))"
 
+    def alternative(name: str, other_label: str, other: str) -> Field:
+        is_empty = f"COUNTA({name}_terms)=0"
+        label = Formula(f'=IF({is_empty},{other_label},"Kept under {ALTERNATIVES[name]}")')
+        return Field(f"{name}_kept", label, MONEY, f"=IF({is_empty},{other},{kept(name)})")
+
+    lacks_b = "COUNTA(option_b_terms)=0"
+    recovered_or_whole = f"[gross_losses]-IF({lacks_b},[layer_kept],0)"
     workings.heading("Points of the chart of one loss")
     workings.table(
         "Corners",
@@ -97,26 +109,20 @@ def _one_loss(workings: Page, page: Page) -> None:
             MONEY,
             f"=IF([#]=1,0,IF([#]>{count + 1},MAX(corners)*IF({beyond}>0,1,1.1),SMALL(corners,[#]-1)))",
         ),
-        Field("layer_kept", "Quoted", MONEY, f"={kept('layer')}"),
-        *(
-            Field(
-                f"{name}_kept",
-                Formula(f'="{label}"&IF(COUNTA({name}_terms)=0,": not typed","")'),
-                MONEY,
-                f"=IF(COUNTA({name}_terms)=0,[layer_kept],{kept(name)})",
-            )
-            for name, label in ALTERNATIVES.items()
-        ),
+        Field("layer_kept", "Kept, as quoted", MONEY, f"={kept('layer')}"),
+        alternative("option_a", f'IF({lacks_b},"Recovered, as quoted","{_UNCOVERED}")', recovered_or_whole),
+        alternative("option_b", f'"{_UNCOVERED}"', "[gross_losses]"),
         rows=count + 2,
     )
     page.heading("One loss")
     series = [Series("", "gross_losses", f"{name}_kept", "dashes") for name in ALTERNATIVES]
-    series.append(Series("", "gross_losses", "layer_kept"))
-    page.charts(Chart("What the cedant keeps, before aggregate terms", "Loss", "Kept", series))
+    series.insert(0, Series("", "gross_losses", "layer_kept"))
+    page.charts(Chart("Who pays a loss, before aggregate terms", "Loss", "Amount", series))
 
 
 def _comparison(book: Book, page: Page) -> None:
     _common_model(book.workings)
+    warn_of_lower_losses(book, 'AND(common_basis="picks",common_threshold<MIN(layer_attachments))', "Compare")
     for name, label in _PROGRAMMES.items():
         _placed(book.workings, name, label)
     _totals(book.workings)
@@ -161,15 +167,8 @@ def _common_model(workings: Page) -> None:
         "common_basis",
         "Their model comes from",
         f'=IF(OR(basis<>"picks",MIN(layer_attachments)<=MIN({attachments})),basis,'
-        'IF(rated_used,"listing",IF(profile_used,"exposure","nothing")))',
+        'IF(rated_used,"listing",IF(profile_used,"exposure","picks")))',
         TEXT,
-    )
-    workings.check(
-        "The model reaches the alternatives",
-        'OR(basis="nothing",common_basis<>"nothing")',
-        "the picks say nothing of losses below the lowest quoted attachment. Give a listing or a risk profile, or "
-        "raise the alternative.",
-        mend="option_a_attachments",
     )
     is_fitted = 'common_basis="listing"'
     workings.value(
@@ -187,10 +186,11 @@ def _common_model(workings: Page) -> None:
     large = (
         "profile_count*SEV_TAIL(common_threshold,profile_sizes),SEV_TRUNCATED(profile_sizes,common_threshold)"
     )
+    picked = f"IF(common_threshold<MIN(layer_attachments),{picks_from('common_threshold')},picked_model)"
     workings.value(
         "common_losses",
         "The year's losses above it",
-        f'=IF({is_fitted},common_fit,IF(common_basis="picks",picked_model,AGG_COMPOUND({large})))',
+        f'=IF({is_fitted},common_fit,IF(common_basis="picks",{picked},AGG_COMPOUND({large})))',
         HELD_TEXT,
     )
     workings.value("common_limits", "Their policy limits", f'=IF({is_fitted},fitted_limits,"")', HELD_TEXT)

@@ -146,12 +146,21 @@ def _implied_model(book: Book) -> None:
         "=INDEX(FREQ_SUMMARY(INDEX(profile_parts,1)),1,2)",
         decimals(2),
     )
-    workings.value("profile_sizes", "Their sizes", "=INDEX(profile_parts,2)", HELD_TEXT)
     workings.value(
-        "largest_risk",
+        "top_risk",
         "The largest risk",
         '=IF(COUNT(band_floors)>COUNT(band_tops),"none",MAX(net_sums,net_tops))',
         MONEY,
+    )
+    is_capped = "AND(ISNUMBER(net_largest_loss),OR(NOT(ISNUMBER(top_risk)),N(net_largest_loss)<N(top_risk)))"
+    workings.value(
+        "largest_risk", "The most that it can lose", f"=IF({is_capped},net_largest_loss,top_risk)", MONEY
+    )
+    workings.value(
+        "profile_sizes",
+        "The sizes of the losses",
+        f"=IF({is_capped},SEV_LAYER(INDEX(profile_parts,2),net_largest_loss),INDEX(profile_parts,2))",
+        HELD_TEXT,
     )
     workings.value(
         "profile_model", "The year's losses", "=AGG_COMPOUND(profile_count,profile_sizes)", HELD_TEXT

@@ -58,7 +58,15 @@ def add_inuring(book: Book) -> None:
     )
     book.formulas["surplus_top"] = "=IF(ISNUMBER(surplus_capacity),surplus_line+surplus_capacity,1E+300)"
     book.workings.heading("After the inuring covers")
-    net = f"{KEPT_OF_QUOTA_SHARE}*largest_loss*{kept_of_surplus('largest_loss')}"
+    book.workings.value(
+        "top_sum_insured",
+        "Top sum insured",
+        "=MAX(largest_loss,IF(fit_used,MAX(sums_insured),0),IF(profile_used,MAX(band_sums,band_tops),0))",
+        MONEY,
+        note="The largest loss may be a part of a larger risk, of which a full surplus takes a smaller share.",
+    )
+    kept = f"MAX({kept_of_surplus('largest_loss')},{kept_of_surplus('top_sum_insured')})"
+    net = f"{KEPT_OF_QUOTA_SHARE}*largest_loss*{kept}"
     book.workings.value(
         "net_largest_loss",
         "Largest possible loss",

@@ -28,6 +28,20 @@ def scaled_model(factor: str) -> str:
     return within_limits(scaled(of("basis_models"), of("basis_counts"), of("basis_ratios"), factor))
 
 
+def picks_from(floor: str) -> str:
+    """An expression for the picks' model, carried on by one Pareto down to an amount below the lowest attachment."""
+    lowest = "MIN(layer_attachments)"
+    share = f"({floor}/{lowest})^lowest_alpha"
+    sizes = f"SEV_SPLICE(SEV_PARETO(lowest_alpha,{floor}),picked_sizes,{lowest},{share})"
+    cap = 'IF(ISNUMBER(net_largest_loss),net_largest_loss,"unlimited")'
+    return f"AGG_COMPOUND(picked_count/{share},SEV_LAYER({sizes},{cap}))"
+
+
+def warn_of_lower_losses(book: Book, when: str, subject: str) -> None:
+    words = f'="{subject} needs losses below the picks, and carries them down with a Pareto alpha of "'
+    book.warn(when, Formula(f'{words}&ROUND(lowest_alpha,2)&"."'))
+
+
 def _loss_under(model: str, cell: Callable[[str], str] = of) -> str:
     return f"XL_PREMIUM({model},,{cell('layer_limits')},{cell('layer_attachments')})"
 
@@ -97,6 +111,13 @@ def _picks(book: Book) -> None:
     )
     workings.value("picked_count", "Losses a year", f"={mean_count('picked_tail')}", decimals(2))
     workings.value("picked_sizes", "Their sizes", f"={only_size('picked_tail')}", HELD_TEXT)
+    workings.value(
+        "lowest_alpha",
+        "Their Pareto alpha at the lowest attachment",
+        "=MEDIAN(0.1,-LN(MAX(SEV_TAIL(2*MIN(layer_attachments),picked_sizes),1E-9))/LN(2),20)",
+        decimals(2),
+        note="From there to twice as much. It serves an expiring layer or an alternative that attaches lower.",
+    )
     workings.table(
         "Above the largest loss",
         Field(None, "Limit", TEXT, values=["unlimited"]),
@@ -202,7 +223,8 @@ def _expiring(book: Book) -> None:
 
     def lower_model(row: int) -> Formula:
         floor = f"INDEX(expiring_floors,{row})"
-        return Formula(f'{{=IF({floor}="","",IF(rated_used,{fit_model(floor)},profile_model))}}')
+        unlisted = f"INDEX(unlisted_expiring,{row})"
+        return Formula(f'{{=IF({floor}="","",IF(rated_used,{fit_model(floor)},{unlisted}))}}')
 
     attachment, policies = of("expiring_attachments"), of_host("layer_policies")
     factor = (
@@ -219,6 +241,12 @@ def _expiring(book: Book) -> None:
             f'=IF({attachment}<{of_host("model_floors")},{attachment},"")',
         ),
         Field(
+            "unlisted_expiring",
+            "Model without a listing",
+            HELD_TEXT,
+            f'=IF(OR([expiring_floors]="",rated_used),"",IF(profile_used,profile_model,{picks_from("[expiring_floors]")}))',
+        ),
+        Field(
             "lower_expiring",
             "Model from there",
             HELD_TEXT,
@@ -233,10 +261,5 @@ def _expiring(book: Book) -> None:
         ),
         room=LAYERS_ROOM,
     )
-    book.workings.check(
-        "The model reaches the expiring layers",
-        "OR(rated_used,profile_used,COUNT(expiring_floors)=0)",
-        "the picks say nothing of losses below the lowest attachment. Give a listing or a risk profile, or clear "
-        "that expiring layer.",
-        mend="expiring_attachments",
-    )
+    is_below_picks = "AND(NOT(rated_used),NOT(profile_used),COUNT(expiring_floors)>0)"
+    warn_of_lower_losses(book, is_below_picks, "The rate change")

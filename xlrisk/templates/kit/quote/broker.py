@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from xlrisk.templates.kit import MONEY, Page, percent
 from xlrisk.templates.kit.quote.slip import TOTAL_RATE, add_terms, add_treaty_line, total_on_line
-from xlrisk.templates.kit.quote.totals import Shown, totalled_table
+from xlrisk.templates.kit.quote.totals import Shown, table_with_total_row
 
 
 def add_broker_page(page: Page, year: str, wording: Sequence[str]) -> None:
@@ -15,7 +15,7 @@ def add_broker_page(page: Page, year: str, wording: Sequence[str]) -> None:
     for paragraph in wording:
         page.text(paragraph)
     page.heading("Price")
-    totalled_table(
+    table_with_total_row(
         page,
         "Price",
         Shown("Initial premium", "quoted_premiums"),

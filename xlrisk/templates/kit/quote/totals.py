@@ -1,6 +1,7 @@
-"""A table with a column for each layer, and their total.
+"""Tables of the layers and their total.
 
-The layers run across, so that a short programme leaves no empty rows, and a few are spread over the room for ten.
+In most the layers run across, so that a short programme leaves no empty rows, and a few are spread over the room
+for ten.
 """
 
 from dataclasses import replace
@@ -21,6 +22,24 @@ class Shown(NamedTuple):
 
 
 NO_TOTAL = '""'
+_TOTAL = "Total"
+
+
+def _total(figure: Shown) -> str:
+    added = f'IF(COUNT({figure.column})=0,"",SUM({figure.column}))' if figure.style == MONEY else NO_TOTAL
+    return figure.total or added
+
+
+def table_with_total_row(page: Page, label: str, *figures: Shown, note: str, name: str) -> None:
+    """A row for each layer, and the total directly under the last. Its spare rows are empty, so it ends its sheet."""
+    count = "COUNTA(layer_limits)"
+    names = f'=IF([#]<={count},{of("layer_titles")},IF([#]={count}+1,"{_TOTAL}",""))'
+    columns = (
+        Field(None, one.label, one.style, f"=IF([#]<={count},{of(one.column)},{_total(one)})")
+        for one in figures
+    )
+    page.table(label, Field(None, "Layer", TEXT, names), *columns, room=LAYERS_ROOM + 1, note=note, name=name)
+    page.canvas.total_rows[page.canvas.names[name].area] = _TOTAL
 
 
 def add_places(workings: Page, programme: str) -> None:
@@ -60,16 +79,14 @@ def totalled_table(
         )
         return Field(f"{name}_first" if place == 1 else None, header, values=cells)
 
-    def total(figure: Shown) -> Formula:
-        added = f'IF(COUNT({figure.column})=0,"",SUM({figure.column}))' if figure.style == MONEY else NO_TOTAL
-        return shown(figure.total or added)
-
     has_totals = any(figure.total != NO_TOTAL for figure in figures)
     page.table(
         label,
         Field(None, said("Layer"), TEXT, values=[said(figure.label) for figure in figures]),
         *map(layer, range(1, LAYERS_ROOM + 1)),
-        Field(f"{name}_totals", said("Total" * has_totals), values=[total(figure) for figure in figures]),
+        Field(
+            f"{name}_totals", said(_TOTAL * has_totals), values=[shown(_total(figure)) for figure in figures]
+        ),
         note=note,
     )
     page.span(name, f"{name}_first", f"{name}_totals")
