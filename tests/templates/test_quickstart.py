@@ -208,7 +208,7 @@ def test_panjer_agrees_on_thousands_of_losses_a_year(tmp_path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"attachment": 50_000}, "below 100000, where the listing starts"),
+        ({"attachment": 50_000}, "below 100,000, where the listing starts"),
         ({"aggregate_limit": 3}, "at least the deductible"),
         ({"priority": 1.1}, "Type it as money"),
         ({"limit": 0}, "above 0"),

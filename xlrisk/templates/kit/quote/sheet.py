@@ -112,7 +112,7 @@ def _headlines(page: Page) -> None:
             "Offered over technical",
             f'IF(COUNT(offer_premiums)=0,"no offer",{_ADEQUACY})',
             PERCENT,
-            "The offered and the expiring prices are on Offer.",
+            "Type the offered and the expiring prices on Offer.",
         ),
         (
             "total_rate_change",
