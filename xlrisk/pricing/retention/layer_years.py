@@ -120,7 +120,8 @@ class LimitedLayer:
             float(slices @ (heights[1:] + heights[:-1])),
         )  # It errs high.
         self._bulk = structure.bulk(attachment.count, self._mean, second, self._largest, attachment.rare)
-        reliefs = self.relief(terms.limit * np.arange(round(terms.capacity / terms.limit) + 1.0))
+        corners = [start for start, _, _ in premiums.stretches] if premiums else [0.0]
+        reliefs = self.relief(floats([*corners, terms.capacity]))
         self.full, self.most = float(reliefs[-1]), float(reliefs.max())
         """These are the relief in a year that uses the layer up, and the most in any year."""
 
