@@ -128,6 +128,11 @@ class AnnualTotal(Engine):
         if factor := self.payoff.factor:
             return factor**order * self.total.cumulant(order)
         if self._rests_on_the_tail(order):
+            if order == 2 and self.route == "exact" and not self.payoff.stretches[-1].slope:
+                with suppress(AccuracyError):  # Tilting losses with atoms takes the finest grids.
+                    variance = float(self.layer_moment(math.inf, 0.0, 2)) - self.mean**2
+                    self._require_clear_of_rounding(variance)
+                    return variance
             with suppress(AccuracyError):
                 return self._tilted_cumulant(order)
             if self._by_counts and self._counts_suffice(order):
