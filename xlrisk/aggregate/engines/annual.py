@@ -181,6 +181,8 @@ class AnnualTotal(Engine):
         central = [
             sum(math.comb(n, k) * raw[k] * (-self.mean) ** (n - k) for k in range(n + 1)) for n in (2, order)
         ]
+        if central[0] < 0:  # The grids left out losses so rare that only the mean has them.
+            raise not_reached("the moment")
         return central[1] - 3 * central[0] ** 2 if order == 4 else central[1]
 
     def _counts_suffice(self, order: int) -> bool:
