@@ -191,18 +191,22 @@ def test_development_and_limit_factors_match_those_worked_by_hand(workbook):
     assert np.log(most / least) == pytest.approx(np.hypot(np.log(high / low), 2 * 1.6448536 * error))
 
 
-@pytest.mark.parametrize(
-    ("inputs", "words"),
-    [
-        ({"paid_shares": []}, "need to know when claims are paid"),
-        ({"index_clause": "franchise"}, "fill it in for a franchise"),
-        ({"largest_loss": None, "layer_table": [UNLIMITED]}, "an unlimited layer needs one"),
-    ],
-)
-def test_what_can_not_be_priced_is_red(workbook, inputs, words):
-    results = calculate(workbook, **PARETO, **NO_PROFILE, **inputs)
-    assert words in results["master_check"]
+def assert_red(results, *faults):
+    """Faults that have nothing to do with each other share a calculation. Checks has each, and the bar the first."""
+    messages = " ".join(str(cell) for row in results.rows("Checks!A1:D1000") for cell in row)
+    assert [words for words in faults if words not in messages] == []
+    assert any(words in results["master_check"] for words in faults)
     assert results["total_premium"] == "no price"
+
+
+def test_what_can_not_be_priced_is_red(workbook):
+    terms = {"paid_shares": [], "index_clause": "franchise", "largest_loss": None, "layer_table": [UNLIMITED]}
+    assert_red(
+        calculate(workbook, **PARETO, **NO_PROFILE, **terms),
+        "need to know when claims are paid",
+        "fill it in for a franchise",
+        "an unlimited layer needs one",
+    )
 
 
 def free(*bounds):
@@ -268,17 +272,18 @@ def test_a_selected_pattern_is_by_age_and_expiring_terms_move_no_price(from_file
 
 
 @pytest.mark.parametrize(
-    ("inputs", "words"),
+    ("inputs", "faults"),
     [
-        ({"triangle": []}, "the latest years of a long tail lack claims"),
-        ({"triangle": [], "selected_shares": [0.5, 1]}, "age of each year"),
-        ({"inflation": None}, "too much to leave blank"),
-        ({"last_year_given": 2023}, "valued after the last year observed"),
-        ({"paid_shares": [0.2, 0.5, 0.3]}, "the shares are cumulative"),
+        ({"triangle": []}, ["the latest years of a long tail lack claims"]),
+        ({"triangle": [], "selected_shares": [0.5, 1]}, ["age of each year"]),
+        (
+            {"inflation": None, "last_year_given": 2023, "paid_shares": [0.2, 0.5, 0.3]},
+            ["too much to leave blank", "valued after the last year observed", "the shares are cumulative"],
+        ),
     ],
 )
-def test_a_listing_with_a_pattern_missing_or_wrong_is_red(from_file, inputs, words):
-    assert words in calculate(from_file, **OWN_TERMS, **inputs)["master_check"]
+def test_a_listing_with_a_pattern_missing_or_wrong_is_red(from_file, inputs, faults):
+    assert_red(calculate(from_file, **OWN_TERMS, **inputs), *faults)
 
 
 def test_aggregate_triangles_give_both_patterns(from_file):
@@ -375,25 +380,38 @@ def test_increased_limit_factors_alone_give_a_quote(blank):
     )
 
 
-def test_real_liability_claims_with_their_limits_and_alae_are_priced_near_their_burning_cost(tmp_path):
+def typed(listing):
+    """Pasting a listing into the blank workbook saves writing another."""
+    columns = {
+        "losses": listing.losses,
+        "loss_years": listing.years,
+        "policy_limits": listing.policy_limits,
+        "alae_amounts": listing.alae,
+    }
+    return {name: list(column) for name, column in columns.items() if column} | {
+        "inflation": listing.inflation
+    }
+
+
+def test_real_liability_claims_with_their_limits_and_alae_are_priced_near_their_burning_cost(blank):
     listing = read_listing(shared_file("data/loss_alae.csv"), long_tail=True, years="1")
     layers = [
         [str(bottom), top - bottom, bottom, 1, None, None, "unlimited", 0] for bottom, top in REAL_LAYERS
     ]
-    results = calculate(written(tmp_path, listing), layer_table=layers, alae_treatment="included")
+    results = calculate(blank, **typed(listing), years_given=1, layer_table=layers, alae_treatment="included")
     whole = np.add(listing.losses, listing.alae)
     burnt = [(np.clip(whole, bottom, top) - bottom).sum() for bottom, top in REAL_LAYERS]
     assert filled(results, "burning_costs") == pytest.approx(burnt)
     assert filled(results, "expected_recoveries") == pytest.approx(burnt, rel=0.1)
 
 
-def test_secura_is_developed_by_the_published_triangles(tmp_path):
+def test_secura_is_developed_by_the_published_triangles(blank):
     listing = read_listing(
         shared_file("data/secura_motor.csv"), long_tail=True, years="1988-2001", inflation="0"
     )
     raa, ashe = data_rows("raa_triangle.csv"), data_rows("taylor_ashe_triangle.csv")
     terms = {"layer_table": free((2.5e6, 2.5e6)), "largest_loss": 5e7, "evaluation_year": 2001}
-    results = calculate(written(tmp_path, listing), **terms, incurred=raa, paid=ashe)
+    results = calculate(blank, **typed(listing), **terms, incurred=raa, paid=ashe)
     assert [results["incurred_reserve"], results["incurred_error"]] == pytest.approx([52_135.228, 26_909.011])
     to_ultimate = [8.920, 2.974, 1.832, 1.441, 1.230, 1.105, 1.060, 1.026, 1.009, 1, 1, 1, 1, 1]
     burnt = np.clip(np.subtract(listing.losses, 2.5e6), 0, 2.5e6).sum() / np.reciprocal(to_ultimate).sum()
