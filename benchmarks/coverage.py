@@ -1,6 +1,7 @@
 """How often the 90% intervals of FIT_MODEL_RANGE hold the true expected loss: `python -m benchmarks.coverage`.
 
-It takes about five minutes, and prints the tables of docs/methods/few-losses.md. An argument sets fewer listings.
+It takes about five minutes, and an argument sets fewer listings. The first table is for the severities that the model
+was tuned on, and the second is that of docs/methods/few-losses.md.
 """
 
 import sys

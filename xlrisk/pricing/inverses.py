@@ -11,7 +11,7 @@ import numpy as np
 from xlrisk import checks
 from xlrisk.aggregate import Aggregate
 from xlrisk.arrays import floats
-from xlrisk.contracts import ExcessOfLoss
+from xlrisk.contracts import ExcessOfLoss, StopLoss
 from xlrisk.distributions import Frequency, Severity
 from xlrisk.errors import AccuracyError, DomainError, InfiniteError
 from xlrisk.numerics import RELATIVE, crossing
@@ -47,6 +47,7 @@ _LEAST_FLAT = 1e-4
 def priority_for(premium: float, year: Aggregate, limit: float = math.inf) -> float:
     """Returns the highest priority at which the net stop loss premium is `premium`."""
     checks.limit("limit", limit)
+    year.require_complete(StopLoss(0.0, limit))
     price = cache(lambda priority: float(year.layer_moment(limit, priority)))
     if math.isinf(highest := price(0.0)):
         raise InfiniteError("its mean is infinite, and so is every premium without a limit", "severity")

@@ -149,3 +149,13 @@ def test_an_approximation_still_says_so_when_it_is_net():
 def test_a_severity_is_needed_with_a_frequency_and_refused_with_a_model():
     assert_refused(udfs.AGG_NET(2, None, [[10, 10]]), "severity", "required")
     assert_refused(udfs.XL_PREMIUM(FIRE, "Fixed(5)", 10, 10), "severity", "leave it out")
+
+
+def test_a_stop_loss_on_the_large_losses_alone_is_refused():
+    large = "LargeLosses(total=Compound(Binomial(trials=1; prob=1); Fixed(30)); threshold=20)"
+    assert udfs.AGG_STOPLOSS(0, large) == pytest.approx(30)
+    for refused in (udfs.AGG_STOPLOSS([[0], [10]], large), udfs.STOPLOSS_PRIORITY(5, large)):
+        assert "lacks the losses under 20" in refused.reason
+    for small in (0, 7):
+        whole = udfs.AGG_SUM(large, f"Annual(Fixed({small}))")
+        assert udfs.AGG_STOPLOSS(10, whole) == pytest.approx(20 + small)
