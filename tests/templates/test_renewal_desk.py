@@ -14,6 +14,7 @@ from tests.templates.workbooks import ALL_PASS, WORKBOOKS, calculate, filled, pa
 from xlrisk.errors import XlriskError
 from xlrisk.hosts.recalc import read_bar
 from xlrisk.sheet.listing import read_listing
+from xlrisk.templates.kit import measures
 from xlrisk.templates.kit.writer import write
 from xlrisk.templates.renewal import TEMPLATE
 
@@ -288,3 +289,13 @@ def test_the_largest_possible_loss_may_fall_on_a_risk_that_overflows_the_surplus
         layer_table=free((30, 12)),
     )
     assert results["master_check"] == ALL_PASS and results["net_largest_loss"] == pytest.approx(34)
+
+
+def test_the_signed_sheets_print_in_landscape_and_the_expiring_tables_keep_their_page():
+    canvases = {canvas.name: canvas for canvas in TEMPLATE.book().canvases}
+    quote = canvases["Quote"]
+    assert measures.is_landscape(quote) and measures.is_landscape(canvases["Broker"])
+    breaks = measures.page_breaks(
+        quote, measures.column_widths(quote), {}, lambda *_: 1, measures.row_count(quote)
+    )
+    assert breaks[-1] == sorted(quote.sections)[-2]

@@ -116,6 +116,8 @@ class Canvas:
     """Where published figures get their pass marks."""
     blank_when: list[tuple[Area, str]] = field(default_factory=list)
     """Tables that lose their fill and rules while they have nothing to show."""
+    is_landscape: bool = False
+    """Even if it would fit upright, for larger type on a page that is signed."""
     is_narrow: bool = False
     """Whether its columns are narrower than usual, so that a wide table prints upright."""
     years_or_dates: list[Area] = field(default_factory=list)

@@ -26,8 +26,8 @@ def column_widths(canvas: Canvas) -> list[float]:
     return [max(canvas.widths.get(c, 0), usual if c else label) for c in range(count)]
 
 
-def is_landscape(widths: list[float]) -> bool:
-    return sum(widths) > _WIDEST_PORTRAIT
+def is_landscape(canvas: Canvas) -> bool:
+    return canvas.is_landscape or sum(column_widths(canvas)) > _WIDEST_PORTRAIT
 
 
 def pixels(widths: list[float]) -> int:
@@ -59,9 +59,9 @@ def repeated_rows(canvas: Canvas) -> tuple[int, int]:
     return (0 if header <= _NEAR_TOP else header), header
 
 
-def page_height(widths: list[float]) -> float:
+def page_height(canvas: Canvas, widths: list[float]) -> float:
     """In points, when these columns fill its width."""
-    return pixels(widths) / PIXELS_A_POINT * (_LANDSCAPE_SHAPE if is_landscape(widths) else _PAGE_SHAPE)
+    return pixels(widths) / PIXELS_A_POINT * (_LANDSCAPE_SHAPE if is_landscape(canvas) else _PAGE_SHAPE)
 
 
 def row_count(canvas: Canvas) -> int:
@@ -76,7 +76,7 @@ def page_breaks(
     end: int,
 ) -> list[int]:
     """Before each section above the row `end` that would otherwise be cut. The spare rows at its end may be."""
-    page = page_height(widths)
+    page = page_height(canvas, widths)
     first, last = repeated_rows(canvas)
     page -= sum(heights.get(row, ROW_POINTS) for row in range(first, last + 1))
     filled = {row for row, column in canvas.cells if shown(row, column) not in (None, "")}
@@ -84,6 +84,10 @@ def page_breaks(
     if end < row_count(canvas):  # The last printed spare rows must not spill onto a page of their own.
         filled.add(end - 1)
     starts = [0, *[row for row in canvas.sections if row < end][1:]]
+    if canvas.is_landscape and canvas.blank_when:
+        # Tables that may be hidden end the sheet. They keep their room, and share a page with the section before.
+        filled.add(end - 1)
+        starts.pop()
     breaks, used, is_page_empty = [], 0.0, False
     for start, stop in zip(starts, [*starts[1:], end], strict=True):
         rows = [heights.get(row, ROW_POINTS) * (row not in canvas.hidden_rows) for row in range(start, stop)]

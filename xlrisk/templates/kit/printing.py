@@ -12,7 +12,7 @@ def printed_rows(canvas: Canvas, heights: dict[int, float]) -> int:
     if canvas.last_printed is not None:
         return canvas.last_printed + 1
     if canvas.is_workings:
-        room = page_height(column_widths(canvas))
+        room = page_height(canvas, column_widths(canvas))
         for row in range(row_count(canvas)):
             if (room := room - heights.get(row, ROW_POINTS)) < 0:
                 later_starts = [start for start in sorted(canvas.sections)[1:] if start <= row]
@@ -29,7 +29,7 @@ def print_area(canvas: Canvas, rows: int, columns: int) -> str | None:
     area = Area(canvas.name, 0, 0, rows, columns)
     if rows < row_count(canvas) or canvas.last_printed is not None:
         return f"={area.address}"
-    page = page_height(column_widths(canvas))
+    page = page_height(canvas, column_widths(canvas))
     for table in canvas.ruled_when_filled:
         if table.rows * ROW_POINTS > page and table.row + table.rows >= rows:
             last = f"MAX({table.row + 1},(LEN({table.address})>0)*ROW({table.address}))"

@@ -102,7 +102,7 @@ class _SheetWriter:
         sheet.hide_gridlines(2)
         sheet.freeze_panes(3, 0)
         sheet.set_paper(_A4)
-        if measures.is_landscape(self._widths):
+        if measures.is_landscape(canvas):
             sheet.set_landscape()
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
         is_one_page = canvas.is_one_page or canvas.is_workings

@@ -9,6 +9,7 @@ from xlrisk.templates.kit.quote.totals import Shown, table_with_total_row
 
 def add_broker_page(page: Page, year: str, wording: Sequence[str]) -> None:
     page.send()
+    page.canvas.is_landscape = page.canvas.is_one_page = True
     add_treaty_line(page, year)
     page.value("offered_premium", "Initial premium", "=SUM(quoted_premiums)", MONEY, note="For all layers.")
     add_terms(page, "broker_terms")

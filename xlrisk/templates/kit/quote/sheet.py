@@ -32,6 +32,8 @@ from xlrisk.templates.kit.quote.totals import NO_TOTAL, Shown, totalled_table
 
 _ADEQUACY = "SUM(quoted_premiums)/SUM(premiums)"
 _LINES_OF_REASONS, _LETTERS_OF_REASONS = 4, 620
+_LAYER_WIDTH = 12.5
+"""It scales the page so that the terms print with the headlines, and three tables on the next."""
 
 
 def add_quote(
@@ -59,7 +61,8 @@ def add_quote(
     for programme in ("layer", "expiring"):
         add_stated_terms(book.workings, programme)
     add_rate_change(book, pricing)
-    page.canvas.is_opened = True
+    page.canvas.is_opened = page.canvas.is_landscape = True
+    page.canvas.widths |= dict.fromkeys(range(1, LAYERS_ROOM + 2), _LAYER_WIDTH)
     add_treaty_line(page, pricing.year)
     _headlines(page)
     add_terms(page, "quote_terms")
