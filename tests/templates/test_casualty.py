@@ -274,6 +274,10 @@ def test_a_selected_pattern_is_by_age_and_expiring_terms_move_no_price(from_file
 @pytest.mark.parametrize(
     ("inputs", "faults"),
     [
+        (
+            {"triangle": [["A", 2024, "2024-12-31", 5e5], ["A", 2024, "2025-09-30", 6e5]]},
+            ["Triangle!A7, the table that starts here: ", "part way through a year"],
+        ),
         ({"triangle": []}, ["the latest years of a long tail lack claims"]),
         ({"triangle": [], "selected_shares": [0.5, 1]}, ["age of each year"]),
         (

@@ -23,7 +23,9 @@ def add_inputs(book: Book) -> None:
     add_clause_inputs(book)
     reported_from = example.REPORTED_FROM if book.is_example else None
     smallest = "the smallest claim, at its highest evaluation"
-    add_period_inputs(book, Basis(reported_from=reported_from, if_not_reported=smallest))
+    add_period_inputs(
+        book, Basis(reported_from=reported_from, if_not_reported=smallest, if_no_inflation="needs an index")
+    )
     add_development_inputs(book)
     add_price_inputs(book)
     book.inputs.heading("Model")

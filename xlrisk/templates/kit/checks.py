@@ -109,7 +109,12 @@ def _words(cause: Cause, canvases: Sequence[Canvas]) -> str:
         cell = names[watched.mend]
         sheet = next(canvas for canvas in canvases if canvas.name == cell.sheet)
         at = (cell.row, 0) if cell == cell.first and cell.column else (cell.row - 1, cell.column)
-        label = str(sheet.cells[at].content) if cell.columns == 1 else "the table that starts here"
+        heading = sheet.cells[at].content if cell.columns == 1 else None
+        if isinstance(heading, Formula) and cell == cell.first:
+            label = heading
+        else:  # A header that is a formula may show nothing.
+            is_plain = heading is not None and not isinstance(heading, Formula)
+            label = str(heading) if is_plain else "the table that starts here"
     message = watched.message.address
     words = f'{expression(label)}&": "&MID({message},{len(cause.stage.prefix) + 1},999)'
     if cell:  # A reference to an input that was moved would have followed it.

@@ -20,6 +20,7 @@ class Basis:
     reported_from: float | None = None
     if_not_reported: str = "the smallest loss"
     """What stands in for a blank `reported_from`."""
+    if_no_inflation: str = "assumes none"
 
 
 def add_period_inputs(
@@ -69,7 +70,7 @@ def add_period_inputs(
         percent(2),
         YEARLY_CHANGE.optional,
         unit="a year",
-        note=f"It brings each loss to the {year.lower()}. Blank assumes none. "
+        note=f"It brings each loss to the {year.lower()}. Blank {basis.if_no_inflation}. "
         "0% says that the listing is indexed already.",
     )
     page.input(

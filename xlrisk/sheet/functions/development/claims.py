@@ -111,7 +111,8 @@ class Claims:
         if is_calendar(cells[0]):
             ended = axes.months_ended(cells, place, start.month)
             rule = (
-                "it is at another time of year than the first; keep one evaluation a year, all in one month"
+                "it is at another time of year than the first; keep one evaluation a year, all in one month, "
+                "and leave out a last one that is part way through a year"
             )
             self._refuse((ended[:count] - ended[0]) % 12 != 0, rule)
             evaluations = ((ended - start.month) // 12).astype(np.intp)
