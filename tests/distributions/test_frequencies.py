@@ -8,6 +8,7 @@ import pytest
 from scipy import special
 
 from xlrisk import distributions as d
+from xlrisk.distributions.counts import scaled_log1p
 from xlrisk.distributions.sampling import seeded
 
 COUNTS = [
@@ -142,3 +143,9 @@ def test_a_generating_function_out_of_the_range_of_floats():
     ):
         assert count.log_pgf(-0.6) == math.inf
     assert d.Binomial(3, 1).log_pgf(1.0) == -math.inf
+
+
+@pytest.mark.parametrize("size", [1e-12, 1e-3, 0.4, 1e6])
+def test_a_long_complex_logarithm_keeps_its_digits(size):
+    values = size * (np.exp(1j * np.linspace(-3, 3, 2000)) + (size > 1))
+    assert scaled_log1p(-2.5, values) == pytest.approx(-2.5 * special.log1p(values), rel=1e-14, abs=0)

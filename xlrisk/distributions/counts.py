@@ -196,10 +196,23 @@ class Binomial(Frequency):
         return special.betaincc(count + 1, self.trials - count, self.prob)
 
 
+_LONG = 2**10
+
+
 def scaled_log1p(factor: float, values: NDArray[Any]) -> NDArray[Any]:
     """Returns factor × log(1 + values), which is infinite rather than NaN at −1 and, for real values, below it."""
     if not np.iscomplexobj(values):
         return factor * np.log1p(np.maximum(values, -1.0))
+    if (
+        values.size > _LONG
+        and values.real.min() > -0.5
+        and max(values.real.max(), abs(values.imag).max()) < 1e150
+    ):
+        # Away from −1 and from overflow, two of numpy's real functions are as accurate, and far quicker.
+        real, imaginary, logs = values.real.copy(), values.imag.copy(), np.empty(values.shape, complex)
+        logs.real = factor / 2 * np.log1p(real * (2 + real) + imaginary**2)
+        logs.imag = factor * np.arctan(imaginary / (1 + real))
+        return logs
     logs = np.array(special.log1p(values))
     logs.real *= factor
     logs.imag *= factor

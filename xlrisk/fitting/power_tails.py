@@ -22,7 +22,8 @@ _LOGISTIC_SD = math.pi / math.sqrt(3)
 
 def _softplus(z: Floats) -> Floats:
     """Returns log(1 + exp z), several times faster than numpy's logaddexp."""
-    return np.maximum(z, 0) + np.log1p(np.exp(-np.abs(z)))
+    # An exponential that underflows is many times slower, and 4e-44 is as good as 0 in a likelihood.
+    return np.maximum(z, 0) + np.log1p(np.exp(-np.minimum(np.abs(z), 100)))
 
 
 class ParetoLikelihood(Likelihood):

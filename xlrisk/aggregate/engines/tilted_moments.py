@@ -17,7 +17,7 @@ from xlrisk import limits, work
 from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal
 from xlrisk.aggregate.engines.adaptive.structure import Portfolio
 from xlrisk.aggregate.engines.fixed_grid.discretise import discretise
-from xlrisk.arrays import Floats, floats
+from xlrisk.arrays import Complexes, Floats, floats
 from xlrisk.contracts import Payoff
 from xlrisk.distributions import Frequency, Layer, Severity
 from xlrisk.numerics import RELATIVE, doublings, not_reached, refine
@@ -138,16 +138,28 @@ class _Lattice:
         for size in doublings(least, 4 * limits.GRID_CELLS):
             work.add((1 + len(parts)) * size)
             # By way of the tail's transform, many losses do not multiply the rounding in that of one.
-            turns = -np.expm1(-2j * np.pi * np.arange(size // 2 + 1) / size)
+            turns = _turns(np.pi / size * np.arange(size // 2 + 1))
             logs = sum(
                 count.log_pgf(gap + turns * scipy.fft.rfft(own[:0:-1].cumsum()[::-1], size))
                 for count, gap, own in parts
             )
-            chances = np.roll(scipy.fft.irfft(np.exp(logs - log_mgf), size), -origin)
+            chances = np.roll(scipy.fft.irfft(_exp(logs - log_mgf), size), -origin)
             # Whatever wrapped around would have lowered the mean.
             if abs(mean - origin - chances @ np.arange(size)) < _WRAPPED * size:
                 return origin, floats(chances)
         raise not_reached("the moment")
+
+
+def _turns(half_angles: Floats) -> Complexes:
+    """Returns 1 − exp(−i angle). One real tangent is many times quicker than a complex exponential."""
+    tangent, turns = np.tan(half_angles), np.empty(half_angles.size, complex)
+    turns.imag = 2 * tangent / (1 + tangent**2)
+    turns.real = turns.imag * tangent
+    return turns
+
+
+def _exp(powers: Complexes) -> Complexes:
+    return np.asarray(np.exp(powers.real) * (1 - _turns(-powers.imag / 2)), complex)
 
 
 def _beyond_caps(portfolios: Portfolios, terms: Payoff, corner: float, order: int) -> Floats:

@@ -43,7 +43,9 @@ def ultimate_ruin(capital: float, premium: float, expected_count: float, severit
 def _on_grid(severity: Severity, loss_ratio: float, capital: float, cells: int) -> Floats:
     grid = Grid(capital / cells, 0, next_fast_len(cells + 1, real=True))
     points = np.arange(grid.cells + 1.0) * grid.span
-    tail = severity.layer_moment(math.inf, points) / severity.mean
+    # Far out, each unlimited layer would need its own quadrature over the whole tail.
+    layers = severity.layer_moment(np.append(np.full(grid.cells, grid.span), math.inf), points)
+    tail = layers[::-1].cumsum()[::-1] / severity.mean
     cell_means = tail[1:] + severity.layer_moment(grid.span, points[:-1], 2) / (2 * grid.span * severity.mean)
     # The integral ends at u, so the point there, where ψ is q, has only the left half of its weight.
     known = loss_ratio * (tail[:-1] - loss_ratio * (tail[:-1] - cell_means))

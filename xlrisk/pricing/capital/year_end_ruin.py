@@ -82,6 +82,8 @@ _SPITZER_CELLS = 2**18
 _DECAY_LENGTHS = 40
 """So many times 1 / R away, the tilted coefficients are negligible."""
 _AGREEMENT = 1e-3
+_NEAR_BOUND = 0.2
+"""The ruin probability is usually more than this share of Lundberg's bound."""
 _COARSER = 16
 
 
@@ -96,12 +98,22 @@ def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, c
     # A larger total than the last point ruins from any surplus that still has a chance of ruin.
     top = min(total.upper, premium + capital + _DECAY_LENGTHS / coefficient / 2)
 
-    def on_grids(coarsest: float, count: int) -> Floats:
+    def premiums(points: Floats, is_near_bound: bool) -> Floats:
+        """Errors that fall as exp(−R x) move the result by a share of the bound, so near that they may be larger."""
+        if not (is_near_bound and isinstance(total, Aggregate)):
+            return total.layer_moment(points[-1] - points, points)
+        # The first limits what they do by way of R, and the second what one does at a barrier.
+        by_coefficient = (premium - total.mean) / ((coefficient * capital + 1) * (coefficient * top + 1))
+        allowed = _AGREEMENT / 10 * min(by_coefficient, _NEAR_BOUND * points[1] / 2)
+        falling = np.maximum(allowed * np.exp(-coefficient * points), ABSOLUTE * total.mean)
+        return total.engine.precise_stop_loss(points, falling)
+
+    def on_grids(coarsest: float, count: int, is_near_bound: bool) -> Floats:
         """Each grid has half the span of the one before."""
         finest = coarsest / 2 ** (count - 1)
         points = np.arange((math.ceil(top / coarsest) + 1) * 2 ** (count - 1) + 1) * finest
         # A thin layer is exact only to an absolute tolerance, and is dear, so wide ones are differenced.
-        tails = -np.diff(total.layer_moment(points[-1] - points, points)) / finest
+        tails = -np.diff(premiums(points, is_near_bound)) / finest
         results = []
         for merged in 2 ** np.arange(count)[::-1]:
             step = merged * finest
@@ -119,8 +131,11 @@ def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, c
         # An aggregate's tails carry rounding, which finer grids would only magnify.
         rounding = ABSOLUTE if isinstance(total, Aggregate) else 0.0
         trials.insert(0, (premium / math.ceil(premium / (_COARSER * wanted)), 3, _AGREEMENT / 5, rounding))
+    is_near_bound = True
     for coarsest, count, agreement, least in trials:
-        results = on_grids(coarsest, count)
+        results = on_grids(coarsest, count, is_near_bound)
+        if is_near_bound and not (is_near_bound := results[-1] >= _NEAR_BOUND * bound):
+            results = on_grids(coarsest, count, False)
         if np.ptp(results) <= agreement * results[-1] + least:
             return min(float(f"{results[-1]:.3g}"), bound) if results[-1] > ABSOLUTE else 0.0
     raise not_reached("the ruin probability")

@@ -17,7 +17,8 @@ _TOKEN = re.compile(
     r"|(?P<word>[^\W\d]\w*(?:[ -][^\W\d]\w*)*)|(?P<sign>[^ ])",
     re.IGNORECASE,
 )
-_PLAIN_NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?", re.IGNORECASE)
+# A token keeps the space after a semicolon.
+_PLAIN_NUMBER = re.compile(r"[-+ ]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?", re.IGNORECASE)
 _AS_TYPED = str.maketrans({"−": "-", "–": "-", "’": "'", "\u200b": None, "\ufeff": None})
 _END = ("end", "")
 

@@ -96,7 +96,12 @@ def _written(value: Any, shortened: _Shortening) -> str:
     if isinstance(value, (tuple, list, np.ndarray)):
         if 3 * len(value) > limits.CELL_CHARACTERS:
             raise _TooLongError
-        return f"[{'; '.join(_written(item, shortened) for item in value)}]"
+        items, length = [], 0
+        for item in value.tolist() if isinstance(value, np.ndarray) else value:
+            items.append(_written(item, shortened))
+            if (length := length + len(items[-1]) + 2) > limits.CELL_CHARACTERS:
+                raise _TooLongError
+        return f"[{'; '.join(items)}]"
     return value if isinstance(value, str) else _text(value, shortened)
 
 

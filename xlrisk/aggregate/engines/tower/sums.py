@@ -28,6 +28,7 @@ _MOST_CELLS = 2**16  # In one layer's width. The error on so fine a grid is that
 _FIRST_CELLS, _FEWEST_IN_PIECE = 16, 8
 _FIRST_ASKED = 2**9  # Most tables need a grid so fine.
 _MOST_AT_ONCE, _AT_ONCE = 8, 2**14  # More losses at once take fewer transforms, but longer ones.
+_FEW_MASSES = 64  # So many shifts of a long row take less time than its transforms.
 _KINKED = 4  # A sum of so many losses is smooth, wherever their density jumps.
 _FIRST_IF_KINKED = 2**7  # The moments of one loss hold on the table after this, whatever its kinks.
 _SMOOTH_CELLS = 2**9  # A smooth tail that needs more in a piece is not worth that growth.
@@ -62,7 +63,7 @@ def merged(keys: Indices, amounts: Floats, weights: Floats) -> tuple[Indices, Fl
 
 def distinct(keys: Indices, amounts: Floats) -> tuple[Indices, Indices]:
     """Returns an entry for each key and amount, sorted by both, and the place among those of every entry."""
-    order = np.lexsort((amounts, keys))
+    order = np.lexsort((amounts, keys)) if keys.any() else amounts.argsort()
     keys, amounts = keys[order], amounts[order]
     new, places = np.ones(keys.size, bool), np.empty_like(order)
     new[1:] = (keys[1:] != keys[:-1]) | (amounts[1:] > amounts[:-1] * (1 + SAME_AMOUNT / 8))
@@ -86,9 +87,20 @@ def kept_sums(part: Part, most: int, cap: float = math.inf) -> Atoms:
             if (work := work + sums.size * amounts.size) > 10 * _MOST_SUMS or sums.size > _MOST_SUMS / 4:
                 raise TooManyOutcomesError
             sums = np.minimum(np.add.outer(amounts, sums).ravel(), cap)
-            _, sums, weights = merged(np.zeros(sums.size, np.intp), sums, np.outer(chances, weights).ravel())
+            weights = np.outer(chances, weights).ravel()
+            if count + 1 < most and _surely_too_many(sums, weights):
+                raise TooManyOutcomesError
+            _, sums, weights = merged(np.zeros(sums.size, np.intp), sums, weights)
             sums, weights = sums[weights > _NEGLIGIBLE], weights[weights > _NEGLIGIBLE]
     return joined(*found)
+
+
+def _surely_too_many(sums: Floats, weights: Floats) -> bool:
+    """It counts the distinct sums among the first few, which is far quicker than merging them all."""
+    if sums.size <= _MOST_SUMS / 4:
+        return False
+    some = np.sort(sums[:_MOST_SUMS][weights[:_MOST_SUMS] > _NEGLIGIBLE])
+    return bool(np.count_nonzero(some[1:] > some[:-1] * (1 + SAME_AMOUNT)) > _MOST_SUMS / 4)
 
 
 class Table:
@@ -100,10 +112,19 @@ class Table:
     def __init__(self, means: Floats, span: float, piece: int, stencil: int = _STENCIL) -> None:
         self.means, self.span, self.piece, self.stencil = means, span, piece, stencil
         self.end = len(means) * span
-        # Summed from the far end, small tails keep their digits.
-        self._beyond = np.empty_like(means)
-        np.cumsum(means[::-1], axis=0, out=self._beyond[::-1])
-        self._beyond *= span
+
+    @cached_property
+    def _beyond(self) -> Floats:
+        """Summed from the far end, small tails keep their digits."""
+        if self.stencil > 1:
+            return self.means[::-1].cumsum(axis=0)[::-1] * self.span
+        # A table of steps is large, and about half of it lies beyond its sums, where it is 0.
+        beyond = np.zeros(self.means.shape, order="F")
+        for means, own in zip(self.means.T, beyond.T, strict=True):
+            end = self.piece * (np.flatnonzero(means[:: self.piece]).max(initial=0) + 1)
+            np.cumsum(means[:end][::-1], out=own[:end][::-1])
+            own[:end] *= self.span
+        return beyond
 
     def read(self, amounts: Floats, integrated: bool, columns: int | None = None) -> Floats:
         """Returns a row for each amount: the function, or its integral up to there, less that over all."""
@@ -337,11 +358,13 @@ def _halved(means: Floats) -> Floats:
 
 def _tails_of_sums(of_one: Floats, mass: float, cells: int, rows: int) -> Floats:
     """A sum is above an amount if its last few losses are, or else if the others are above what those leave."""
+    masses = -np.diff(of_one, prepend=mass, append=0.0)
+    if cells > _AT_ONCE and np.count_nonzero(masses) <= _FEW_MASSES:
+        return _tails_by_shifts(of_one, masses, mass, cells, rows)
     few = min(max(rows - 1, 1), max(_AT_ONCE // cells, 2), _MOST_AT_ONCE)
     size = scipy.fft.next_fast_len(max(cells, of_one.size) + few * of_one.size, real=True)
     padded = np.zeros((2, size))
-    padded[0, 0], padded[0, 1 : of_one.size + 1], padded[1, : of_one.size] = mass, of_one, of_one
-    padded[0] -= padded[1]
+    padded[0, : masses.size], padded[1, : of_one.size] = masses, of_one
     of_masses, of_tails = np.repeat(scipy.fft.rfft(padded)[:, None], few, axis=1)
     for count in range(1, few):
         of_tails[count] *= of_masses[count - 1]
@@ -360,4 +383,18 @@ def _tails_of_sums(of_one: Floats, mass: float, cells: int, rows: int) -> Floats
         work.add((len(transforms) + 1) * size)
     if rows > 1:
         tails[1, : of_one.size] = of_one[:cells]  # It has no need of the transforms' rounding.
+    return tails
+
+
+def _tails_by_shifts(of_one: Floats, masses: Floats, mass: float, cells: int, rows: int) -> Floats:
+    """It suits a listing with few losses in the layer, which has `masses` at few points of the grid."""
+    from scipy.linalg.blas import daxpy
+
+    tails, places = np.zeros((rows, cells)), np.flatnonzero(masses[:cells]).tolist()
+    for count in range(1, rows):
+        tails[count, : of_one.size] = mass ** (count - 1) * of_one[:cells]
+        for place in places if count > 1 else ():
+            size = min((count - 1) * of_one.size, cells - place)
+            daxpy(tails[count - 1], tails[count], size, masses[place], offy=place)
+        work.add(cells)
     return tails

@@ -1,6 +1,7 @@
 """Excess of loss layers and programmes: their prices, and the ceded and net totals."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -35,7 +36,7 @@ from xlrisk.sheet.functions.treaty.long_tails import INTEREST
 from xlrisk.sheet.functions.treaty.programme_rows import PROGRAMME, for_each_row, require_joint_total
 from xlrisk.sheet.reading import range_readers, readers
 from xlrisk.sheet.reading.named_rows import HEADERS
-from xlrisk.sheet.text import to_text
+from xlrisk.sheet.text import parse, to_text
 
 CATEGORY = "Excess of loss"
 
@@ -210,7 +211,8 @@ def agg_cost(year: Aggregate, programme: list[Placement]) -> str:
     are worse than AGG_NET shows. Where it has no exact route, the text begins with `Simulated`.
     """
     require_joint_total(year, programme)
-    return to_text(solvable(Cost(year, tuple(programme))))
+    cost = Cost(year, tuple(programme))
+    return _text_if_tower(cost) or to_text(solvable(cost))
 
 
 @worksheet_function(
@@ -266,9 +268,20 @@ def _text(
 ) -> str:
     require_joint_total(gross, programme)
     cover = as_one_cover(programme)
-    model = solvable(side(gross, cover), years, seed)
+    model, payoffs = side(gross, cover), [part.payoffs() for part in cover.parts]
+    has_aggregate_terms = any(pair and pair[1].factor is None for pair in payoffs)
+    if has_aggregate_terms and years is None and seed is None and (text := _text_if_tower(model)):
+        return text
+    total = solvable(model, years, seed)
     # Without aggregate terms, one portfolio is still one portfolio.
-    plain = (
-        model.scenarios if type(gross) is Compound and all(part.payoffs() for part in cover.parts) else None
-    )
-    return to_text(of_scenarios(plain) if plain else model)
+    plain = total.scenarios if type(gross) is Compound and all(payoffs) else None
+    return to_text(of_scenarios(plain) if plain else total)
+
+
+def _text_if_tower(model: Aggregate) -> str | None:
+    """Text may condense a listing. Judged as it will be read, an exact total has its tables built only once."""
+    with suppress(DomainError):
+        read = parse(text := to_text(model))
+        if read.engine.route == "exact" and not read.scenarios:
+            return text
+    return None
