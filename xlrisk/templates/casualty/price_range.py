@@ -2,21 +2,19 @@
 
 from xlrisk.templates.kit import MONEY, Book, Field, Formula, Page, decimals
 from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, NO_TOTAL, Shown, of, totalled_table
+from xlrisk.templates.kit.rating.judged_range import NORMAL_END, SIGNS, judged_end, log_variance
 from xlrisk.templates.kit.rating.sensitivity import ENDS
-
-_NORMAL_END = 1.6448536
 
 
 def add_range(book: Book, page: Page) -> None:
     """On the scale of logarithms, the two doubts add as independent ones do. An exposure rate errs as a lognormal."""
     low, high = of("low_losses"), of("high_losses")
     half = f"LN({high}/{low})/2"
-    widening = f"=IF(N({low})>0,EXP(SQRT(({half})^2+({_NORMAL_END}*{of('factor_errors')})^2)-{half}),1)"
-    variance = "LN(1+N(profile_error)^2)"
+    widening = f"=IF(N({low})>0,EXP(SQRT(({half})^2+({NORMAL_END}*{of('factor_errors')})^2)-{half}),1)"
 
-    def end(name: str, sign: int) -> Field:
-        fitted = f"{of(f'{name}_losses')}*[range_widenings]^{sign}/{of('fitted_losses')}"
-        judged = f"EXP({sign * _NORMAL_END}*SQRT({variance})-{variance}/2)"
+    def end(name: str) -> Field:
+        fitted = f"{of(f'{name}_losses')}*[range_widenings]^{SIGNS[name]}/{of('fitted_losses')}"
+        judged = judged_end(name, log_variance("profile_error"))
         loss = f"={of('selected_losses')}*IF(N({of('fitted_losses')})>0,{fitted},{judged})"
         return Field(f"{name}_selections", f"Expected loss, {name}", MONEY, loss)
 
@@ -25,7 +23,7 @@ def add_range(book: Book, page: Page) -> None:
         "Range with development",
         LAYER_NAME,
         Field("range_widenings", "Development widens each end by", decimals(3), widening),
-        *map(end, ENDS, (-1, 1)),
+        *map(end, ENDS),
         room=LAYERS_ROOM,
     )
     page.heading("How sure is the price?")

@@ -2,10 +2,9 @@
 
 from xlrisk.templates.kit import HELD_TEXT, MONEY, Book, Field, Formula, Page, decimals
 from xlrisk.templates.kit.quote import LAYER_NAME, LAYERS_ROOM, NO_TOTAL, Pricing, Shown, totalled_table
+from xlrisk.templates.kit.rating.judged_range import judged_end, log_variance
 from xlrisk.templates.kit.rating.sensitivity import ENDS
 from xlrisk.templates.renewal.selection import scaled_model
-
-_NORMAL_ENDS = {"low": -1.6448536, "high": 1.6448536}
 
 
 def add_range(book: Book, page: Page) -> None:
@@ -13,14 +12,13 @@ def add_range(book: Book, page: Page) -> None:
         return f"INDEX({end}_bounds,[#])/INDEX(unlimited_losses,[#])"
 
     def ratio(end: str) -> str:
-        """A judged rate is taken to err as a lognormal does, with the rate as its mean."""
-        judged = f"EXP({_NORMAL_ENDS[end]}*SQRT(judged_variance)-judged_variance/2)"
+        judged = judged_end(end, "judged_variance")
         return f'=IF(basis="listing",{at_end(end)},{judged})'
 
     workings = book.workings
     workings.heading("The range of the price")
     error = 'IF(basis="picks",pick_error,profile_error)'
-    workings.value("judged_variance", "Variance of the log of a judged rate", f"=LN(1+N({error})^2)")
+    workings.value("judged_variance", "Variance of the log of a judged rate", f"={log_variance(error)}")
     for end in ENDS:
         model = scaled_model(f"MAX(1E-9,INDEX(selected_factors,[#])*[{end}_ratios])")
         workings.table(
