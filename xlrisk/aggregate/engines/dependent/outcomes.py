@@ -1,10 +1,12 @@
 """The distribution of the dependent total: on one grid, or outcome by outcome for a few fixed losses."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 
 import numpy as np
 import scipy.fft
+from numpy.polynomial.polynomial import polyval
 from scipy.special import gammaln
 
 from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, severity_tails
@@ -38,9 +40,13 @@ def on_grid(classes: LossClasses, grid: Grid) -> tuple[Floats, float]:
     step = classes.last_slope * classes.width
     through_past = through * (1 - gap * grid.transform(atom_tails(np.array([step]), np.ones(1), grid)))
 
-    transform, mean = np.zeros(gap.size, complex), 0.0
-    for within, sums in enumerate(_sums_in_layer(classes, grid)):
-        row = weights[within]
+    # So many losses within the layer fill the window with what lies below it, whatever they bring to the layer.
+    end = grid.span * (grid.cells + grid.margin)
+    near = int(np.count_nonzero(classes.at_bottom * np.arange(len(weights)) < end))
+    at_the_end = 1 - gap * grid.transform(atom_tails(floats([end]), np.ones(1), grid))
+    sums, transform = _SumsInLayer(classes, grid), np.zeros(gap.size, complex)
+    for within, row in enumerate(weights):
+        running = cache(partial(sums.of_count, within))
         value = np.zeros(gap.size, complex)
         # Horner's rule in the number through the layer. Past the last corner, each more is only a shift.
         for count in range(int(np.flatnonzero(row).max(initial=-1)), -1, -1):
@@ -49,59 +55,93 @@ def on_grid(classes: LossClasses, grid: Grid) -> tuple[Floats, float]:
             if count > past:
                 value += term
             elif count == past or row[count]:
-                tails, joint_mean = _joint(classes, grid, sums, within, count)
-                joint = 1 - gap * grid.transform(tails)
+                joint = at_the_end
+                if within < near:
+                    joint = 1 - gap * grid.transform(_joint_tails(classes, grid, running, within, count))
                 value = (value + term) * joint if count == past else value + term * joint
-                shares = row[count:] if count == past else row[count : count + 1]
-                mean += float(shares @ (joint_mean + step * np.arange(shares.size)))
         transform += value
+    beyond = weights[:, past:].sum(axis=0)
+    mean = step * float(beyond @ np.arange(beyond.size))
+    for count in range(min(past + 1, weights.shape[1])):
+        shares = weights[:, past:].sum(axis=1) if count == past else weights[:, count]
+        mean += _joint_mean(classes, grid, sums, shares, count)
     return grid.invert((1 - common * transform) / gap), mean
 
 
-def _sums_in_layer(classes: LossClasses, grid: Grid) -> Iterator[dict[float, Floats]]:
-    """For 0, 1, 2, ... losses within the layer, it yields the running sum of their total's tails, by slope.
+class _SumsInLayer:
+    """It gives the running sum of the tails of the total of losses within the layer.
 
     Each slope has a grid of its own, which it maps point for point onto the grid of the total.
     """
-    rows = len(classes.weights)
-    slopes = {classes.slope + slope for _, _, slope in classes.terms.stretches} - {0.0}
-    grids, gaps, losses, powers = {}, {}, {}, {}
-    for slope in slopes:
-        span = grid.span / slope
-        needed = min(classes.last_corner / span + grid.cells + grid.margin, rows * classes.width / span)
-        grids[slope] = own = Grid(span, 0, scipy.fft.next_fast_len(math.ceil(needed) + 2, real=True))
-        gaps[slope] = own.one_minus_z
-        losses[slope] = 1 - gaps[slope] * own.transform(severity_tails(classes.within, own))
-        powers[slope] = np.ones(gaps[slope].size, complex)
-    for _ in range(rows):
-        sums = {}
-        for slope, own in grids.items():
-            sums[slope] = np.append(0.0, own.invert((1 - powers[slope]) / gaps[slope]).cumsum())
-            powers[slope] *= losses[slope]
-        yield sums
+
+    def __init__(self, classes: LossClasses, grid: Grid) -> None:
+        self._grids: dict[float, tuple[Grid, Complexes, Complexes]] = {}
+        self._powers: dict[float, tuple[int, Complexes]] = {}
+        for slope in {classes.slope + slope for _, _, slope in classes.terms.stretches} - {0.0}:
+            span, most = grid.span / slope, len(classes.weights) * classes.width
+            needed = min(classes.last_corner / span + grid.cells + grid.margin, most / span)
+            own = Grid(span, 0, scipy.fft.next_fast_len(math.ceil(needed) + 2, real=True))
+            gap = own.one_minus_z
+            self._grids[slope] = own, gap, 1 - gap * own.transform(severity_tails(classes.within, own))
+            self._powers[slope] = 0, np.ones(gap.size, complex)
+
+    def of_count(self, count: int, slope: float) -> Floats:
+        """The counts must be asked for in ascending order."""
+        (done, power), loss = self._powers[slope], self._grids[slope][2]
+        for _ in range(done, count):
+            power *= loss
+        self._powers[slope] = count, power
+        return self._running(1 - power, slope)
+
+    def of_mixture(self, shares: Floats, slope: float) -> Floats:
+        """Returns the sum over the counts, each times its share."""
+        loss, counts = self._grids[slope][2], np.flatnonzero(shares)
+        first, mixed = int(counts[0]), np.zeros(loss.size, complex)
+        live = np.flatnonzero(abs(loss) ** first > _NEGLIGIBLE)
+        mixed[live] = polyval(loss[live], shares[first : counts[-1] + 1]) * loss[live] ** first
+        return self._running(shares.sum() - mixed, slope)
+
+    def _running(self, complement: Complexes, slope: float) -> Floats:
+        own, gap, _ = self._grids[slope]
+        return np.append(0.0, own.invert(complement / gap).cumsum())
 
 
-def _joint(
-    classes: LossClasses, grid: Grid, sums: dict[float, Floats], within: int, through: int
-) -> tuple[Floats, float]:
-    """Returns the tails and mean of `LossClasses.joint`. Amounts are in spans."""
+def _stretches_left(classes: LossClasses, through: int) -> Iterator[tuple[float, float, float]]:
+    """Yields where `LossClasses.joint` rises with the total within the layer, and how steeply."""
+    for start, end, slope in classes.terms.stretches:
+        start, end = max(start - through * classes.width, 0), end - through * classes.width
+        if slope + classes.slope and start < end:
+            yield start, end, slope + classes.slope
+
+
+def _joint_tails(
+    classes: LossClasses, grid: Grid, running_at: Callable[[float], Floats], within: int, through: int
+) -> Floats:
+    """Returns those of `LossClasses.joint`. Amounts are in spans."""
     edges = np.arange(grid.cells + grid.margin + 1.0)
-    mean = float(classes.joint(within, through, 0.0)) / grid.span
     tails = np.zeros(grid.cells + 2 * grid.margin)
     window = tails[grid.margin :]
-    window += np.clip(mean - edges[:-1], 0, 1)
-    for start, end, slope in classes.terms.stretches:
-        slope += classes.slope
-        start, end = max(start - through * classes.width, 0), end - through * classes.width
-        if not (slope and within and start < min(end, within * classes.width)):
-            continue
-        running, scale = sums[slope], slope / grid.span
-        nodes = np.arange(running.size, dtype=float)
-        offset = start * scale - float(classes.joint(within, through, start)) / grid.span
-        window += np.diff(np.interp(np.clip(edges + offset, start * scale, end * scale), nodes, running))
-        first, last = np.interp([start * scale, end * scale], nodes, running)
-        mean += (within * classes.within.mean * scale if math.isinf(end) else last) - first
-    return tails, mean * grid.span
+    window += np.clip(float(classes.joint(within, through, 0.0)) / grid.span - edges[:-1], 0, 1)
+    for start, end, slope in _stretches_left(classes, through):
+        least = float(classes.joint(within, through, start)) / grid.span
+        if start < within * classes.width and least < edges[-1]:
+            running, scale = running_at(slope), slope / grid.span
+            places = np.clip(edges + (start * scale - least), start * scale, end * scale)
+            window += np.diff(np.interp(places, np.arange(running.size, dtype=float), running))
+    return tails
+
+
+def _joint_mean(classes: LossClasses, grid: Grid, sums: _SumsInLayer, shares: Floats, through: int) -> float:
+    """Returns the sum of the means of `LossClasses.joint` on the grid, with a share for each number within."""
+    within = np.arange(shares.size)
+    mean = float(shares @ (within * classes.at_bottom + classes.joint(0, through, 0.0)))
+    for start, end, slope in _stretches_left(classes, through):
+        if (reaching := shares * (start < within * classes.width)).any():
+            running, scale = sums.of_mixture(reaching, slope), slope / grid.span
+            first, last = np.interp([start * scale, end * scale], np.arange(running.size), running)
+            whole = (reaching @ within) * classes.within.mean * scale
+            mean += float((whole if math.isinf(end) else last) - first) * grid.span
+    return mean
 
 
 def listed(frequency: Frequency, untouched: PiecewiseLinear, layer: Layer, terms: Payoff) -> Steps | None:
