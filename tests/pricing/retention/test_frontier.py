@@ -229,3 +229,19 @@ def test_a_tvar_whose_var_is_zero():
     model = "NegBin(1.11; 2.5)", "Layer(Pareto(1.1; 15); 500)"
     (row,) = frontier(*model, 980, 0, 4, 1, 0.3, 0, "TVaR", 0.5)
     assert row["net risk"] == pytest.approx(row["cost"] - row["initial premium"], rel=1e-5)
+
+
+@pytest.mark.parametrize(("limit", "rate"), [(1e7, 0), (999_999_999, 1), (1e15, 0)])
+def test_a_layer_far_wider_than_its_losses(limit, rate):
+    """Losses are 3 or 8, or all but never twice the limit. Each unit recovered costs the same to reinstate."""
+    counts, chances = all_years((2.0, 0.7), 1, 60)
+    size = f"Table(amounts=[3; 8; {2 * limit}]; weights=[2; 0.7; 1e-40])"
+    (row,) = frontier(2.7, size, limit, 1.4, 1, rate, 0, 0.02)
+    total = counts @ np.array([1.6, 6.6])
+    net = 1.4 * counts.sum(axis=1) + rate * row["initial premium"] * (total - chances @ total) / limit
+    assert row["net risk"] == pytest.approx(risk(net, chances, "TVaR", 0.995), rel=1e-6)
+
+
+def test_a_very_wide_layer_leaves_a_long_tail_up_to_the_attachment():
+    (row,) = frontier(20, LOSS, 1e9, 175, 1, 0, 0, 0.02)
+    assert row["net risk"] == pytest.approx(udfs.AGG_TVAR(0.995, 20, f"Layer({LOSS}; 175)"), rel=1e-6)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from xlrisk.aggregate.engines.one_layer import OneLayerTotal
 from xlrisk.caching import cached_property
 from xlrisk.contracts import ExcessOfLoss, Payoff
 from xlrisk.errors import CAP_THE_LOSSES, AccuracyError, DomainError, InfiniteError, KindError
+from xlrisk.numerics import RELATIVE
 from xlrisk.pricing.pacing import paced
 from xlrisk.pricing.retention.layer_grid import LAST_RESORT, MOMENT_NEEDED, SharedGrids
 from xlrisk.pricing.retention.whole_book import WholeBook
@@ -21,6 +23,7 @@ from xlrisk.pricing.treaty.layer import annual_total, expected_recovery_and_rein
 MEASURES = tuple(MOMENT_NEEDED)
 _HIGHEST_LOADING = 100
 _AS_SAFE = 1e-5
+_UNSEEN = RELATIVE / 20
 _FREE = 1e-12
 """Reinstatement premiums that average less of the initial one are lost in rounding."""
 
@@ -105,6 +108,9 @@ def choices(
 def _risk_alone(book: WholeBook, priced: Choice, risk: RiskMeasure, shared: SharedGrids) -> float:
     """Where the engine fails too, or has no quick way, the layer gets finer grids than would pay to share."""
     layer, premiums = priced.layer, _reinstatement_premiums(priced)
+    with suppress(AccuracyError):
+        if not math.isnan(found := _risk_of_wide_layer(book, layer, premiums, risk)):
+            return found
     net = (
         _NetWithReinstatements(book.losses, layer, priced.initial_premium)
         if premiums
@@ -120,6 +126,31 @@ def _risk_alone(book: WholeBook, priced: Choice, risk: RiskMeasure, shared: Shar
         if math.isnan(found := shared.risk(layer, premiums, LAST_RESORT)):
             raise
         return found
+
+
+def _risk_of_wide_layer(
+    book: WholeBook, layer: ExcessOfLoss, premiums: Payoff | None, risk: RiskMeasure
+) -> float:
+    """No grid spans a layer far wider than its losses, but then it is a plain share of each loss. Else it is NaN.
+
+    Only years in which the layer's total T passes its first corner c differ, and E(T − c)⁺ ≤ 27 E T⁴ / 256 c³.
+    """
+    _, corner, rate = premiums.stretches[0] if premiums else (0.0, math.inf, 0.0)
+    corner = min(corner, layer.capacity)
+    if risk.measure == "sd" or math.isinf(corner) or rate >= 1:
+        return math.nan
+    total = annual_total(book.losses, layer)
+    if not total.mean + total.sd < corner / 100:
+        return math.nan
+    mean, second, third, fourth = (total.cumulant(order) for order in range(1, 5))
+    moment = fourth + 4 * third * mean + 3 * second**2 + 6 * second * mean**2 + mean**4
+    steepest = 1 + (premiums.steepest if premiums else 0.0)
+    error = steepest * 27 / 256 * moment / corner / corner / corner / (1 - risk.probability)
+    if not error <= _UNSEEN * corner:
+        return math.nan
+    plain = ExcessOfLoss(layer.limit, layer.attachment, share=1 - rate)
+    found = risk.of(book.plus_attritional(Net(book.losses, plain)))
+    return found if error <= _UNSEEN * found else math.nan
 
 
 def _priced(book: WholeBook, layer: ExcessOfLoss, market: Market) -> Choice:
