@@ -51,11 +51,18 @@ class GridPricer(Pricer):
         return _capped(total, total.mean, self.cells).moments(total.mean)[1] / wanted - 1
 
     def slope(self, retention: float) -> float:
-        """Raising the retention moves the total only in years with a loss at it: that loss plus the others."""
-        problem = self.problem
+        if math.isinf(rise := self.stop_loss_rise(retention)):
+            return 1.0
+        return self.problem.stoploss_sd_loading * rise - self.problem.xl_loading
+
+    def stop_loss_rise(self, retention: float) -> float:
+        """Returns the stop loss's further sd for each unit of expected recoveries saved. It is infinite at first.
+
+        Raising the retention moves the total only in years with a loss at it: that loss plus the others.
+        """
         cover, capped = self._solved(retention)
         if not cover.stoploss_cost:
-            return 1.0
+            return math.inf
         priority, premium = cover.priority, cover.stoploss_premium
         limit, kept_mean = self._limit(capped.total, retention), cover.mean - premium
         paying, partial = capped.within(priority, limit)[:2]
@@ -67,7 +74,7 @@ class GridPricer(Pricer):
             kept_change = retention + others.mean - paid - priority * reaching - kept_mean * (1 - reaching)
             priority_fall = kept_change / (paying * (priority - kept_mean)) if paying else 0.0
             change += share * (part - premium * reaching + (partial - premium * paying) * priority_fall)
-        return problem.stoploss_sd_loading**2 * change / cover.stoploss_cost - problem.xl_loading
+        return self.problem.stoploss_sd_loading * change / cover.stoploss_cost
 
     def _others(self, retention: float) -> Iterator[tuple[float, Aggregate]]:
         """Yields each portfolio's share of the losses at the retention, and the total of all but such a loss."""

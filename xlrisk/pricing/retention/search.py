@@ -5,7 +5,9 @@ It scans on the coarsest grid, and takes only the places that could win on to fi
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from xlrisk.pricing.retention.series import SeriesPricer, too_skew
 
 _CELLS = (COARSE_CELLS, 2**12, 2**14, 2**16, 2**18)
 _SCANNED = 48
+_NEARLY_ALL = 0.85  # A search takes the steps of an earlier one if this share of them are within its range.
 _COULD_WIN = 3e-3
 _SAME_COST = 1e-9
 _SAME_RETENTION = 1e-5
@@ -26,14 +29,24 @@ _TOKEN = 1e-3
 """Where no retention alone meets the target, the search starts at this part of a mean loss."""
 
 
-@lru_cache(maxsize=8)  # A sheet asks for the cheapest, the curve and the range of one problem.
+class Search(NamedTuple):
+    best: Structure
+    scanned_to: float = 0.0
+
+
 def cheapest(problem: RetentionProblem) -> Structure:
+    return searched(problem, 0.0).best
+
+
+@lru_cache(maxsize=8)  # A sheet asks for the cheapest, the curve and the range of one problem.
+def searched(problem: RetentionProblem, scanned_to: float) -> Search:
+    """`scanned_to` is from a search at other margins, or 0. This one tries the same retentions if it can."""
     if problem.meets_target(math.inf):
-        return problem.xl_only(math.inf)
+        return Search(problem.xl_only(math.inf))
     lowest = lowest_retention(problem)
     best = _first(problem, lowest)
     if not best.cost:
-        return best
+        return Search(best)
     coarse = pricers(problem)[0]
     # The stop loss's sd is at least the retained total's less the target, which bounds the retentions to try.
     loading, never = problem.stoploss_sd_loading, _rarely_reached(problem, _NEVER, lowest)
@@ -50,11 +63,12 @@ def cheapest(problem: RetentionProblem) -> Structure:
         candidates.append(pure_stop_loss)
     if loading:
         to_beat = min(cover.cost for cover in (best, *candidates))
-        candidates.extend(_local_minima(problem, lowest, edge or highest, to_beat))
+        retentions, scanned_to = _to_scan(problem, lowest, edge or highest, scanned_to)
+        candidates.extend(_local_minima(problem, retentions, to_beat))
     for cover in candidates:
         if cover.cost < best.cost * (1 - _SAME_COST):
             best = cover
-    return best
+    return Search(best, scanned_to)
 
 
 def cost_curve(problem: RetentionProblem, points: int) -> list[Structure]:
@@ -142,18 +156,41 @@ def _at_edge(problem: RetentionProblem, edge: float) -> Structure:
     return cover._replace(priority=cover.mean) if is_at_mean else cover
 
 
-def _local_minima(
-    problem: RetentionProblem, lowest: float, highest: float, to_beat: float
-) -> Iterator[Structure]:
+def _to_scan(
+    problem: RetentionProblem, lowest: float, highest: float, scanned_to: float
+) -> tuple[list[float], float]:
+    """Returns the retentions, and the end of the scan whose steps they take."""
     if highest <= lowest * (1 + 1e-3):
-        return
-    coarse, *finer = pricers(problem)
+        return [], 0.0
+    if problem.is_limited or not lowest * (scanned_to / lowest) ** _NEARLY_ALL <= highest <= scanned_to:
+        scanned_to = highest
+    steps = np.geomspace(lowest, scanned_to, _SCANNED + 1)
+    retentions = [*steps[steps < highest].tolist(), highest]
     # At the lowest itself the priority is infinite, and the cost always rises at first.
-    retentions = np.geomspace(lowest, highest, _SCANNED + 1).tolist()
     retentions[0] += (retentions[1] - lowest) / 8
     if problem.is_limited:  # The priority moves ever faster towards the last retention that a limit allows.
         retentions[-1:-1] = (highest - (highest - retentions[-2]) * np.linspace(1, 0, 9)[1:-1] ** 2).tolist()
-    falling = [coarse.slope(u) < 0 for u in retentions]
+    return retentions, scanned_to
+
+
+def _falling(problem: RetentionProblem, retentions: list[float]) -> list[bool]:
+    """Says where the cost falls. On a grid, one scan serves any margins."""
+    if not isinstance(coarse := pricers(problem)[0], GridPricer):
+        return [coarse.slope(u) < 0 for u in retentions]
+    # Without a limit, above_mean differs from exact only past the last retention that it allows.
+    method = problem.method if problem.is_limited else "exact"
+    rise = _stop_loss_rise(replace(problem, xl_loading=1.0, stoploss_sd_loading=1.0, method=method))
+    return [problem.stoploss_sd_loading * rise(u) < problem.xl_loading for u in retentions]
+
+
+@lru_cache(maxsize=2)
+def _stop_loss_rise(problem: RetentionProblem) -> Callable[[float], float]:
+    return lru_cache(maxsize=4 * _SCANNED)(GridPricer(problem, COARSE_CELLS).stop_loss_rise)
+
+
+def _local_minima(problem: RetentionProblem, retentions: list[float], to_beat: float) -> Iterator[Structure]:
+    coarse, *finer = pricers(problem)
+    falling = _falling(problem, retentions)
     minima = [
         coarse.cover(crossing(coarse.slope, low, low, high, within=1e-5 if finer else 1e-9))
         for low, high, before, after in zip(retentions, retentions[1:], falling, falling[1:], strict=False)
@@ -163,7 +200,7 @@ def _local_minima(
     for cover in sorted(minima, key=lambda cover: cover.cost)[:3]:
         if cover.cost <= to_beat * (1 + _COULD_WIN):
             slopes = [pricer.slope for pricer in finer]
-            yield _converged(problem, _refined_root(slopes, cover.retention, retentions[0], highest))
+            yield _converged(problem, _refined_root(slopes, cover.retention, retentions[0], retentions[-1]))
 
 
 def _refined_root(

@@ -7,7 +7,7 @@ import numpy as np
 
 from xlrisk.numerics import RELATIVE, crossing, not_reached
 from xlrisk.pricing.retention.problem import RetentionProblem, Structure
-from xlrisk.pricing.retention.search import cheapest, lowest_retention, pricers, retention_bounds
+from xlrisk.pricing.retention.search import lowest_retention, pricers, retention_bounds, searched
 
 _STEP = 1.15
 _MOST_ROUNDS = 20
@@ -55,7 +55,7 @@ def reversing_ratio(problem: RetentionProblem, best: Structure) -> float | None:
     alone, ratio = problem.book.ceded(lowest), 0.0
     if not best.stoploss_cost:
         problem = replace(problem, xl_loading=1.0, stoploss_sd_loading=_NEARLY_FREE)
-        best = cheapest(problem)
+    best, scanned_to = searched(problem, 0.0)
     for _ in range(_MOST_ROUNDS):
         if not best.stoploss_cost:
             return ratio
@@ -65,5 +65,5 @@ def reversing_ratio(problem: RetentionProblem, best: Structure) -> float | None:
             return max(ratio, before)
         scale = 1 / max(ratio, 1)
         problem = replace(problem, xl_loading=scale, stoploss_sd_loading=scale * ratio * (1 - 10 * RELATIVE))
-        best = cheapest(problem)
+        best, scanned_to = searched(problem, scanned_to)
     raise not_reached("the margin that reverses the advice")
