@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrisk.arrays import Floats, floats
+from xlrisk.arrays import Floats, floats, in_pieces
 from xlrisk.caching import cached_property
 from xlrisk.distributions import layer_moments
 from xlrisk.distributions.numerics import NOTHING, flattened, quietly
@@ -52,7 +52,9 @@ class PiecewiseLinear(Severity):
     @quietly
     def apply(self, loss: ArrayLike) -> Floats:
         """Returns what becomes of a loss of `severity`."""
-        loss = floats(loss)
+        return in_pieces(self._applied, floats(loss))
+
+    def _applied(self, loss: Floats) -> Floats:
         result = np.zeros(loss.shape)
         for band in self.bands:
             rising = band.floor + band.slope * (loss - band.start)
@@ -232,10 +234,13 @@ class _Rebased(PiecewiseLinear):
         return self.stretches
 
 
+_EXACT_POWERS = floats([10**power for power in range(23)])
+
+
 def _as_typed(results: Floats, sizes: Floats) -> Floats:
     """A result within rounding of a 12-digit decimal becomes it: 1.1 × 100 is the atom 110, not just above."""
     places = 11 - np.floor(np.log10(sizes))
-    power = 10.0 ** abs(places)
+    power = _EXACT_POWERS[np.fmin(abs(places), 22).astype(np.intp)]
     decimal = np.where(places > 0, np.rint(results * power) / power, np.rint(results / power) * power)
     return np.where(
         (abs(decimal - results) <= 4e-16 * sizes) & (decimal > 0) & (abs(places) <= 22), decimal, results

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrisk import work
-from xlrisk.arrays import Floats, floats
+from xlrisk.arrays import Floats, floats, in_pieces
 from xlrisk.caching import cached_property
 from xlrisk.distributions.loss import LossDistribution
 from xlrisk.distributions.numerics import NOTHING, SLACK, quietly, steps
@@ -123,7 +123,7 @@ class Severity(LossDistribution):
 
     def sample(self, generator: Generator, size: int) -> Floats:
         """Returns independent draws."""
-        return self.isf(1 - generator.random(size))
+        return in_pieces(self.isf, 1 - generator.random(size))
 
     def cumulant(self, order: int) -> float:
         known = self._cumulants

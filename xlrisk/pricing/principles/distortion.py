@@ -15,7 +15,7 @@ from xlrisk.aggregate import Aggregate
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions import LossDistribution, Severity
 from xlrisk.errors import AccuracyError
-from xlrisk.numerics import RELATIVE, ROUNDING
+from xlrisk.numerics import ABSOLUTE, RELATIVE, ROUNDING
 from xlrisk.pricing.principles.expectation import MOST_NODES, first_edges, local_indices, upper_nodes
 
 Curve = Callable[[Floats], Floats]
@@ -30,6 +30,8 @@ DISTORTIONS: dict[str, Callable[[Floats, float], Floats]] = {
 
 _SAMPLED_CELLS, _SAMPLED_TAIL = 1e-4, 1e-2
 """These tolerances are for a simulated total, whose sampling error is about the second."""
+_FAR_SHARE = RELATIVE / 5
+"""The errors of far stop loss premiums may add this share of the mean, so those need few digits of their own."""
 _FEWEST_YEARS = 10
 _STEP = 0.05
 _FAR_LOGS = np.exp(np.arange(-35, 25, _STEP))
@@ -110,7 +112,7 @@ def _pareto_area(log_g: Curve, top: float, premium: float, index: float) -> floa
 
 def _area(risk: LossDistribution, edges: Floats, g: Curve, beyond: float, tolerance: float) -> float:
     while edges.size <= MOST_NODES:
-        widths, chances = np.diff(edges), _mean_chances(risk, edges)
+        widths, chances = np.diff(edges), _mean_chances(risk, edges, g)
         heights = g(chances)
         before, after = np.append(1.0, chances[:-1]), np.append(chances[1:], 0.0)
         share = np.divide(chances - after, before - after, out=np.ones(widths.size), where=before > after)
@@ -129,7 +131,7 @@ def _area(risk: LossDistribution, edges: Floats, g: Curve, beyond: float, tolera
     raise _not_reached(tolerance > RELATIVE)
 
 
-def _mean_chances(risk: LossDistribution, edges: Floats) -> Floats:
+def _mean_chances(risk: LossDistribution, edges: Floats, g: Curve) -> Floats:
     """The premium is a mixture of TVaRs, so it errs no more than the stop loss premiums do, if they are convex.
 
     Each narrow layer of an aggregate would need far finer grids for the same relative error.
@@ -139,7 +141,10 @@ def _mean_chances(risk: LossDistribution, edges: Floats) -> Floats:
         return risk.layer_moment(widths, edges[:-1]) / widths
     from scipy.optimize import isotonic_regression
 
-    slopes = -np.diff(risk.layer_moment(math.inf, edges)) / widths
+    # An error in the premiums adds most to the area if it is spread evenly, since g is concave.
+    errors = risk.mean * np.geomspace(ABSOLUTE, _FAR_SHARE, 32)
+    allowed = errors[edges[-1] * g(errors / edges[-1]) <= _FAR_SHARE * risk.mean].max(initial=errors[0])
+    slopes = -np.diff(risk.engine.precise_stop_loss(edges, np.full(edges.size, allowed))) / widths
     return np.clip(isotonic_regression(slopes, weights=widths, increasing=False).x, 0, 1)
 
 
