@@ -9,6 +9,7 @@ from scipy import special
 
 from xlrisk import distributions
 from xlrisk.arrays import Floats
+from xlrisk.caching import cached_property
 from xlrisk.distributions import Severity
 from xlrisk.errors import DomainError
 from xlrisk.fitting.light_tails import TO_PARETO, log_of_tail
@@ -17,6 +18,7 @@ from xlrisk.fitting.observations import TIE, Observations, Points
 
 _TO_EXPONENTIAL = "where it becomes an Exponential"
 _TO_WEIBULL = "where it becomes a Weibull"
+_WORTH_SHARING = 2_000  # For fewer losses, one calculation for all rows is quicker.
 _LOGISTIC_SD = math.pi / math.sqrt(3)
 
 
@@ -182,9 +184,24 @@ class _PowerOfOdds(Likelihood):
     def _log_odds(self, theta: Floats, logs: Floats | float) -> Floats:
         return np.exp(theta[-2]) * (logs - theta[-1])
 
+    def _mean_softplus(self, theta: Floats, points: Points) -> Floats:
+        """It takes only the last two coordinates, so most rows of a stencil share it with another."""
+        if points is not self.data.exact or points.size < _WORTH_SHARING:
+            return points.average(_softplus(self._log_odds(theta, points.logs)))
+        found = self._means_of_softplus
+        pairs = list(zip(theta[-2].ravel().tolist(), theta[-1].ravel().tolist(), strict=True))
+        for pair in pairs:
+            if pair not in found:
+                found[pair] = points.average(_softplus(self._log_odds(np.array(pair), points.logs[None])))
+        return np.concatenate([found[pair] for pair in pairs])
+
+    @cached_property
+    def _means_of_softplus(self) -> dict[tuple[float, float], Floats]:
+        return {}
+
     def _density_core(self, theta: Floats, points: Points, left: Any, right: Any) -> Floats:
         """Returns the mean log density but for the beta function, for the two shapes of the beta."""
-        softplus = points.average(_softplus(self._log_odds(theta, points.logs)))
+        softplus = self._mean_softplus(theta, points)
         odds = self._log_odds(theta, points.mean_log)
         return theta[-2] - points.mean_log + left * odds - (left + right) * softplus
 
