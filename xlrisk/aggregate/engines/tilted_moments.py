@@ -138,12 +138,12 @@ class _Lattice:
         for size in doublings(least, 4 * limits.GRID_CELLS):
             work.add((1 + len(parts)) * size)
             # By way of the tail's transform, many losses do not multiply the rounding in that of one.
-            turns = _turns(np.pi / size * np.arange(size // 2 + 1))
+            turns = _turns(np.arange(size // 2 + 1, dtype=np.float64) * (math.pi / size))
             logs = sum(
                 count.log_pgf(gap + turns * scipy.fft.rfft(own[:0:-1].cumsum()[::-1], size))
                 for count, gap, own in parts
             )
-            chances = np.roll(scipy.fft.irfft(_exp(logs - log_mgf), size), -origin)
+            chances = np.roll(scipy.fft.irfft(_exp(np.asarray(logs - log_mgf, complex)), size), -origin)
             # Whatever wrapped around would have lowered the mean.
             if abs(mean - origin - chances @ np.arange(size)) < _WRAPPED * size:
                 return origin, floats(chances)
