@@ -154,7 +154,8 @@ def _risk_of_wide_layer(
 
 
 def _priced(book: WholeBook, layer: ExcessOfLoss, market: Market) -> Choice:
-    recovery, reinstated = expected_recovery_and_reinstatement(annual_total(book.losses, layer), layer)
+    total = annual_total(book.losses, layer)
+    recovery, reinstated = expected_recovery_and_reinstatement(total, layer, at_once=book.has_atoms)
     cost = market.cost(layer, recovery)
     return Choice(layer, recovery, cost, cost / (1 + reinstated))
 

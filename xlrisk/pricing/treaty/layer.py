@@ -29,12 +29,25 @@ def annual_total(model: Aggregate, terms: ExcessOfLoss) -> Aggregate:
     return of_scenarios(scenarios)
 
 
-def expected_recovery_and_reinstatement(total: Aggregate, terms: ExcessOfLoss) -> tuple[float, float]:
-    """Returns the share's expected recovery, and its expected reinstatement premium over its initial premium."""
-    recovery = float(total.layer_moment(terms.capacity, terms.aggregate_deductible))
+def expected_recovery_and_reinstatement(
+    total: Aggregate, terms: ExcessOfLoss, at_once: bool = False
+) -> tuple[float, float]:
+    """Returns the share's expected recovery, and its expected reinstatement premium over its initial premium.
+
+    One reading of the total, `at_once`, is the quicker where its grids may be too large to keep.
+    """
+    start, width, rate = terms.paid_tranches
+    if at_once and rate.size:
+        used = total.layer_moment(
+            np.append(terms.capacity, width), np.append(terms.aggregate_deductible, start)
+        )
+        recovery, reinstated = float(used[0]), float(rate @ used[1:]) / terms.limit
+    else:
+        recovery = float(total.layer_moment(terms.capacity, terms.aggregate_deductible))
+        reinstated = expected_reinstatement(total, terms)
     if math.isinf(recovery):
         raise InfiniteError(_NO_PREMIUM, "severity")
-    return terms.share * recovery, expected_reinstatement(total, terms)
+    return terms.share * recovery, reinstated
 
 
 def pure_premium(model: Aggregate, terms: ExcessOfLoss) -> float:
