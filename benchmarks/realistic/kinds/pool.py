@@ -29,6 +29,7 @@ def _history(account: Account) -> tuple[tuple, Array]:
     losses = account.size.draw(account.random, account.whole_number(30 * count, 10_000))
     members, ages = np.divmod(np.arange(losses.size) % (count * len(YEARS)), len(YEARS))
     lower = account.amount(0.5) * account.figures(0.5, 1, count)
+    losses = losses / 1.03**ages  # Each is listed in the money of its own year.
     pooled = np.clip(losses * 1.03**ages - lower[members], 0, 9 * lower[members])
     weights = 0.5 ** (ages / 5) / np.sum(0.5 ** (np.arange(len(YEARS)) / 5))
     figures = (
