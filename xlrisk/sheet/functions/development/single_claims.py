@@ -241,8 +241,11 @@ def develop_layers(
 @worksheet_function(CATEGORY, CLAIMS, YEAR_START, HEADERS, example=(_INVENTED_CLAIMS,))
 def develop_latest(claims: Claims, year_start: YearStart | None = None) -> Columns:
     """The listing that single claims at several evaluations come to: each claim, its origin year, its latest
-    amount and its highest. The FIT_ and EXPERIENCE_ functions take the second and third columns. The least of the
-    highest amounts shows from where claims are reported, which a claim that has since fallen does not."""
+    amount and its highest.
+
+    The FIT_ and EXPERIENCE_ functions take the second and third columns. The least of the highest amounts shows
+    from where claims are reported, which a claim that has since fallen does not.
+    """
     found = claims.evaluated(year_start or YearStart())
     order = np.lexsort((found.age, found.claim))
     lasts = order[np.append(np.diff(found.claim[order]) > 0, True)]
