@@ -97,7 +97,7 @@ def _yardstick() -> float:
 def _judged(trial: Trial) -> Trial:
     """A check that fails leaves its call unchecked, so that a long run is not lost."""
     try:
-        return trials.judged(trial)._replace(result=None)
+        return trials.judged_twice(trial)._replace(result=None)
     except Exception:
         print(f"The check of {trial.of_set} {trial.seed} failed.\n{traceback.format_exc()}", file=sys.stderr)
         return trial

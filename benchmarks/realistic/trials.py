@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from benchmarks import cold
 from benchmarks.realistic.calls import problem
-from benchmarks.realistic.checks.truths import Truth
+from benchmarks.realistic.checks.truths import Truth, finer_lattices
 from xlrisk.sheet.catalogue import CATALOGUE
 from xlrisk.sheet.core.ranges import first_error
 
@@ -71,5 +71,13 @@ def judged(trial: Trial) -> Trial:
     return trial._replace(wrong="; ".join(wrong[:3]), tightness=tightnesses[0] if tightnesses else math.inf)
 
 
+def judged_twice(trial: Trial) -> Trial:
+    """The finer lattices have the last word."""
+    if not (found := judged(trial)).wrong:
+        return found
+    with finer_lattices():
+        return judged(trial)
+
+
 def trial(seed: int, of_set: str = "core") -> Trial:
-    return judged(timed(seed, of_set))
+    return judged_twice(timed(seed, of_set))

@@ -1,7 +1,9 @@
 """Figures that are read from three lattices and extrapolated, each with its own doubt."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,17 @@ from tests.by_hand import Slip
 
 _ROUNDING = 1e-11
 """Of a probability. The damping magnifies the transform's own."""
-_FINER = (1, 2, 4)
+_FINER = ContextVar("finer", default=(1, 2, 4))
+
+
+@contextmanager
+def finer_lattices() -> Iterator[None]:
+    """Atoms can make three coarse lattices agree by chance, so a result that they call wrong is checked again."""
+    token = _FINER.set((8, 16, 32))
+    try:
+        yield
+    finally:
+        _FINER.reset(token)
 
 
 class Truth(NamedTuple):
@@ -34,7 +46,7 @@ def extrapolated(values: list[float], is_regular: bool) -> Truth:
 
 class Lattices:
     def __init__(self, total: Total, top: float) -> None:
-        self.top, self._all = top, [total(top, finer) for finer in _FINER]
+        self.top, self._all = top, [total(top, finer) for finer in _FINER.get()]
         self.finest = self._all[-1]
 
     def read(self, figure: Callable[[Lattice], float], doubt: float = 0.0) -> Truth:
@@ -127,7 +139,7 @@ def allocated(risks: list[Risk], slip: Slip) -> list[Truth]:
         own = (risk.count * grid.of(amounts * one) for risk, one in zip(risks, losses, strict=True))
         return [grid.masses(part * total) @ paid for part in own]
 
-    return [extrapolated(values, False) for values in zip(*map(parts, _FINER), strict=True)]
+    return [extrapolated(values, False) for values in zip(*map(parts, _FINER.get()), strict=True)]
 
 
 def adjustment_coefficient(risk: Risk, cap: float, premium: float) -> Truth:
@@ -149,7 +161,7 @@ def adjustment_coefficient(risk: Risk, cap: float, premium: float) -> Truth:
 
         return optimize.brentq(surplus, 1e-6 / cap, 200 / cap, xtol=1e-14 / cap)
 
-    return extrapolated(list(map(root, _FINER)), False)
+    return extrapolated(list(map(root, _FINER.get())), False)
 
 
 def distorted(risk: Risk, distortion: Callable[[Array], Array]) -> Truth:
@@ -186,7 +198,7 @@ def ruin_ever(risk: Risk, capital: float, premium: float) -> Truth:
         masses = grid.masses((1 - odds) / (1 - odds * grid.of(np.diff(heights, prepend=0))))
         return Lattice(grid.span, masses, math.nan, False).tail(capital)
 
-    value, doubt = extrapolated(list(map(chance, _FINER)), not risk.size.has_atoms)
+    value, doubt = extrapolated(list(map(chance, _FINER.get())), not risk.size.has_atoms)
     return Truth(value, doubt + _ROUNDING)
 
 
