@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 from xlrisk.aggregate import Ceded, Compound, Mixture, Sum
-from xlrisk.contracts import StopLoss
-from xlrisk.distributions import Binomial, Fixed, Gamma, Lognormal, Lomax, NegBin, Poisson
+from xlrisk.aggregate.engines.tilted_moments import tilted_moments
+from xlrisk.contracts import Payoff, StopLoss
+from xlrisk.distributions import Binomial, Fixed, Gamma, Layer, Lognormal, Lomax, NegBin, Poisson
 from xlrisk.errors import AccuracyError
 
 COUNTS = np.arange(1, 400)
@@ -79,3 +80,30 @@ def test_a_variance_that_no_tilt_finds_is_refused_where_rounding_would_show():
     assert Ceded(total, StopLoss(34_500, 400)).variance > 0
     with pytest.raises(AccuracyError, match="the variance"):
         Ceded(total, StopLoss(35_300, 400)).cumulant(2)
+
+
+@pytest.mark.parametrize(
+    ("count", "pairs"), [(Poisson(50), 1250), (NegBin(2, 1.5), 2.5), (Binomial(2, 0.5), 0.25)]
+)
+@pytest.mark.parametrize(("attachment", "deductible"), [(30, 30), (47, 47), (47, 70), (90, 47)])
+def test_a_layer_on_light_losses_that_is_all_but_never_hit(count, pairs, attachment, deductible):
+    """An exponential loss in the layer is exponential again. Years with three such losses are too rare to count."""
+    limit, reaching = 39.3, math.exp(-attachment)
+
+    def of_one(left):
+        """It is the mean square of what one loss in the layer has above `left`."""
+        room = max(limit - left, 0)
+        return 2 * math.exp(-left) * stats.gamma.cdf(room, 2) if left > 0 else left**2 - 2 * left + 2
+
+    kinks = [at for at in (deductible - limit, deductible) if 0 < at < limit]
+    of_two = integrate.quad(
+        lambda x: math.exp(-x) * of_one(deductible - x), 0, limit, points=kinks, epsabs=0
+    )[0]
+    of_two += math.exp(-limit) * of_one(deductible - limit)
+    expected = count.expected * reaching * of_one(deductible) + pairs * reaching**2 * of_two
+    loss = Layer(Gamma(1, 1), limit, attachment)
+    terms = Payoff((deductible, 2 * limit, math.inf), (0.0, 1.0, 0.0))
+    right = pytest.approx(expected, rel=1e-6, abs=0)
+    assert tilted_moments([(1.0, ((count, loss),))], terms, 2).item() == right
+    ceded = Ceded(Compound(count, loss), StopLoss(deductible, 2 * limit))
+    assert ceded.variance == (right if ceded.mean else 0)  # A mean that rounds to 0 has no variance.

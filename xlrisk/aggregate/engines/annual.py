@@ -23,7 +23,7 @@ from xlrisk.caching import cached_property
 from xlrisk.contracts import Payoff
 from xlrisk.distributions import Layer
 from xlrisk.errors import AccuracyError, DomainError
-from xlrisk.numerics import ABSOLUTE, RELATIVE, not_reached
+from xlrisk.numerics import ABSOLUTE, RELATIVE, ROUNDING, not_reached
 
 _LEAST_RELATIVE_VARIANCE = 1e-3
 """Below this, the second moment less the squared mean has lost too many digits."""
@@ -173,13 +173,21 @@ class AnnualTotal(Engine):
         if self.route == "exact" and 0 < self.mean < _SELDOM * priority and self.total.sf(priority) < _SELDOM:
             middle = float(self.total.layer_moment(priority))
             spread = _SD_OVER_EXCESS * float(self.total.layer_moment(priority - middle, middle))
-            if _LAYER_ERROR * float(self.payoff.apply(priority + spread)) ** 2 > RELATIVE * variance:
+            error = _LAYER_ERROR * float(self.payoff.apply(priority + spread)) ** 2
+            if (
+                spread > middle
+            ):  # A total that is mostly 0 strays little, but its layers are still differences.
+                error += ROUNDING * middle * self.payoff.stretches[-1].start * self.payoff.steepest**2
+            if error > RELATIVE * variance:
                 raise not_reached("the variance")
 
     def _tilted_cumulant(self, order: int) -> float:
-        raw = [1.0, self.mean, *tilted_moments(self._scenarios, self.payoff, order).tolist()]
+        # A mean that is all rounding could outweigh the higher moments, which the true one leaves as they are.
+        rounding = ROUNDING * float(self.total.layer_moment(self.payoff.rising[0].start))
+        mean = self.mean if self.mean > rounding * self.payoff.steepest else 0.0
+        raw = [1.0, mean, *tilted_moments(self._scenarios, self.payoff, order).tolist()]
         central = [
-            sum(math.comb(n, k) * raw[k] * (-self.mean) ** (n - k) for k in range(n + 1)) for n in (2, order)
+            sum(math.comb(n, k) * raw[k] * (-mean) ** (n - k) for k in range(n + 1)) for n in (2, order)
         ]
         if central[0] < 0:  # The grids left out losses so rare that only the mean has them.
             raise not_reached("the moment")

@@ -6,6 +6,8 @@ sum is found on a grid, and the tilt is undone. What the caps cut off falls on a
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import reduce
 from itertools import chain
 
@@ -19,7 +21,8 @@ from xlrisk.aggregate.engines.adaptive.structure import Portfolio
 from xlrisk.aggregate.engines.fixed_grid.discretise import discretise
 from xlrisk.arrays import Complexes, Floats, floats
 from xlrisk.contracts import Payoff
-from xlrisk.distributions import Frequency, Layer, Severity
+from xlrisk.distributions import Binomial, Frequency, Layer, Severity
+from xlrisk.errors import AccuracyError
 from xlrisk.numerics import RELATIVE, doublings, not_reached, refine
 
 Portfolios = tuple[Portfolio, ...]
@@ -28,7 +31,9 @@ _FEWEST_CELLS, _MOST_CELLS = 128, limits.GRID_CELLS
 _STEEPEST = 300  # No loss is tilted by more than this exponent, so nothing overflows.
 _WRAPPED = 1e-11  # It is just above the rounding in a transform's mean.
 _ROUNDING = 1e-15
-_NEVER = 1e-25  # Years this rare move no moment that is asked for.
+_NEVER = 1e-25  # The window leaves out this much of the tilted total.
+_LEFT_OUT = (1e-25, 1e-50, 1e-100, 1e-200, 1e-300)  # A grid ends at losses with one of these yearly chances.
+_RARE_LOSS, _MOST_RARE_LOSSES = 0.01, 16  # Losses this rare in a year may be summed count by count.
 _BLUR = 0.05  # The first grid adds at most this share to the variance.
 
 
@@ -46,26 +51,44 @@ def _of_scenario(portfolios: Portfolios, terms: Payoff, order: int) -> Floats:
     cap = span * math.ceil(corner / span) if is_on_lattice else corner
     capped = tuple((count, Layer(loss, cap)) for count, loss in portfolios)
     beyond = _beyond_caps(portfolios, terms, cap, order)[2:] if slope else np.zeros(order - 1)
+
+    def on_grids(reach: float) -> Iterator[Floats]:
+        for cells in [round(cap / span)] if is_on_lattice else _cell_counts(capped, cap, reach):
+            yield beyond + _on_grid(capped, cap, reach, cells, terms, order, beyond)
+
+    first, finer = _reaching_far_enough(on_grids, capped, terms, order)
     if is_on_lattice:
-        return beyond + _on_grid(capped, cap, round(cap / span), terms, order, beyond)
-    on_grids = (
-        np.maximum(beyond + _on_grid(capped, cap, cells, terms, order, beyond), np.finfo(float).tiny)
-        for cells in _cell_counts(capped, cap)
-    )
+        return first
     # A grid widens the total a little, and a far tail grows exponentially with that. So its logarithm settles sooner.
-    first = next(on_grids)
-    logs = (1 + np.log(moments / first) for moments in chain([first], on_grids))
+    tiny = np.finfo(float).tiny
+    first = np.maximum(first, tiny)
+    logs = (1 + np.log(np.maximum(moments, tiny) / first) for moments in chain([first], finer))
     return floats(first * np.exp(refine(logs, lambda _: RELATIVE / 4, "the moment", fewest=4).value - 1))
 
 
-def _reach(count: Frequency, loss: Severity) -> float:
-    """Light losses end far short of the priority of a large portfolio."""
-    return min(float(loss.isf(_NEVER / max(count.expected, 1))), loss.upper)
+def _reaching_far_enough(
+    on_grids: Callable[[float], Iterator[Floats]], capped: Portfolios, terms: Payoff, order: int
+) -> tuple[Floats, Iterator[Floats]]:
+    """Returns the moments on the first grid, and those on the finer ones.
+
+    Light losses end far short of the priority of a large portfolio, so a grid leaves out the largest. The more
+    seldom the cover pays, the rarer those must be.
+    """
+    largest = max(loss.upper for _, loss in capped)
+    for chance in _LEFT_OUT:
+        reach = max(min(float(x.isf(chance / max(n.expected, 1))), x.upper) for n, x in capped)
+        grids = on_grids(reach)
+        if reach >= largest:
+            return next(grids), grids
+        with suppress(AccuracyError):
+            first, lost = next(grids), chance * (terms.steepest * reach) ** np.arange(2, order + 1)
+            if (lost < RELATIVE / 100 * first).all() or chance == _LEFT_OUT[-1]:
+                return first, grids
+    raise not_reached("the moment")
 
 
-def _cell_counts(capped: Portfolios, cap: float) -> list[int]:
+def _cell_counts(capped: Portfolios, cap: float, reach: float) -> list[int]:
     """Returns how many cells each grid has up to the cap. The first must resolve one loss, however many there are."""
-    reach = max(_reach(count, loss) for count, loss in capped)
     counts = doublings(_FEWEST_CELLS, _MOST_CELLS * cap / max(reach, cap / _MOST_CELLS))
     squares = sum(count.expected * loss.moment(2) for count, loss in capped)
 
@@ -76,15 +99,51 @@ def _cell_counts(capped: Portfolios, cap: float) -> list[int]:
     return counts[bisect_left(counts[:-4], True, key=is_fine) :]
 
 
-def _on_grid(capped: Portfolios, cap: float, cells: int, terms: Payoff, order: int, beyond: Floats) -> Floats:
+def _on_grid(
+    capped: Portfolios, cap: float, reach: float, cells: int, terms: Payoff, order: int, beyond: Floats
+) -> Floats:
     span = cap / cells
-    reach = max(_reach(count, loss) for count, loss in capped)
     steps = np.arange(min(cells, math.ceil(reach / span) + 1) + 1)
     # The tilt would magnify any rounding in the cells above the largest loss.
     masses = [
         (count, discretise(loss, span, steps.size) * (steps * span < loss.upper + span))
         for count, loss in capped
     ]
+    moments, noise = _tilted_sums(masses, span, terms, order)
+    if not _is_clear(moments + beyond, noise) and len(masses) == 1:
+        moments, noise = _count_by_count(*masses[0], span, terms, order)
+    if not _is_clear(moments + beyond, noise):
+        raise not_reached("the moment")
+    return floats(moments)
+
+
+def _is_clear(moments: Floats, noise: Floats) -> bool:
+    return bool((noise <= RELATIVE / 4 * moments).all())
+
+
+def _count_by_count(count: Frequency, masses: Floats, span: float, terms: Payoff, order: int) -> Floats:
+    """Returns the moments and their rounding, with a tilt for each number of losses above 0.
+
+    Where such losses are rare, one tilt that makes them common also makes them all as large as they can be.
+    """
+    reaching, largest = masses[1:].sum(), span * np.flatnonzero(masses)[-1]
+    if not 0 < count.expected * reaching < _RARE_LOSS:
+        raise not_reached("the moment")
+    given, sums, factor = np.append(0.0, masses[1:] / reaching), np.zeros((2, order - 1)), 1.0
+    for number in range(1, _MOST_RARE_LOSSES):
+        if not (factor := factor * count.expected * reaching / number):
+            return sums
+        count = count.others()
+        chance = factor * np.exp(count.log_pgf(reaching))
+        if most := float(terms.apply(number * largest)):
+            if (chance * most ** np.arange(2, order + 1) < RELATIVE**2 * sums[0]).all():
+                return sums
+            sums += chance * _tilted_sums([(Binomial(number, 1.0), given)], span, terms, order)
+    raise not_reached("the moment")
+
+
+def _tilted_sums(masses: list[tuple[Frequency, Floats]], span: float, terms: Payoff, order: int) -> Floats:
+    """Returns a row of moments, and a row of their rounding."""
     total = _Lattice(masses)
     tilt = total.tilt_towards(terms.rising[0].start / span)
     origin, chances = total.tilted(tilt)
@@ -95,9 +154,7 @@ def _on_grid(capped: Portfolios, cap: float, cells: int, terms: Payoff, order: i
     weights = paid[paying] ** np.arange(2, order + 1)[:, None] * untilted
     moments = weights @ chances[paying]
     noise = total.rounding * np.linalg.norm(chances) * np.linalg.norm(weights, axis=1)
-    if not (noise <= RELATIVE / 4 * (moments + beyond)).all():
-        raise not_reached("the moment")
-    return floats(moments)
+    return floats([moments, noise])
 
 
 class _Lattice:
