@@ -85,6 +85,7 @@ _AGREEMENT = 1e-3
 _NEAR_BOUND = 0.2
 """The ruin probability is usually more than this share of Lundberg's bound."""
 _COARSER = 16
+_NEGLIGIBLE = 1e-16
 
 
 def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, coefficient: float) -> float:
@@ -97,6 +98,8 @@ def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, c
     span, is_aligned = _span(total, premium, wanted)
     # A larger total than the last point ruins from any surplus that still has a chance of ruin.
     top = min(total.upper, premium + capital + _DECAY_LENGTHS / coefficient / 2)
+    if isinstance(total, Severity):
+        top = _last_that_matters(total, premium, coefficient, top)
 
     def premiums(points: Floats, is_near_bound: bool) -> Floats:
         """Errors that fall as exp(−R x) move the result by a share of the bound, so near that they may be larger."""
@@ -139,6 +142,16 @@ def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, c
         if np.ptp(results) <= agreement * results[-1] + least:
             return min(float(f"{results[-1]:.3g}"), bound) if results[-1] > ABSOLUTE else 0.0
     raise not_reached("the ruin probability")
+
+
+def _last_that_matters(total: Severity, premium: float, coefficient: float, top: float) -> float:
+    """Returns an amount up to `top` above which the totals add a negligible part to E exp(R (S − premium)).
+
+    Layers far out in a light tail each need a quadrature, which would be nearly all of the work.
+    """
+    points = np.linspace(premium, top, 257)
+    parts = total.sf(points[:-1]) * np.exp(coefficient * (points[1:] - premium))
+    return float(points[max(np.count_nonzero(parts[::-1].cumsum() > _NEGLIGIBLE), 1)])
 
 
 def _span(total: LossDistribution, premium: float, wanted: float) -> tuple[float, bool]:
