@@ -72,6 +72,13 @@ def ranks(account: Account) -> Call:
     return Call(Formula("DEDUCTIBLE_RANKS", each, account.size.cells, account.count), check)
 
 
+def _falls_below_every_standard_curve(risk: Risk, each: float) -> bool:
+    """The curves are matched at 15%. At any count a reduction is at least that of a single loss."""
+    least = optimize.brentq(lambda k: _STANDARD.in_layer(k) - 0.85 * _STANDARD.in_layer(1), 0.01, 1)
+    reduction, doubt = _reduction(risk, each, least * each)
+    return bool(reduction + doubt < 0.15)
+
+
 def standard(account: Account) -> Call:
     each = _terms(account)[0]
 
@@ -79,7 +86,9 @@ def standard(account: Account) -> Call:
         ratio = dict(report)["equivalent ratio"]
         return [(_STANDARD.in_layer(ratio) / ratio, account.size.in_layer(each) / each)]
 
-    return Call(Formula("DEDUCTIBLE_STANDARD", each, account.size.cells, account.count), check)
+    has_none = _falls_below_every_standard_curve(Risk(account.count, 1, account.size), each)
+    work = Formula("DEDUCTIBLE_STANDARD", each, account.size.cells, account.count)
+    return Call(work, check, cause="no standard curve" * has_none)
 
 
 def implied_loss(account: Account) -> Call:
@@ -120,7 +129,10 @@ def quotes(account: Account) -> Call:
     def check(table: list[list]) -> Figures:
         return asking.beside(column(table, "net premium")[:50], [net_premium(*row) for row in rows[:50]])
 
-    return Call(Formula("DEDUCTIBLE_QUOTE", rows, size.cells), check)
+    # A listing says nothing of the price above its largest loss.
+    insured, each = max((row[2:5:2] for row in rows), key=lambda terms: terms[1])
+    is_free = not size.in_layer(insured - each, each)
+    return Call(Formula("DEDUCTIBLE_QUOTE", rows, size.cells), check, cause="no loss exceeds it" * is_free)
 
 
 KINDS = (reduction, methods, limit, curves, ranks, standard, implied_loss, quotes)
