@@ -151,7 +151,7 @@ def _last_that_matters(total: Severity, premium: float, coefficient: float, top:
     """
     points = np.linspace(premium, top, 257)
     parts = total.sf(points[:-1]) * np.exp(coefficient * (points[1:] - premium))
-    return float(points[max(np.count_nonzero(parts[::-1].cumsum() > _NEGLIGIBLE), 1)])
+    return float(points[max(int(np.sum(parts[::-1].cumsum() > _NEGLIGIBLE)), 1)])
 
 
 def _span(total: LossDistribution, premium: float, wanted: float) -> tuple[float, bool]:
