@@ -14,7 +14,8 @@ _MOST_POINTS = 60
 _MOST_MOVES = 40
 _LEAST_GAIN = 1e-3
 _DROPS_TRIED = 2
-_NUDGE = 1e-6
+_NUDGE = 1e-2
+"""A smaller one magnifies rounding, so that the scenarios differ between builds of numpy. Rough slopes will do."""
 
 
 class Choices(NamedTuple):
