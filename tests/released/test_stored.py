@@ -103,7 +103,7 @@ def test_the_text_of_a_total(text, mean):
 
 
 def test_every_release_keeps_its_workbooks():
-    assert Counter(path.parent.name for path in FORMAT_1) == {"90faaa7": 10, "03e8132": 13}
+    assert Counter(path.parent.name for path in FORMAT_1) == {"90faaa7": 10, "03e8132": 13, "27642e5": 13}
 
 
 def named(path):
