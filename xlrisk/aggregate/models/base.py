@@ -32,6 +32,7 @@ from xlrisk.distributions.condensed import is_condensed
 class Aggregate(LossDistribution):
     """Results hold to the tolerance with no grid to choose, or raise AccuracyError, unless it is `Simulated`.
 
+    >>> from xlrisk.aggregate import Compound
     >>> from xlrisk.distributions import Exponential, Poisson
     >>> year: Aggregate = Compound(Poisson(2), Exponential(100))
     >>> f"{year.mean:.0f}, {year.sd:.0f}"

@@ -65,6 +65,7 @@ class Covered(Aggregate):
 class Ceded(Covered):
     """It is what the cover pays.
 
+    >>> from xlrisk.aggregate import Compound
     >>> from xlrisk.contracts import ExcessOfLoss
     >>> from xlrisk.distributions import Pareto, Poisson
     >>> f"{Ceded(Compound(Poisson(0.5), Pareto(1.2, 100)), ExcessOfLoss(100, 100, reinstatements=0)).mean:.4f}"
@@ -77,6 +78,7 @@ class Ceded(Covered):
 class Net(Covered):
     """It is what the cover leaves. Premiums, for reinstatements too, are not in it.
 
+    >>> from xlrisk.aggregate import Compound
     >>> from xlrisk.contracts import ExcessOfLoss, QuotaShare
     >>> from xlrisk.distributions import Fixed, Poisson
     >>> after_quota_share = Net(Compound(Poisson(2), Fixed(100)), QuotaShare(0.3))

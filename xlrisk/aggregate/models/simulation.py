@@ -21,6 +21,7 @@ _USUAL_LOSSES = 10_000_000
 class Simulated(Aggregate):
     """It is any model, calculated from seeded years. Without `years`, it takes as many as a second allows.
 
+    >>> from xlrisk.aggregate import Compound
     >>> from xlrisk.distributions import Exponential, Poisson
     >>> Simulated(Compound(Poisson(2), Exponential(100))).engine.accuracy(500).method
     'simulated: 100,000 years, seed 1'
