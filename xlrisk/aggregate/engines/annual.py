@@ -105,7 +105,7 @@ class AnnualTotal(Engine):
         for width, start, slope in self._layers_of_total(np.full(priority.shape, math.inf), priority):
             if np.isinf(width).all():
                 premium = premium + slope * self.total.precise_stop_loss(start, allowed / slope)
-            else:
+            elif width.any():
                 premium = premium + slope * self.total.layer_moment(width, start)
         return premium
 

@@ -20,6 +20,7 @@ from xlrisk.contracts.long_tails import YieldCurve
 from xlrisk.contracts.payoff import Stretch
 from xlrisk.errors import DomainError
 from xlrisk.pricing.treaty.cover_year import CoverYear, standard_error
+from xlrisk.pricing.treaty.uneven import SignedPayoff, Uneven
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,15 @@ def result_of(
     """The model is of the losses that the row's cover sees."""
     year, kept, layer = CoverYear(model, row.terms), row.reinsurers_premium, row.terms
     factor = year.discount_factor(interest)
-    outgo: Aggregate = Rescaled(year.recoveries, factor)
+    outgo: Aggregate | Uneven = Rescaled(year.recoveries, factor)
     break_even = kept
     if isinstance(layer, ExcessOfLoss) and layer.paid_tranches.rate.size:
         reinstated = _Outgo(model, layer, factor, kept)
-        break_even = kept + reinstated.allowance
-        outgo = solvable_beyond(reinstated, break_even)
+        if reinstated.allowance and reinstated.of_layer_total:
+            outgo = reinstated.of_layer_total
+        else:
+            break_even = kept + reinstated.allowance
+            outgo = solvable_beyond(reinstated, break_even)
     income = 1 + year.reinstated
     return TreatyResult(
         expected_premium=(row.premium or 0.0) * income,
@@ -73,8 +77,8 @@ def result_of(
         loss_probability=float(outgo.tail(break_even)),
         expected_deficit=float(outgo.stop_loss(break_even)),
         loss_at_probability=float(outgo.quantile(probability)) - break_even,
-        is_simulated=outgo.is_simulated,
-        standard_error=standard_error(outgo, break_even),
+        is_simulated=isinstance(outgo, Aggregate) and outgo.is_simulated,
+        standard_error=standard_error(outgo, break_even) if isinstance(outgo, Aggregate) else 0.0,
     )
 
 
@@ -118,9 +122,17 @@ class _Outgo(Aggregate):
 
     @cached_property
     def engine(self) -> Engine:
-        year, layer = CoverYear(self.total, self.layer), self.layer
-        if self.allowance or layer.pro_rata_time or not (year.layer_total and year.stretch):
+        if self.allowance or not (exact := self.of_layer_total):
             return Unsolved("the result depends on more than the aggregate loss to the layer", self._most)
+        slopes = tuple(max(slope, 0.0) for slope in exact.payoff.slopes)
+        return AnnualTotal(exact.total.engine, Payoff(exact.payoff.widths, slopes))
+
+    @cached_property
+    def of_layer_total(self) -> Uneven | None:
+        """Returns it without the allowance, if it follows from the aggregate loss to the layer."""
+        year, layer = CoverYear(self.total, self.layer), self.layer
+        if layer.pro_rata_time or not (year.layer_total and year.stretch):
+            return None
         paid = layer.per_year.stretches
         back = layer.reinstatement_premium(self.premium).stretches
         corners = sorted({start for start, _, _ in paid + back})
@@ -128,8 +140,12 @@ class _Outgo(Aggregate):
             self.discount_factor * year.stretch * _slope(paid, corner) - _slope(back, corner)
             for corner in corners
         ]
-        payoff = Payoff((*np.diff(corners).tolist(), math.inf), tuple(np.maximum(slopes, 0).tolist()))
-        return AnnualTotal(year.layer_total.engine, payoff)
+        return Uneven(year.layer_total, SignedPayoff((*np.diff(corners).tolist(), math.inf), tuple(slopes)))
+
+    @cached_property
+    def complete_above(self) -> float:
+        """The layer has all its losses, whatever the model lacks below it."""
+        return 0.0
 
     @property
     def inner(self) -> list[tuple[float, Aggregate]]:
