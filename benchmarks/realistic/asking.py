@@ -43,7 +43,7 @@ class Formula:
     @property
     def has_condensed_listing(self) -> bool:
         texts = [repr(self._arguments), *(str(inner()) for inner in self._inner)]
-        return any("Condensed" in text for text in texts)
+        return any("Condensed" in text.replace("Condensed(error=0;", "") for text in texts)
 
 
 class Call(NamedTuple):

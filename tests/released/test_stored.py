@@ -102,6 +102,12 @@ def test_the_text_of_a_total(text, mean):
     assert udfs.AGG_STOPLOSS(0, text) == pytest.approx(mean)
 
 
+def test_the_text_of_packed_numbers():
+    """The word was put together from the format's description, for 1.5, 2 and 2.25."""
+    text = "Condensed(error=0; amounts=[packed_D5CWG6IAAAAAH7QBBBUUZGAAAAAAAAAAAAAAAAAAAAAA; 7]; weights=[1; 1; 1; 1])"
+    assert udfs.SEV_LEV(3, text) == pytest.approx((1.5 + 2 + 2.25 + 3) / 4)
+
+
 def test_every_release_keeps_its_workbooks():
     assert Counter(path.parent.name for path in FORMAT_1) == {"90faaa7": 10, "03e8132": 13, "27642e5": 13}
 

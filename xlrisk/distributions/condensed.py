@@ -7,19 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrisk import checks
+from xlrisk import checks, decimals
 from xlrisk.arrays import Floats
 from xlrisk.distributions.numerics import NOTHING
 from xlrisk.distributions.table import Table
 
 THINNEST_LAYER = 0.1
 """The error holds for every layer whose limit is at least this part of its attachment."""
-_DIGITS = 9
-"""A group's mean has so many, which keeps the text short and the listing's mean to 5e-9."""
+_AMOUNTS_FOR_EACH_UNROUNDED = 50
 
 
 class Condensed(Table):
-    """Each amount is the mean of neighbouring losses. `error` is the largest relative one in a layer's mean.
+    """Each amount is a loss, or the mean of neighbours. `error` is the largest relative one in a layer's mean.
 
     >>> listing = Table(np.arange(1, 5001))
     >>> short = Condensed.of(listing, 500)
@@ -36,14 +35,20 @@ class Condensed(Table):
     def of(cls, listing: Table, points: int, cuts: Floats = NOTHING) -> "Condensed":
         """No group has losses on both sides of a cut. The errors of condensing twice add."""
         grouped = listing.grouped(points, THINNEST_LAYER, cuts)
-        rounded = [float(f"{amount:.{_DIGITS}g}") for amount in grouped.amounts]
-        is_listed = np.isin(grouped.amounts, listing.amounts)
-        short = Table(np.where(is_listed, grouped.amounts, rounded), grouped.weights)
+        # Rounded up, a loss would pass a threshold that was set at that very loss.
+        amounts = decimals.rounded_down(grouped.amounts)
+        largest = slice(-1 - amounts.size // _AMOUNTS_FOR_EACH_UNROUNDED, None)
+        amounts[largest] = grouped.amounts[largest]
+        short = Table(amounts, decimals.rounded(grouped.weights))
+        if short == listing:
+            return cls(getattr(listing, "error", 0.0), short.amounts, short.weights)
         # A stop loss premium is right between the groups, and falls shortest at a group's mean.
         means = short.amounts[short.amounts > 0]
         gaps = listing.layer_moment(np.inf, means) - grouped.layer_moment(np.inf, means)
         starts = np.array([means, means / (1 + THINNEST_LAYER)])
-        prices = listing.layer_moment(THINNEST_LAYER * starts, starts).min(axis=0)
+        layers = THINNEST_LAYER * starts, starts
+        gaps = gaps + abs(grouped.layer_moment(*layers) - short.layer_moment(*layers))
+        prices = listing.layer_moment(*layers)
         error = float(np.max(gaps[prices > 0] / prices[prices > 0], initial=0.0))
         return cls(_rounded_up(error + getattr(listing, "error", 0.0)), short.amounts, short.weights)
 
@@ -55,8 +60,10 @@ class Condensed(Table):
 
 
 def is_condensed(severity: Any) -> bool:
-    """Tells whether it, or any severity that it is made of, is condensed."""
-    return isinstance(severity, Condensed) or any(map(is_condensed, _parts(severity)))
+    """Tells whether it, or any severity that it is made of, lost anything in being condensed."""
+    if isinstance(severity, Condensed):
+        return severity.error > 0
+    return any(map(is_condensed, _parts(severity)))
 
 
 def _parts(value: Any) -> Iterator[Any]:

@@ -14,6 +14,7 @@ from xlrisk.distributions.severity import Severity
 from xlrisk.errors import DomainError, KindError
 
 _FEW_LAYERS = 4  # So few are summed directly, which spares the running sums of a long listing.
+_POINTS_FOR_LAYERS = 1200
 
 
 class Table(Severity):
@@ -80,6 +81,11 @@ class Table(Severity):
             stop_loss = self.layer_moment(thinnest * self.amounts[:-1], self.amounts[:-1])
         pairs = self.probabilities[1:] + self.probabilities[:-1]
         cost = np.sqrt(pairs * steps(self.amounts) / np.maximum(stop_loss, 1e-300))
+        if thinnest < math.inf:
+            # A quantile's error is its group's relative width. With points to spare, that matters more.
+            widths = steps(self.amounts) / self.amounts[1:]
+            worth = points / _POINTS_FOR_LAYERS * np.minimum(cost, 1.0).sum() / widths.sum()
+            cost = np.maximum(cost, worth * widths)
         # A gap that is worth a whole step takes only one, which leaves more for the others.
         descending = np.sort(cost)[::-1]
         gaps = max(points - 1, 1)

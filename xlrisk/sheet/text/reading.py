@@ -4,11 +4,12 @@ import difflib
 from collections.abc import Iterable
 from contextlib import nullcontext
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 from xlrisk import limits
 from xlrisk.errors import KindError, within
-from xlrisk.sheet.text import spellings, syntax
+from xlrisk.sheet.text import packing, spellings, syntax
 from xlrisk.sheet.text.forms import BY_NAME_ONLY, FORMS, Form, Kind
 from xlrisk.sheet.text.syntax import Call, Node, key
 from xlrisk.sheet.text.writing import Carrying
@@ -123,8 +124,15 @@ def _misfit(forms: list[Form], unnamed: int, named: list[tuple[str, Node]]) -> s
 
 def _value(node: Node, kind: Kind, name: str) -> Any:
     if kind.many:
-        return tuple(_single(item, kind, name) for item in (node if isinstance(node, list) else [node]))
+        items = node if isinstance(node, list) else [node]
+        return tuple(chain.from_iterable(_listed(item, kind, name) for item in items))
     return _single(node, kind, name)
+
+
+def _listed(node: Node, kind: Kind, name: str) -> list[Any]:
+    if kind.accepts is float and isinstance(node, str) and node.casefold().startswith(packing.PREFIX):
+        return list(packing.unpacked(node).tolist())
+    return [_single(node, kind, name)]
 
 
 def _single(node: Node, kind: Kind, name: str) -> Any:

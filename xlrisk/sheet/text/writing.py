@@ -15,11 +15,13 @@ from xlrisk.arrays import Floats, floats
 from xlrisk.distributions import Condensed, Table
 from xlrisk.errors import DomainError, KindError
 from xlrisk.sheet.core.results import UNLIMITED
+from xlrisk.sheet.text import packing
 from xlrisk.sheet.text.forms import FORMS
 
 _OBJECTS = count(1)
-_CONDENSED_POINTS = (1000, 800, 600, 500, 450, 400, 350, 300, 250, 200, 100)
-"""The first leaves much of a cell for the forms around it. The others let several listings share one."""
+_CONDENSED_POINTS = (20_000, 5500, 4000, 2700, 2000, 1400, 1000, 700, 500, 400, 300, 200, 100)
+"""The first fits if the losses are in whole units, and the second if they have no weights. The rest share a cell."""
+_LEAST_PACKED = 100
 _CONDENSED_ERROR = 1e-3
 _JUMPS = ("threshold", "lower", "upper", "franchise")
 """What becomes of a loss jumps at these parameters, so no group may span them."""
@@ -36,7 +38,7 @@ def to_text(distribution: Any) -> str:
         inside = list(_nested("", distribution))
     cuts = floats([value for name, value in inside if name in _JUMPS])
     longest = max((value.amounts.size for _, value in inside if isinstance(value, Table)), default=0)
-    for points in (points for points in _CONDENSED_POINTS if points < longest):
+    for points in dict.fromkeys(min(points, longest) for points in _CONDENSED_POINTS):
         with suppress(_TooLongError):
             return _text(distribution, partial(_condensed, points=points, cuts=cuts))
     raise _TooLongError
@@ -79,6 +81,8 @@ def _text(distribution: Any, shortened: _Shortening) -> str:
     name, values = _spelt(distribution)
     if type(distribution) is Table and (distribution.weights == 1).all():
         del values["weights"]
+    if isinstance(distribution, Condensed):
+        values |= {"amounts": _packed(distribution.amounts), "weights": _packed(distribution.weights)}
     return _call(name, values, shortened)
 
 
@@ -105,12 +109,19 @@ def _written(value: Any, shortened: _Shortening) -> str:
     return value if isinstance(value, str) else _text(value, shortened)
 
 
+def _packed(numbers: Floats) -> list[Any]:
+    count = packing.packable(numbers)
+    if count < _LEAST_PACKED:
+        return numbers.tolist()
+    return [packing.packed(numbers[:count]), *numbers[count:].tolist()]
+
+
 def _as_it_is(listing: Table) -> Table:
     return listing
 
 
 def _condensed(listing: Table, points: int, cuts: Floats) -> Table:
-    if listing.amounts.size <= points:
+    if listing.amounts.size <= _LEAST_PACKED:
         return listing
     if (short := Condensed.of(listing, points, cuts)).error > _CONDENSED_ERROR:
         raise _TooLongError

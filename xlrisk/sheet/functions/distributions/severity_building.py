@@ -80,8 +80,8 @@ def sev_table(amounts: lines.Line, weights: lines.Line | None = None, points: in
     """Observed or weighted losses as text, to nest in other severities. Weights are scaled to sum to 1.
 
     Grouping puts the mean of neighbouring losses in their place. It keeps the mean and lowers the variance
-    a little; the largest losses usually stay as they are. A listing that no cell holds is grouped unasked, and
-    its text begins with `Condensed` and the largest relative error of a layer's price.
+    a little; the largest losses usually stay as they are. A listing too long for plain text is packed, and grouped
+    only if it must be. Its text begins with `Condensed` and the largest relative error of a layer's price.
     """
     if weights is None:
         range_readers.refuse_total(amounts.cells, amounts.name, amounts.height, amounts.width)
