@@ -10,7 +10,7 @@ from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
 from xlrisk.distributions.covers import Layer
 from xlrisk.distributions.mixture import Mixture
-from xlrisk.distributions.numerics import NOTHING, flattened, least_amount, quietly
+from xlrisk.distributions.numerics import NOTHING, flattened, least_amount, merged, quietly
 from xlrisk.distributions.severity import Severity
 
 
@@ -45,12 +45,7 @@ class Limited(Mixture):
         own, masses = self.severity.atoms
         amounts = np.concatenate((own, self._caps))
         masses = np.concatenate((masses * self._reaching(own), self._capped))
-        distinct, position = np.unique(amounts[masses > 0], return_inverse=True)
-        return distinct, floats(np.bincount(position, masses[masses > 0]))
-
-    @cached_property
-    def continuous_mass(self) -> float:
-        return float(self.continuous_sf(0.0)) if self.atoms[0].size else 1.0
+        return merged(amounts, masses)
 
     @cached_property
     def kinks(self) -> Floats:

@@ -10,7 +10,7 @@ from scipy import special
 
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
-from xlrisk.distributions.numerics import NOTHING, from_smaller_side, least_amount, quietly
+from xlrisk.distributions.numerics import NOTHING, from_smaller_side, least_amount, merged, quietly
 from xlrisk.distributions.sampling import Generator
 from xlrisk.distributions.severity import Severity
 from xlrisk.distributions.table import checked_weights
@@ -61,8 +61,7 @@ class Mixture(Severity):
     def atoms(self) -> tuple[Floats, Floats]:
         amounts = np.concatenate([part.atoms[0] for _, part in self.parts])
         masses = np.concatenate([share * part.atoms[1] for share, part in self.parts])
-        distinct, position = np.unique(amounts, return_inverse=True)
-        return distinct, floats(np.bincount(position, masses))
+        return merged(amounts, masses)
 
     @cached_property
     def continuous_mass(self) -> float:

@@ -19,6 +19,12 @@ NOTHING: Floats = np.empty(0)
 NOTHING.flags.writeable = False
 
 
+def merged(amounts: Floats, masses: Floats) -> tuple[Floats, Floats]:
+    """Returns the distinct amounts that have mass, ascending, and the total mass of each."""
+    distinct, position = np.unique(amounts[masses > 0], return_inverse=True)
+    return distinct, floats(np.bincount(position, masses[masses > 0]))
+
+
 @cache
 def gauss_legendre(points: int) -> tuple[Floats, Floats]:
     nodes, weights = np.polynomial.legendre.leggauss(points)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from xlrisk.arrays import Floats, floats, in_pieces
 from xlrisk.caching import cached_property
 from xlrisk.distributions import layer_moments
-from xlrisk.distributions.numerics import NOTHING, flattened, quietly
+from xlrisk.distributions.numerics import NOTHING, flattened, merged, quietly
 from xlrisk.distributions.sampling import Generator
 from xlrisk.distributions.severity import Severity
 
@@ -91,12 +91,7 @@ class PiecewiseLinear(Severity):
         sloped = losses > highs[stretch]
         amounts = np.concatenate((levels, self._atom_results[sloped]))
         masses = np.concatenate((self.severity.between(lows, highs), masses[sloped]))
-        distinct, position = np.unique(amounts[masses > 0], return_inverse=True)
-        return distinct, floats(np.bincount(position, masses[masses > 0]))
-
-    @cached_property
-    def continuous_mass(self) -> float:
-        return float(self.continuous_sf(0.0)) if self.atoms[0].size else 1.0
+        return merged(amounts, masses)
 
     @cached_property
     def kinks(self) -> Floats:

@@ -39,10 +39,10 @@ class Severity(LossDistribution):
     def atoms(self) -> tuple[Floats, Floats]:
         """Returns the distinct amounts that have a probability of their own, ascending, and those probabilities."""
 
-    @property
-    @abstractmethod
+    @cached_property
     def continuous_mass(self) -> float:
         """Returns the probability outside the atoms: exactly 0 for a discrete severity."""
+        return float(self.continuous_sf(0.0)) if self.atoms[0].size else 1.0
 
     @abstractmethod
     def continuous_sf(self, amount: ArrayLike) -> Floats:

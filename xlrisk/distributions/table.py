@@ -9,7 +9,7 @@ from xlrisk import checks
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
 from xlrisk.distributions import layer_moments
-from xlrisk.distributions.numerics import NOTHING, SLACK, flattened, quietly, running_sum, steps
+from xlrisk.distributions.numerics import NOTHING, SLACK, flattened, merged, quietly, running_sum, steps
 from xlrisk.distributions.severity import Severity
 from xlrisk.errors import DomainError, KindError
 
@@ -42,8 +42,7 @@ class Table(Severity):
             totals = floats(counts)
         else:
             given = checked_weights(weights, values.size, "amount")
-            values, position = np.unique(values[given > 0], return_inverse=True)
-            totals = floats(np.bincount(position, given[given > 0]))
+            values, totals = merged(values, given)
         self.amounts: Floats = values
         self.weights: Floats = totals
         self.probabilities: Floats = totals / totals.sum()
