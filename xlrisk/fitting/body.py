@@ -48,7 +48,10 @@ class Body:
 
     def tails(self, logs: Floats, scores: Floats = _EITHER_WAY) -> Floats:
         """Returns a row for each score, of the chances of passing these amounts, or the end if that comes first."""
-        return np.exp(-np.multiply.outer(1 + self._doubt * scores, np.interp(logs, self.knots, self.hazards)))
+        return np.exp(self.log_tails(logs, scores))
+
+    def log_tails(self, logs: Floats, scores: Floats) -> Floats:
+        return -np.multiply.outer(1 + self._doubt * scores, np.interp(logs, self.knots, self.hazards))
 
     @property
     def _doubt(self) -> float:

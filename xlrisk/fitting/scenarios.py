@@ -1,6 +1,6 @@
 """Which figures of a posterior a few scenarios must keep, and the search for scenarios that keep them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -21,6 +21,7 @@ _PAIRS = list(combinations_with_replacement((0, 3, 7, 11, 16, 21, 27), 2))
 _POWERS = [(place,) * power for place in (7, 16, 27) for power in (3, 4)]
 _EXPONENTS = np.array([np.bincount(places, minlength=_IN_TAIL.size) for places in _PAIRS + _POWERS], float).T
 """Products of the tails at these places say how the losses of one year move together, which sets its TVaR."""
+_LEAST_LOG = -690.0
 _MOST_CHOICES = 2_500
 _MOST_SCORE = 1.9
 """It keeps the body's alphas positive."""
@@ -71,6 +72,17 @@ class Matching:
         self._wanted = np.append(np.ones(singles.size), _importance(means, products))
         products *= np.mean(passing[:, None] ** _EXPONENTS.sum(axis=0), axis=0)
         self._scales = self._wanted / np.maximum(np.append(singles, products), 1e-300)
+        # Each figure's log is a sum of the logs of tails, and of the body's, which is a straight line in its score.
+        of_tails = np.hstack(
+            [
+                np.eye(self._logs.size, singles.size, len(within)),
+                np.pad(_EXPONENTS, ((0, len(breaks)), (0, 0))),
+            ]
+        )
+        at_zero, at_one = body.log_tails(body.end * _IN_BODY, np.arange(2.0))
+        of_body = np.eye(_IN_BODY.size, of_tails.shape[1])
+        of_body[-1] = of_tails.sum(axis=0)
+        self._to_figures = np.vstack([of_tails, (at_one - at_zero) @ of_body, at_zero @ of_body])
 
     def scenarios(self, threshold: float) -> tuple[list[Severity], Floats]:
         # The points move afterwards, so a part of a fine grid will do to start from. An odd step visits all levels.
@@ -101,8 +113,19 @@ class Matching:
         shapes, levels, scores = places.T
         return shapes, np.where(self._has_score[owners], levels, np.exp(levels)), scores
 
-    def _figures(self, owners: Indices, places: Floats) -> Floats:
-        shapes, levels, scores = self._read(owners, places)
-        in_body = self._body.tails(self._body.end * _IN_BODY, scores)
-        tails = in_body[:, -1:] * tails_of(self._families, owners, shapes, levels, self._logs)
-        return np.hstack([in_body[:, :-1], tails, _products(tails)]) * self._scales
+    def _figures(self, owners: Indices) -> Callable[[Floats], Floats]:
+        """The search moves the same few points many times, so all that rests on their families is done once."""
+        members = [(family, np.flatnonzero(owners == index)) for index, family in enumerate(self._families)]
+        members = [(family, own) for family, own in members if own.size]
+        logs = np.ones((owners.size, self._logs.size + 2))
+
+        def figures(places: Floats) -> Floats:
+            work.add(work.SPECIAL_FUNCTION * logs.size)
+            for family, own in members:
+                place = places.take(own, axis=0)
+                level = place[:, 1:2] if family.level_is_score else np.exp(place[:, 1:2])
+                logs[own, :-2] = family.log_sf(place[:, :1], level, self._logs)
+            logs[:, -2] = places[:, 2]
+            return np.exp(np.maximum(logs, _LEAST_LOG) @ self._to_figures) * self._scales
+
+        return figures

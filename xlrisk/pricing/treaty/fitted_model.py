@@ -79,13 +79,20 @@ class FittedModel:
         """`shape` is that of the gamma by which the means are multiplied."""
         masses, scales = self.sizes.masses, self.count.shape * self.count.scale / shape * means
         mean = shape * float(masses @ scales)
-        least = _NEXT_TO_NOTHING * mean
+        least, most = _NEXT_TO_NOTHING * mean, mean / (1 - probability)
+        score = float(special.ndtri(probability))
 
         def beyond(amount: float) -> float:
             work.add(work.SPECIAL_FUNCTION * scales.size)
-            return float(masses @ special.gammainc(shape, amount / scales)) - probability
+            below = float(masses @ special.gammainc(shape, amount / scales))
+            return float(special.ndtri(min(max(below, 1e-300), 1 - 1e-16))) - score
 
-        bound = crossing(beyond, mean, least, mean / (1 - probability), within=1e-12)
+        # The expected loss is nearly lognormal, so the search starts there, and finds the score nearly straight.
+        logs = np.log(scales) + special.digamma(shape)
+        centre = float(masses @ logs)
+        spread = math.sqrt(masses @ (logs - centre) ** 2 + special.zeta(2, shape))
+        start = min(max(math.exp(min(centre + score * spread, 700)), least), most)
+        bound = crossing(beyond, start, least, most, step=min(spread / 5, 1.0), within=1e-10)
         if bound == least:
             return LayerCost(0.0, 0.0)
         # Given the bound, the severities differ mainly in the size of a loss that reaches the layer.
