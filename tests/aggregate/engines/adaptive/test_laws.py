@@ -18,6 +18,7 @@ from xlrisk.distributions import (
     Lognormal,
     NegBin,
     Pareto,
+    PiecewisePareto,
     Poisson,
     Retained,
     Scaled,
@@ -78,6 +79,11 @@ def test_a_layer_premium_scales_with_money(factor):
     assert premium(factor) == pytest.approx(premium(1) * factor, rel=2e-6, abs=0)
 
 
+def past_the_short_cut(frequency, layer):
+    """A second portfolio, which has no losses, leaves the total to the engine."""
+    return Sum([Compound(frequency, layer), Compound(Poisson(0), layer)])
+
+
 def test_the_short_cut_for_one_layer_agrees_with_the_engine():
     generator, answered = np.random.default_rng(3), 0
     for case in range(120):
@@ -91,10 +97,28 @@ def test_the_short_cut_for_one_layer_agrees_with_the_engine():
         width = float(generator.choice([math.inf, limit, 0.7 * limit]))
         short = SingleLayer.of(frequency, layer)
         if short and (premium := short.premium(start, start + width)) is not None:
-            engine = Sum([Compound(frequency, layer)])
+            engine = past_the_short_cut(frequency, layer)
             assert premium == pytest.approx(engine.stop_loss(start, width), rel=1e-6, abs=1e-12 * engine.mean)
             answered += 1
     assert answered > 90
+
+
+@pytest.mark.parametrize("frequency", [Poisson(0.05), NegBin(6, 2.5)], ids=["rare", "working"])
+@pytest.mark.parametrize(
+    "loss",
+    [Pareto(1.6, 100), Pareto(1.6, 317), PiecewisePareto([0.8, 9, 2], [100, 263, 331]), Lognormal(5.7, 0.1)],
+    ids=["smooth", "starts inside", "steep piece", "narrow peak"],
+)
+def test_the_short_cut_gives_a_layers_whole_price(frequency, loss):
+    layer = Layer(loss, 235.0, 215.0)
+    short, engine = SingleLayer.of(frequency, layer), past_the_short_cut(frequency, layer)
+    for start, end in [(0.0, 705.0), (117.5, 470.0)]:
+        assert short.premium(start, end) == pytest.approx(engine.layer_moment(end - start, start), rel=1e-6)
+        second = engine.layer_moment(end - start, start, 2)
+        assert short.second_moment(start, end) == pytest.approx(second, rel=1e-6)
+    full = 470 * (1 - 1e-11)
+    assert short.exhaustion(full) == pytest.approx(engine.sf(full), rel=1e-6, abs=1e-12)
+    assert short.exhaustion(470.0) is None
 
 
 @pytest.mark.parametrize("count", [1e-6, 0.05, 0.3, 0.5, 0.7, 2, 9])

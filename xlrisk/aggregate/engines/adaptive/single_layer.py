@@ -1,6 +1,6 @@
-"""A short cut for the commonest question: premiums on the total of one layer, or cap, of a smooth severity.
+"""A short cut for the commonest question: the price of one layer, or cap, of a continuous severity.
 
-The method and the test of its error are the engine's. But the total's only kinks are known to be at multiples of
+The method and the test of its error are the engine's. But the total's sharp kinks are known to be at multiples of
 the layer's limit, so there is no window to plan, and a rating sheet's cells share one small table.
 Where that table can't prove the tolerance, the answer is None, and the engine takes over.
 """
@@ -17,15 +17,20 @@ from numpy.typing import NDArray
 from xlrisk import work, workings
 from xlrisk.aggregate.engines.adaptive.curve import Curves
 from xlrisk.aggregate.engines.adaptive.grid import PADDING, TILT, Grid
+from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT
 from xlrisk.arrays import Complexes, Floats, floats
 from xlrisk.caching import cached_property
 from xlrisk.distributions import Binomial, Frequency, Layer, Mixture, NegBin, Poisson, Severity
 from xlrisk.distributions.continuous import Continuous
 from xlrisk.distributions.numerics import quietly, steps
 from xlrisk.distributions.severity import Equivalent
-from xlrisk.numerics import ABSOLUTE, RELATIVE, ROUNDING, extrapolate
+from xlrisk.numerics import ABSOLUTE, RELATIVE, ROUNDING, error_of, extrapolate
 
 _CELLS_A_LIMIT = (128, 512, 2048)  # Each try takes four times the work, so the failed ones add little.
+_CELLS_IF_KINKED = 512
+"""A kink between the points adds an error that no extrapolation removes. It falls with the cube of the span."""
+_CELLS_A_PEAK = 16  # The coarsest grid then has two cells in a peak's width.
+_PEAK_WIDTHS = 10  # A peak so far above the layer leaves no steep part in it.
 _MOST_CELLS = 2**13  # It bounds the memory of the tables that are kept.
 _PIECES = (4, 6, 8, 16, 32, 64)  # The limits that a table spans. Up to three reinstatements share the first.
 _LESS_PADDING = 2
@@ -46,6 +51,10 @@ class SingleLayer:
     loss: Continuous
     limit: float
     attachment: float
+    is_kinked: bool
+    """The density jumps inside the layer, as where a piecewise Pareto changes its alpha."""
+    fewest_cells: float
+    """A limit needs so many, to show its narrow peaks and its kinks."""
 
     @classmethod
     def of(cls, frequency: Frequency, severity: Severity) -> "SingleLayer | None":
@@ -66,9 +75,15 @@ class SingleLayer:
             isinstance(loss, Continuous) and 1e-6 * attachment + 1e-100 < limit < 1e100 and top < loss.upper
         ):
             return None
-        if loss.narrow_peaks.size or any(attachment < kink < top for kink in loss.kinks.tolist()):
+        kinks = [kink for kink in loss.kinks.tolist() if attachment < kink < top]
+        if not frequency.variance > 0 or (kinks and not np.isfinite(loss.pdf(kinks)).all()):
             return None
-        return cls(frequency, loss, limit, attachment) if frequency.variance > 0 else None
+        fewest = _CELLS_IF_KINKED if kinks else 0.0
+        if loss.narrow_peaks.size:
+            places, widths = loss.peaks
+            narrowest = float(widths[places - _PEAK_WIDTHS * widths < top].min(initial=math.inf))
+            fewest = max(fewest, _CELLS_A_PEAK * limit / narrowest) if narrowest > 0 else math.inf
+        return cls(frequency, loss, limit, attachment, bool(kinks), fewest)
 
     def premium(self, start: float, end: float) -> float | None:
         """Returns E min(S, end) − E min(S, start), with no arrays where both are nodes, as with reinstatements."""
@@ -109,11 +124,37 @@ class SingleLayer:
                 return np.minimum(np.maximum(layer[0], 0.0), end - start)
         return None
 
+    def second_moment(self, start: float, end: float) -> float | None:
+        """Returns that of the layer of the total between two nodes."""
+        positions = [amount * _NODES_A_LIMIT / self.limit for amount in (start, end)]
+        low, high = nodes = [round(min(position, _FAR)) for position in positions]
+        if end == math.inf or not all(map(_is_node, positions, nodes)):
+            return None
+        for table in self._tables(high / _NODES_A_LIMIT):
+            about_start = table.squares_at_nodes - 2 * start * table.at_nodes
+            moment, *errors = (about_start[:, high] - about_start[:, low]).tolist()
+            if max(map(abs, errors)) <= max(RELATIVE * moment, _SLACK * table.squares_at_nodes[0, high]):
+                workings.note_estimate(moment, errors)
+                return min(max(moment, 0.0), (end - start) ** 2)
+        return None
+
+    def exhaustion(self, amount: float) -> float | None:
+        """Returns P(S > amount), where that is short of a whole number of limits only by enough to count its atom."""
+        limits = round(min(amount / self.limit, _MANY_LIMITS)) if amount > 0 else 0
+        if not 2 * SAME_AMOUNT * amount < limits * self.limit - amount < 20 * SAME_AMOUNT * amount:
+            return None
+        for table in self._tables(limits):
+            estimate = table.reaching(limits)
+            if error_of(estimate) <= max(RELATIVE / 2 * estimate[0], ABSOLUTE):
+                workings.note("refined", workings.REFINED)
+                return min(max(float(estimate[0]), 0.0), 1.0)
+        return None
+
     def _tables(self, limits: float) -> "Iterator[_Table]":
         """They depend on the question alone, so that a cell's value never depends on what was asked before."""
         pieces = next((pieces for pieces in _PIECES if pieces >= limits - 1e-13), _MOST_CELLS)
         for cells in _CELLS_A_LIMIT:
-            if cells * pieces <= _MOST_CELLS:
+            if self.fewest_cells <= cells <= _MOST_CELLS // pieces:
                 yield _table(self, pieces, cells)
 
 
@@ -194,11 +235,34 @@ class _Table:
         for _ in range(_LEVELS - 1):
             self._of_loss.insert(0, (self._of_loss[0][::2] + self._of_loss[0][1::2]) / 2)
         padding = _LESS_PADDING if self._is_clear_of_wrapping(finest.item(0)) else PADDING
-        levels = _levels(pieces, cells, padding)
-        self._of_total = levels.total_tails(layer.frequency, self._of_loss)
-        by_node = np.zeros((_LEVELS, pieces * _NODES_A_LIMIT + 1))
-        np.add.accumulate(levels.node_means(self._of_total), axis=1, out=by_node[:, 1:])
-        self.at_nodes = extrapolate(by_node) * (layer.limit / _NODES_A_LIMIT)
+        self._levels = _levels(pieces, cells, padding)
+        self._of_total = self._levels.total_tails(layer.frequency, self._of_loss)
+        self.at_nodes = self._integrals(self._of_total)
+
+    @cached_property
+    def squares_at_nodes(self) -> Floats:
+        """It is `at_nodes` for E min(S, amount)²."""
+        width = self._pieces * self._layer.limit
+        return self._integrals(
+            [tails * np.arange(1.0, 2 * tails.size, 2) * (width / tails.size) for tails in self._of_total]
+        )
+
+    def reaching(self, limits: int) -> Floats:
+        """Returns P(S ≥ so many limits), over the two measures of its error."""
+        curves, weights, _ = self._split
+        estimate = curves.estimate(np.array([limits * self._layer.limit]), 0)[:, 0]
+        estimate[0] += weights[limits - 1] * self._tails_at_ends[1]
+        return estimate
+
+    def _integrals(self, by_cell: list[Floats]) -> Floats:
+        by_node = np.zeros((_LEVELS, self._pieces * _NODES_A_LIMIT + 1))
+        np.add.accumulate(self._levels.node_means(by_cell), axis=1, out=by_node[:, 1:])
+        return extrapolate(by_node) * (self._layer.limit / _NODES_A_LIMIT)
+
+    @cached_property
+    def _tails_at_ends(self) -> Floats:
+        layer = self._layer
+        return layer.loss.sf(np.array([layer.attachment, layer.attachment + layer.limit]))
 
     def _is_clear_of_wrapping(self, reaching: float) -> bool:
         """Tells whether what would wrap around a shorter transform is lost in rounding, as for a layer seldom hit.
@@ -234,7 +298,7 @@ class _Table:
         With P the count's generating function, piece k has the weight P⁽ᵏ⁺¹⁾(P(no loss)) P(full loss)ᵏ / k!.
         """
         layer, frequency = self._layer, self._layer.frequency
-        reaching, full = layer.loss.sf(np.array([layer.attachment, layer.attachment + layer.limit])).tolist()
+        reaching, full = self._tails_at_ends.tolist()
         expected, excess = frequency.expected, frequency.variance / frequency.expected - 1
         weights = [math.exp(frequency.log_pgf(reaching)) * expected / (1 + excess * reaching)]
         for k in range(1, self._pieces):
@@ -245,7 +309,7 @@ class _Table:
         ]
         before = np.array([0.0, *accumulate(weights)]) * self._loss_mean
         grids = [Grid(layer.limit / tails.size, 0, self._pieces * tails.size) for tails in self._of_loss]
-        return Curves(grids, rest, layer.limit), column[:, 0], before
+        return Curves(grids, rest, layer.limit, rough=layer.is_kinked), column[:, 0], before
 
 
 _table = lru_cache(maxsize=128)(_Table)
