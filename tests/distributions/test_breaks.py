@@ -26,5 +26,5 @@ def test_losses_at_a_break_belong_to_the_piece_above(index):
     losses = np.array([1100, 1250, 1400, 1700, 2000, 2000, 2000, 2000, 2600, 3900, 7500])
     text = udfs.FIT_SEVERITY([(index * losses).tolist()], "PiecewisePareto", 1000 * index, None, 2000 * index)
     lower, upper = np.log(np.minimum(losses, 2000) / 1000).sum(), np.log(np.maximum(losses / 2000, 1)).sum()
-    assert parse(text).alphas == pytest.approx((4 / lower, 7 / upper))
-    assert parse(text).alphas == pytest.approx((0.662517, 3.108418))
+    assert parse(text).severity.alphas == pytest.approx((4 / lower, 7 / upper))
+    assert parse(text).severity.alphas == pytest.approx((0.662517, 3.108418))

@@ -175,7 +175,7 @@ def test_uniform():
 
 def test_censored_pareto():
     text = udfs.FIT_SEVERITY(column([1200, 1500, 2100, 3400, 5000, 5000]), "Pareto", 1000, 5000)
-    assert parse(text).alpha == reference("pareto_mle_censored")
+    assert parse(text).severity.alpha == reference("pareto_mle_censored")
 
 
 def test_pareto_without_a_threshold_starts_at_the_smallest_loss():

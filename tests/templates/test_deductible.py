@@ -216,3 +216,18 @@ def test_an_input_cut_and_pasted_on_another_is_red():
         book.move("tariff_deductible", "deductible")
         assert "A deductible in the tariff: it was cut and pasted" in book.get("master_check")
         assert book.get("rebate") == "no price"
+
+
+def test_the_text_of_a_fit_is_left_to_the_books_own_check():
+    """The premium above a deductible of 1,000 is halved at 2,000, since alpha is 2."""
+    terms = {
+        "full_premium": 500,
+        "expiring_deductible": 1000,
+        "sum_insured": "unlimited",
+        "aggregate_limit": "unlimited",
+    }
+    results = calculate(
+        "deductible", ["Mack"], own_severity="Above(Pareto(2; 1000); 1000)", deductible=2000, **terms
+    )
+    assert results["master_check"] == ALL_PASS
+    assert results["net_premium"] == pytest.approx(250)

@@ -25,6 +25,7 @@ from xlrisk.distributions import Ceded, Fixed, Frequency, Mixture, Severity
 from xlrisk.distributions.covers import shares_by_stretch
 from xlrisk.distributions.numerics import SLACK
 from xlrisk.distributions.sampling import seeded
+from xlrisk.distributions.severity import ADD_THE_SMALL_LOSSES
 from xlrisk.errors import DomainError, KindError
 
 _NOT_MODELLED: dict[Detail, str] = {
@@ -223,7 +224,7 @@ def refuse_covers_of_all_losses(threshold: float, cover: Cover, ceded: bool) -> 
         if isinstance(part, (QuotaShare, StopLoss)) and part.share and (ceded or not _share_of_all(part)):
             raise DomainError(
                 f"the model lacks the losses under {threshold:,.12g}, on which a quota share or a stop loss also "
-                "pays. Add those losses with AGG_SUM. For layers after a quota share, give AGG_NET of it as the model"
+                f"pays. For layers after a quota share, give AGG_NET of it as the model. {ADD_THE_SMALL_LOSSES}"
             )
 
 
@@ -234,8 +235,8 @@ def require_attached_above(threshold: float, cover: Cover, details: frozenset[De
             lowest = max(layer.attachment, layer.franchise) * min(map(layer.stretch, details))
             if lowest < threshold * (1 - 1e-12):
                 rule = (
-                    f"the model lacks the losses under {threshold:,.12g}, on which this layer also pays. Lower "
-                    "the threshold of FIT_MODEL, give FIT_LAYERS a lower pick, or add those losses with AGG_SUM"
+                    f"the model lacks the losses under {threshold:,.12g}, on which this layer also pays. "
+                    f"{ADD_THE_SMALL_LOSSES}"
                 )
                 raise DomainError(rule, "attachment", layer.attachment)
         threshold *= share_left(stage)

@@ -17,12 +17,13 @@ from xlrisk.distributions.pareto import GPD, Exponential, Lomax, Pareto, Uniform
 from xlrisk.distributions.poisson_inverse_gaussian import PoissonInverseGaussian
 from xlrisk.distributions.power_tails import InverseGamma, InverseWeibull, LogGamma
 from xlrisk.distributions.severity import Severity
-from xlrisk.distributions.splices import PiecewisePareto, Splice, Truncated
+from xlrisk.distributions.splices import Above, PiecewisePareto, Splice, Truncated
 from xlrisk.distributions.table import Fixed, Table
 
 __all__ = [
     "GPD",
     "MBBEFD",
+    "Above",
     "BandLoss",
     "Beta",
     "Binomial",

@@ -46,6 +46,12 @@ class Mixture(Severity):
         return max(part.upper for _, part in self.parts)
 
     @cached_property
+    def complete_above(self) -> float:
+        """A part that is complete may be the small losses that the others lack."""
+        floors = (part.complete_above for _, part in self.parts)
+        return max(part.complete_above for _, part in self.parts) if all(floors) else 0.0
+
+    @cached_property
     def tail_index(self) -> float:
         return min(part.tail_index for _, part in self.parts)
 

@@ -69,6 +69,10 @@ class PiecewiseLinear(Severity):
         return float(self.apply(self.severity.upper))
 
     @property
+    def complete_above(self) -> float:
+        return self.severity.complete_above and float(self.apply(self.severity.complete_above))
+
+    @property
     def tail_index(self) -> float:
         return self.severity.tail_index if self.upper == math.inf else math.inf
 

@@ -15,7 +15,12 @@ from xlrisk.caching import cached_property
 from xlrisk.distributions.loss import LossDistribution
 from xlrisk.distributions.numerics import NOTHING, SLACK, quietly, steps
 from xlrisk.distributions.sampling import Generator
-from xlrisk.errors import AccuracyError
+from xlrisk.errors import AccuracyError, DomainError
+
+ADD_THE_SMALL_LOSSES = (
+    "Fit from a lower amount, or add the small losses: to a severity with SEV_SPLICE, or to a model with AGG_SUM. "
+    "If none occur, give FIT_SEVERITY none as its smaller_losses"
+)
 
 
 class Severity(LossDistribution):
@@ -83,6 +88,18 @@ class Severity(LossDistribution):
     def work(self) -> int:
         """Counts how many simple severities one evaluation visits."""
         return 1
+
+    @property
+    def complete_above(self) -> float:
+        """Returns the amount under which it is known to lack losses, as a fit above a threshold does."""
+        return 0.0
+
+    def require_complete(self, lowest: float = 0.0, name: str = "severity") -> None:
+        """Raises DomainError if it lacks losses above `lowest`, the amount from which they count."""
+        if lowest < self.complete_above * (1 - 1e-12):
+            count = f"those above {lowest:,.12g} count" if lowest else "they count"
+            lacks = f"the fit lacks the losses under {self.complete_above:,.12g}, and {count} here"
+            raise DomainError(f"{lacks}. {ADD_THE_SMALL_LOSSES}", name)
 
     def between(self, lower: ArrayLike, upper: ArrayLike) -> Floats:
         """Returns P(lower < X ≤ upper), from the side that keeps its digits."""

@@ -43,6 +43,23 @@ class Truncated(Equivalent):
     def equivalent(self) -> Severity:
         return self.severity.conditioned(self.lower, self.upper)
 
+    @property
+    def complete_above(self) -> float:
+        return self.severity.complete_above and max(self.severity.complete_above, self.lower)
+
+
+class Above(Truncated):
+    """It is X given X > lower, where smaller losses occur too but are not known.
+
+    >>> from xlrisk.distributions import Scaled
+    >>> Scaled(Above(Pareto(alpha=2, threshold=100), lower=100), 1.5).complete_above
+    150.0
+    """
+
+    @property
+    def complete_above(self) -> float:
+        return max(self.severity.complete_above, self.lower)
+
 
 @dataclass(frozen=True)
 class Splice(Equivalent):
@@ -75,6 +92,11 @@ class Splice(Equivalent):
         ):
             rule = f"the tail starts only at {start:.12g}, which leaves a gap: splice there, or fit the tail from here"
             raise DomainError(rule, "threshold", self.threshold)
+
+    @property
+    def complete_above(self) -> float:
+        """With no weight on the body, it says that no loss is smaller."""
+        return 0.0 if self.tail_prob == 1 else min(self.body.complete_above, self.threshold)
 
     @property
     def _sides(self) -> dict[tuple[str, Severity, float, float], float]:

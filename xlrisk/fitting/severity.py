@@ -9,7 +9,7 @@ import numpy as np
 
 from xlrisk import limits
 from xlrisk.arrays import Floats, floats
-from xlrisk.distributions import Severity, Truncated
+from xlrisk.distributions import Above, Severity, Truncated
 from xlrisk.errors import AccuracyError, DomainError, KindError, XlriskError
 from xlrisk.fitting import bounded, light_tails, power_tails
 from xlrisk.fitting.likelihood import Likelihood
@@ -45,6 +45,8 @@ _POLISHING_STEPS = 25
 _WORTH_TRUSTING = 10_000
 # Dividing by a smaller probability of passing the threshold would leave no room for the tail above it.
 _TINY = 1e-100
+# A listing that reaches down to this share of its median is from the ground up, as in the templates.
+_SLIGHT = 1 / 20
 
 
 class BoundaryError(AccuracyError):
@@ -62,6 +64,17 @@ class SeverityFit:
     parameter_count: int
     count: float
     status: str
+    complete_above: float = 0.0
+
+    @property
+    def for_pricing(self) -> Severity:
+        """Returns the same distribution, which says that it lacks the losses under its threshold."""
+        if not self.complete_above:
+            return self.severity
+        whole = self.severity
+        if isinstance(whole, Truncated) and whole.upper == whole.severity.upper:
+            whole = whole.severity
+        return Above(whole, self.complete_above)
 
     @property
     def standard_errors(self) -> dict[str, float]:
@@ -186,4 +199,11 @@ def _fit(likelihood: Likelihood, family: str, search: Search, status: str) -> Se
         point.size + likelihood.estimated_origin,
         observed.count,
         status,
+        _complete_above(observed),
     )
+
+
+def _complete_above(observed: Observations) -> float:
+    losses = observed.typical
+    is_slight = losses.total(floats(losses.amounts * _SLIGHT >= observed.floor)) >= losses.count / 2
+    return 0.0 if is_slight else observed.floor

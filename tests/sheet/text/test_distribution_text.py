@@ -46,6 +46,7 @@ WRITTEN = {
         d.Fixed(1), E, 3, 0.1
     ),
     "Truncated(severity=Exponential(mean=5); lower=1; upper=unlimited)": d.Truncated(E, 1),
+    "Above(severity=Exponential(mean=5); lower=1)": d.Above(E, 1),
     "BandLoss(curve=Exponential(mean=5); average=3; lower=2; upper=6; deductible=1; basis=liability)": d.BandLoss(
         E, 3, 2, 6, 1, "liability"
     ),

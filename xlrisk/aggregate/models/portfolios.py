@@ -38,6 +38,10 @@ class Compound(Aggregate):
     def ground_up(self) -> list[tuple[float, Frequency, Severity]]:
         return [(1.0, self.frequency, self.severity)]
 
+    @cached_property
+    def complete_above(self) -> float:
+        return self.severity.complete_above
+
     def draw(self, sampler: Sampler, years: Indices) -> YearLossTable:
         return sampler.losses(self.frequency, self.severity, years)
 

@@ -105,6 +105,9 @@ def of_portfolios(
     frequency = _whole_count("portfolios", counts, len(severities), variance_ratio)
     if retentions is None:
         retentions = np.full(counts.size, terms.attachment)
+    for count, severity, retention in zip(counts, severities, retentions.tolist(), strict=True):
+        if count:
+            severity.require_complete(retention, "portfolios")
     layers = [
         Layer(severity, terms.limit, retention) if count else Fixed(0.0)
         for count, severity, retention in zip(counts, severities, retentions.tolist(), strict=True)

@@ -27,8 +27,11 @@ def threshold_of(severity: object) -> float:
 
 def require_known(severity: object, amounts: ArrayLike, name: str, otherwise: str = "") -> None:
     """A single-parameter Pareto may be the whole loss, as in the textbooks, so it serves above its threshold."""
+    if not isinstance(severity, Severity):
+        return
+    severity.require_complete(name=name)
     threshold, amounts = threshold_of(severity), floats(amounts)
-    if not (threshold and isinstance(severity, Severity)):
+    if not threshold:
         return
     lacks = f"it knows no loss below {threshold:,.12g}"
     if (below := amounts[(amounts > 0) & (amounts < threshold * (1 - 1e-12))]).size:
@@ -38,7 +41,7 @@ def require_known(severity: object, amounts: ArrayLike, name: str, otherwise: st
 
 
 def _is_a_tail(severity: Severity) -> bool:
-    """These are what a fit above a threshold gives."""
+    """These are typed for the large losses alone."""
     if isinstance(severity, Truncated) and severity.lower:
         return True
     if isinstance(severity, Truncated | Scaled | Layer):

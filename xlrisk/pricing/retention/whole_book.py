@@ -11,6 +11,7 @@ from xlrisk.aggregate.engines.choice import Scenarios
 from xlrisk.aggregate.models import Annual
 from xlrisk.caching import cached_property
 from xlrisk.distributions import Layer, Severity
+from xlrisk.distributions.severity import ADD_THE_SMALL_LOSSES
 from xlrisk.errors import DomainError, KindError
 
 
@@ -53,8 +54,8 @@ class WholeBook:
         """Raises DomainError if losses that the model leaves out would pass the retention."""
         if retention < (threshold := self.losses.complete_above) * (1 - 1e-9):
             rule = (
-                f"a retention of {retention:,.12g} also cedes losses under {threshold:,.12g}, which the model "
-                "lacks. Lower the threshold of FIT_MODEL"
+                f"the model lacks the losses under {threshold:,.12g}, and a retention of {retention:,.12g} also "
+                f"cedes some of those. {ADD_THE_SMALL_LOSSES}"
             )
             raise DomainError(rule, argument)
 

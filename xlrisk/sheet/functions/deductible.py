@@ -22,7 +22,9 @@ _LOSSES = "Lognormal(meanlog=-2; sdlog=2)"
 
 _DEDUCTIBLE = Argument("deductible", readers.number, "What the policyholder keeps of each loss.")
 _SEVERITY = Argument(
-    "severity", distribution_readers.severity, "The loss from the ground up: text, or a range of losses."
+    "severity",
+    distribution_readers.whole_severity,
+    "The loss from the ground up: text, or a range of losses.",
 )
 _FREQUENCY = Argument(
     "frequency", distribution_readers.frequency, "The year's count of those losses: text, or a Poisson mean."

@@ -88,8 +88,8 @@ def deductible_quote(
 ) -> Columns:
     """A table of each policy's premium under new terms, from its premium at the expiring ones.
 
-    That premium gives the expected number of losses. The rebate is of the net premium with no deductible. The
-    change is against the premium on hand, net or gross as that is.
+    That premium gives the expected number of losses. The rebate is of the net premium with no deductible, and
+    is not known from a fit above a threshold. The change is against the premium on hand, net or gross as that is.
     """
     checks.require("variance_ratio", variance_ratio, lambda x: x >= 1, "it must be at least 1")
     if scaled_from is not None:
@@ -101,18 +101,18 @@ def deductible_quote(
     ):
         with policy.located():
             on_hand = policy["premium"]
-            count, full, net = quote(
-                on_hand if premiums == "net" else loadings.net(on_hand),
-                shared(*_terms(policy, "expiring_")),
-                shared(*_terms(policy, "")),
-                _losses(severity, policy["sum_insured"], scaled_from),
-                variance_ratio,
-                means,
-            )
+            net_on_hand = on_hand if premiums == "net" else loadings.net(on_hand)
+            expiring, new = shared(*_terms(policy, "expiring_")), shared(*_terms(policy, ""))
+            losses = _losses(severity, policy["sum_insured"], scaled_from)
+            for one in (expiring, new):
+                # Every loss uses up an aggregate limit.
+                losses.require_complete(one.deductible if math.isinf(one.aggregate_limit) else 0.0)
+            count, full, net = quote(net_on_hand, expiring, new, losses, variance_ratio, means)
+        rebate = "not known" if losses.complete_above else 1 - net / full
         gross = loadings.gross(net)
         change = (net if premiums == "net" else gross) / on_hand - 1
         terms = policy["deductible"], or_word(policy["aggregate_limit"], "unlimited"), policy["maintenance"]
-        rows.append((policy["policy"], *terms, count, 1 - net / full, net, gross, change))
+        rows.append((policy["policy"], *terms, count, rebate, net, gross, change))
     return dict(zip(_HEADINGS, zip(*rows, strict=True), strict=True))
 
 

@@ -63,7 +63,9 @@ def xl_attachment(
     deductible.CATEGORY,
     Argument("rebate", range_readers.numbers, "The rebate, as a fraction of the full net premium."),
     Argument(
-        "severity", distribution_readers.severity, "The loss from the ground up: text, or a range of losses."
+        "severity",
+        distribution_readers.whole_severity,
+        "The loss from the ground up: text, or a range of losses.",
     ),
     Argument(
         "aggregate_limit",

@@ -47,6 +47,13 @@ def severity(given: Any, name: str) -> Severity:
     return _severity(given, name)
 
 
+def whole_severity(given: Any, name: str) -> Severity:
+    """A severity for a result in which every loss counts, however small."""
+    found = severity(given, name)
+    found.require_complete(name=name)
+    return found
+
+
 def frequency(given: Any, name: str) -> Frequency:
     """Distribution text, or a number: the Poisson mean."""
     if type(given) is float and 0 <= given < math.inf:

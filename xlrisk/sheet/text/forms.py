@@ -179,6 +179,7 @@ _LOSS_FORMS = (
     Form("Mixture", d.Mixture, components=SEVERITIES, weights=NUMBERS, optional=1),
     Form("Splice", d.Splice, body=SEVERITY, tail=SEVERITY, threshold=NUMBER, tail_prob=NUMBER, optional=1),
     Form("Truncated", d.Truncated, severity=SEVERITY, lower=NUMBER, upper=LIMIT, optional=2),
+    Form("Above", d.Above, severity=SEVERITY, lower=NUMBER),
     Form("Scaled", d.Scaled, severity=SEVERITY, factor=NUMBER),
     Form("Layer", d.Layer, severity=SEVERITY, limit=LIMIT, attachment=NUMBER, optional=1),
     Form("Ceded", d.Ceded, 1, None, **_UNDER_LAYERS),

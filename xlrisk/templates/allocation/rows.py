@@ -14,6 +14,7 @@ from xlrisk.templates.kit import (
     decimals,
 )
 from xlrisk.templates.kit.loss_model import FIGURES_NOTE, size_fields, size_of
+from xlrisk.templates.kit.plausibility import as_whole
 from xlrisk.templates.kit.styles import HELD_TEXT
 
 ROOM = 50
@@ -91,7 +92,10 @@ def add_rows(book: Book) -> None:
             "=IF(listing_used,INDEX(rated_counts,[#]),INDEX(portfolio_counts,[#]))",
         ),
         Field(
-            "priced_severities", "Severity", HELD_TEXT, f"=IF(listing_used,sizes_text,{size_of('portfolio')})"
+            "priced_severities",
+            "Severity",
+            HELD_TEXT,
+            f"=IF(listing_used,sizes_text,{as_whole(size_of('portfolio'))})",
         ),
         Field("own_retentions", "Retention", MONEY, f'=IF(ISNUMBER({own}),{own},"")'),
         Field(

@@ -23,7 +23,7 @@ from xlrisk.templates.kit import (
 )
 from xlrisk.templates.kit.account import percentage
 from xlrisk.templates.kit.loss_model import size_of
-from xlrisk.templates.kit.plausibility import check_scale, check_threshold, sentence, threshold_of
+from xlrisk.templates.kit.plausibility import as_whole, check_scale, check_threshold, sentence, threshold_of
 from xlrisk.templates.kit.styles import HELD_TEXT
 
 STEPS = (
@@ -146,7 +146,7 @@ def _rows(book: Book) -> None:
             "prior_severities",
             "Severity",
             HELD_TEXT,
-            f"=IF({old}>0,{size_of('old', old)},INDEX(priced_severities,{now}))",
+            f"=IF({old}>0,{as_whole(size_of('old', old))},INDEX(priced_severities,{now}))",
         ),
         Field(None, "Bill", CENTS, "=INDEX(last_bills,[#])"),
         Field(

@@ -13,7 +13,7 @@ from xlrisk.templates.kit.experience_checks import add_experience_checks
 from xlrisk.templates.kit.listed_sizes import add_splice
 from xlrisk.templates.kit.listing import add_listing, as_text
 from xlrisk.templates.kit.observed_years import Basis, add_observed_years, add_period_inputs, by_year
-from xlrisk.templates.kit.plausibility import NONE_SMALLER, amount, sentence, threshold_of
+from xlrisk.templates.kit.plausibility import NONE_SMALLER, amount, as_whole, sentence, threshold_of
 from xlrisk.templates.kit.rules import FREQUENCY, NON_NEGATIVE, POSITIVE, SEVERITY, Rule, number, one_of
 from xlrisk.templates.kit.styles import COUNT, DISTRIBUTION, HELD_TEXT, MONEY, TEXT, decimals
 from xlrisk.templates.kit.tables import Field
@@ -216,7 +216,7 @@ def _fit(book: Book) -> None:
         f"{{=IF(ISNUMBER(common_limit),common_limit,{highest})}}",
         MONEY,
     )
-    fit = "FIT_SEVERITY(indexed_losses,fit_family,complete_from,indexed_limits)"
+    fit = 'FIT_SEVERITY(indexed_losses,fit_family,complete_from,indexed_limits,,"none")'
     workings.value(
         "listed_sizes",
         "Size of a loss",
@@ -269,7 +269,7 @@ def _chosen_sizes(book: Book, text_name: str, instead: tuple[str, str] | None) -
     workings.value(
         "given_sizes",
         "Size of a loss",
-        f"=IF(listing_used,listed_sizes,IF(figures_used,{figures},{text_name}))",
+        f"=IF(listing_used,listed_sizes,IF(figures_used,{figures},{as_whole(text_name)}))",
         HELD_TEXT,
         mend="family",
     )

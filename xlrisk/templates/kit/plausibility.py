@@ -61,6 +61,11 @@ def threshold_of(severity: str) -> str:
     return f"IF(OR({NONE_SMALLER},SEV_CDF({least},{severity})=1),0,{least})"
 
 
+def as_whole(severity: str) -> str:
+    """A fit's text without its own refusals, for a book that has `check_threshold` and its override."""
+    return f'SUBSTITUTE({severity},"Above(","Truncated(")'
+
+
 def check_threshold(book: Book, label: str, condition: str, words: str, mend: str, row: str = "") -> None:
     """Red unless `condition` holds, or the user has said that no loss lies below the threshold."""
     remedy = f' If no loss is ever smaller, set "{_SMALLER}" to "{_NEVER}" on Inputs.'

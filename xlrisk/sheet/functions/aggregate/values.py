@@ -90,7 +90,7 @@ def agg_stoploss(priority: Floats, year: Aggregate, limit: Floats = NO_LIMIT) ->
         raise InfiniteError(
             f"its mean is infinite, and so is an unlimited premium; {CAP_THE_LOSSES}", "severity"
         )
-    if np.any(priority):
+    if np.any(priority) or np.isfinite(limit).any():
         year.require_complete(StopLoss(float(np.max(priority))))
     return premium
 

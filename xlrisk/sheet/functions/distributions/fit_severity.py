@@ -110,16 +110,27 @@ def _fitted(
 _FITTED = Group(_fitted, LOSSES, FAMILY, THRESHOLD, LIMIT, BREAKS)
 
 
-@worksheet_function(CATEGORY, _FITTED, example=(_INVENTED, "Pareto", 100))
-def fit_severity(fitted: tuple[observations.Observations, fitting.SeverityFit]) -> str:
+@worksheet_function(
+    CATEGORY,
+    _FITTED,
+    Argument(
+        "smaller_losses",
+        readers.choice("possible", "none"),
+        "possible (default): what needs the losses below the threshold is then refused. none: no loss is smaller.",
+    ),
+    example=(_INVENTED, "Pareto", 100),
+)
+def fit_severity(
+    fitted: tuple[observations.Observations, fitting.SeverityFit], smaller_losses: str = "possible"
+) -> str:
     """The maximum likelihood severity, as text. It is the distribution of the losses above the lowest
-    threshold, whatever the family, so it goes with their observed count.
+    threshold, whatever the family, so it goes with their observed count. Its text, Above(...), says so.
 
     Losses equal to the threshold count if the listing starts there. If some losses lie below one common
     threshold, only those that exceed it are used. A fit that runs off to a boundary is an error that says so.
     Beta and MBBEFD take each loss as a fraction of its sum insured.
     """
-    return to_text(fitted[1].severity)
+    return to_text(fitted[1].severity if smaller_losses == "none" else fitted[1].for_pricing)
 
 
 @worksheet_function(CATEGORY, _FITTED, example=(_INVENTED, "GPD", 100))
@@ -134,7 +145,7 @@ def fit_report(fitted: tuple[observations.Observations, fitting.SeverityFit]) ->
     distances = diagnostics.distances(observed, fit.severity)
     test = diagnostics.chi_square(observed, fit.severity, fit.parameter_count) if observed.grouped else None
     rows = {
-        "severity": to_text(fit.severity),
+        "severity": to_text(fit.for_pricing),
         "status": fit.status,
         "losses used": observed.count,
         "losses censored": observed.censored.count,
@@ -183,7 +194,7 @@ def fit_rank(
     fits, failures = fitting.rank_families(observed, families, breaks)
     best = min((fit.aic for fit in fits.values()), default=0.0)
     fitted: dict[str, list[Any]] = {
-        "severity": [to_text(fit.severity) for fit in fits.values()],
+        "severity": [to_text(fit.for_pricing) for fit in fits.values()],
         "AIC": [fit.aic for fit in fits.values()],
         "AIC above best": [round(fit.aic - best, 6) for fit in fits.values()],
         "BIC": [fit.bic for fit in fits.values()],

@@ -74,6 +74,7 @@ def pool_limits(business: list[Record], expected: float, ratio: float = 10.0) ->
         member_expecting(name, own, expected, ratio)
         for name, own in paced(list(zip(names, classes, strict=True)), "business")
     ]
+    _require_complete(pool, classes)
     return {
         "member": names,
         "lower": [member.lower for member in pool],
@@ -182,9 +183,15 @@ def _first_run(names: list[str], run: simulation.Simulation) -> dict[str, Any]:
 def _pool(members: list[Record], business: list[Record]) -> list[tuple[Member, list[ClaimClass]]]:
     pool = members_of(members)
     names = [member.name for member in pool]
-    return list(
-        zip(pool, _classes(business, places(business, "member", names, "members"), names), strict=True)
-    )
+    classes = _classes(business, places(business, "member", names, "members"), names)
+    _require_complete(pool, classes)
+    return list(zip(pool, classes, strict=True))
+
+
+def _require_complete(pool: list[Member], classes: list[list[ClaimClass]]) -> None:
+    for member, own in zip(pool, classes, strict=True):
+        for part in own:
+            part.severity.require_complete(member.lower, f"severity of {member.name}")
 
 
 def _classes(business: list[Record], owners: Codes, names: list[str]) -> list[list[ClaimClass]]:

@@ -53,6 +53,8 @@ def on_basis(curve: Severity | Points, liability: bool) -> Curve:
     if not liability and curve.upper > 1:
         rule = "it must be a loss as a fraction of the sum insured, at most 1; or choose the liability basis"
         raise DomainError(rule, "curve")
+    if not liability:
+        curve.require_complete(name="curve")
     return curve
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from xlrisk.aggregate import Aggregate
 from xlrisk.arrays import Floats
+from xlrisk.contracts import StopLoss
 from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing.rating.annual_totals import METHODS, TRENDS, as_if_totals
 from xlrisk.pricing.treaty import stop_loss
@@ -139,6 +140,7 @@ def stoploss_modified(multiple: float, year: Aggregate) -> Report:
     K depends on k alone. The modified standard deviation σ′ makes the premium exact, and is the ordinary
     one for a normal aggregate loss.
     """
+    year.require_complete(StopLoss(0.0))
     cover = stop_loss.cover_for(year, multiple)
     moments = {"factor K": cover.factor, "mean": year.mean, "sd": or_word(year.sd, "infinite")}
     return report(_cover_rows(cover) | moments)

@@ -36,7 +36,7 @@ _HEADINGS = (
 @worksheet_function(
     CATEGORY,
     Argument("frequency", distribution_readers.frequency, "The members who claim in a year, lasers aside."),
-    Argument("severity", distribution_readers.severity, "One such member's claims for the whole year."),
+    Argument("severity", distribution_readers.whole_severity, "One such member's claims for the whole year."),
     Argument("deductible", readers.number, "The specific deductible, for each member and year."),
     Argument("corridor", readers.number, "The aggregate attachment over the expected claims: 1.25 for 125%."),
     Argument("specific_limit", readers.limit, "The most paid for one member. Unlimited if omitted."),

@@ -44,6 +44,7 @@ def stoploss_compare(priority: float, year: Aggregate, limit: float = math.inf) 
     """
     checks.non_negative("priority", priority)
     checks.limit("limit", limit)
+    year.require_complete(StopLoss(priority, limit))
     exact = float(year.stop_loss(priority, limit))
     if math.isinf(exact):
         raise InfiniteError("the mean loss is infinite, so the cover must have one", "limit")
