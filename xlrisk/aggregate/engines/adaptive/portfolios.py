@@ -154,9 +154,9 @@ class PortfolioTotal(AdaptiveEngine):
         return np.where(among > SLACK, total.quantile(np.where(among > SLACK, among, 0.0)), self.lower)
 
     def _probability(self, amount: ArrayLike, above: bool, used: Readings | None = None) -> Floats:
-        if above and used is None and lone_number(amount) > 0 and (layer := self._single_layer):
-            if (chance := layer.exhaustion(lone_number(amount))) is not None:
-                return floats(chance)
+        layer = self._single_layer if above and used is None and lone_number(amount) > 0 else None
+        if layer and (chance := layer.exhaustion(lone_number(amount))) is not None:
+            return floats(chance)
         if self._years_with_losses is None:
             return super()._probability(amount, above, used)
         share, total = self._years_with_losses
@@ -172,8 +172,9 @@ class PortfolioTotal(AdaptiveEngine):
                 width, start, shape = flattened(limit, attachment)
                 if (premiums := layer.premiums(start, start + width)) is not None:
                     return premiums.reshape(shape)
-        if order == 2 and isinstance(limit, float) and isinstance(attachment, float) and self._single_layer:
-            if (moment := self._single_layer.second_moment(attachment, attachment + limit)) is not None:
+        if order == 2 and isinstance(limit, float) and isinstance(attachment, float):
+            layer = self._single_layer
+            if layer and (moment := layer.second_moment(attachment, attachment + limit)) is not None:
                 return floats(moment)
         if self._years_with_losses is None:
             return super()._layer(limit, attachment, order, allowed)
