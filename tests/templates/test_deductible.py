@@ -230,4 +230,4 @@ def test_the_text_of_a_fit_is_left_to_the_books_own_check():
         "deductible", ["Mack"], own_severity="Above(Pareto(2; 1000); 1000)", deductible=2000, **terms
     )
     assert results["master_check"] == ALL_PASS
-    assert results["net_premium"] == pytest.approx(250)
+    assert results["quoted_premium"] == pytest.approx(250)
