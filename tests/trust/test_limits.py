@@ -163,7 +163,8 @@ def test_only_the_latest_long_listing_is_kept():
 
 def test_a_total_with_thousands_of_atoms_is_not_read_at_countless_amounts():
     loss = "Mixture([Fixed(1); Pareto(1.5; 1e6)]; [0.999; 0.001])"
-    assert_refused(CATALOGUE["RUIN_PROBABILITY"](1, 12000, "Logarithmic(0.99)", loss, 6), "too long")
+    mixed = f"MixedTotal([Compound(Logarithmic(0.99); {loss}); Compound(1; Fixed(1))])"
+    assert_refused(CATALOGUE["RUIN_PROBABILITY"](1, 12000, mixed, None, 6), "too long")
 
 
 def test_a_long_workbook_of_losses_is_refused_before_it_is_read(tmp_path, monkeypatch):

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, signal, stats
 
 import udfs
 from tests.by_hand import Slip, assert_within_error, cells, drawn_years
@@ -109,3 +109,36 @@ def test_a_total_that_passes_the_capital_by_a_hair_is_ruin(capital, total):
     for year in (1, 2, 3):
         alive = np.convolve(alive, stats.poisson.pmf(range(9), 0.8))[: int(capital // 1000) + year + 1]
     assert udfs.RUIN_PROBABILITY(capital, 1000, total, None, 3) == pytest.approx(1 - alive.sum())
+
+
+def carried_on_whole_numbers(count, amounts, capital, premium, years):
+    """Returns the ruin probability from a plain recursion, for a Poisson count of equally likely whole amounts."""
+    size = 2**19
+    of_loss = np.bincount(amounts, minlength=size) / amounts.size
+    year, alive = np.fft.irfft(np.exp(count * (np.fft.rfft(of_loss) - 1))), np.ones(1)
+    for barrier in capital + premium * np.arange(1, years + 1):
+        alive = signal.fftconvolve(alive, year[: barrier + 1])[: barrier + 1]
+    return 1 - alive.sum()
+
+
+@pytest.mark.parametrize(("losses", "cap"), [(12, None), (300, None), (300, 20_000)])
+def test_few_losses_from_a_listing_hold_to_its_resolution(losses, cap):
+    """With the cap, sums of capped losses lie exactly at the barriers."""
+    cents = np.rint(np.random.default_rng(1).lognormal(9.5, 0.6, losses)).astype(int).clip(0, cap)
+    found = udfs.RUIN_PROBABILITY(200, 100, 0.5, (cents[:, None] / 100).tolist(), 6)
+    least, most = (carried_on_whole_numbers(0.5, cents, 20_000 + off, 10_000, 6) for off in (16, -16))
+    assert least <= found <= most
+    assert found == pytest.approx(carried_on_whole_numbers(0.5, cents, 20_000, 10_000, 6), rel=1e-3)
+
+
+@pytest.mark.parametrize("capital", [100, 99.99, 100.01, 137])
+def test_a_capped_loss_at_or_beside_the_barrier_by_an_integral(capital):
+    """One loss a year, capped at 150, and a premium of 100: two capped losses leave the capital less 100."""
+    loss, barrier = stats.expon(scale=80), capital + 200
+
+    def second(first):
+        return loss.sf(barrier - first) * (barrier - first < 150)
+
+    below = integrate.quad(lambda x: loss.pdf(x) * second(x), min(barrier - 150, 150), 150, epsabs=0)[0]
+    found = udfs.RUIN_PROBABILITY(capital, 100, "Binomial(1; 1)", "Layer(Exponential(80); 150)", 2)
+    assert found == pytest.approx(below + loss.sf(150) * second(150), rel=1e-6, abs=2e-12)

@@ -11,8 +11,8 @@ from xlrisk.aggregate import Aggregate
 from xlrisk.arrays import Floats
 from xlrisk.distributions.loss import LossDistribution
 from xlrisk.errors import AccuracyError, DomainError, InfiniteError
+from xlrisk.pricing.capital.any_year_end_ruin import any_year_end_ruin
 from xlrisk.pricing.capital.ruin import lundberg_exponent
-from xlrisk.pricing.capital.year_end_ruin import any_year_end_ruin
 
 METHODS = ("cramer", "variance")
 

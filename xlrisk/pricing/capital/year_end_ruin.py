@@ -1,12 +1,15 @@
 """Ruin at the end of one of the first few years, whose totals are independent and alike.
 
-The losses to date of the years without ruin are carried forward on a grid that keeps the mean. A grid smears
-an atom, and a surplus of exactly 0 is not ruin. So each barrier is raised by the few cells that hold the smear,
-or lowered if the atom lies just above it. The results of five grids are extrapolated to a span of 0.
+The losses to date of the years without ruin are carried forward on ever finer grids, and the results are
+extrapolated to a span of 0. Coarse grids do where the losses to date are smooth at each barrier.
+
+A grid smears an atom, and a surplus of exactly 0 is not ruin. So where one may lie at a barrier the grids are fine,
+and each barrier is raised by the few cells that hold the smear, or lowered if the atom lies just above it.
 """
 
 import math
-from itertools import pairwise
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +17,28 @@ from scipy import fft
 
 from xlrisk import checks, limits, work, workings
 from xlrisk.aggregate import Aggregate
-from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, common_span
-from xlrisk.arrays import Floats, floats
-from xlrisk.distributions import LossDistribution, Severity
-from xlrisk.numerics import ABSOLUTE, RELATIVE, not_reached
+from xlrisk.aggregate.engines.adaptive.grid import MARGIN
+from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal
+from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT
+from xlrisk.arrays import Floats
+from xlrisk.numerics import (
+    ABSOLUTE,
+    RELATIVE,
+    RESOLUTION,
+    STEPPED_AIM,
+    doublings,
+    error_of,
+    extrapolate,
+    not_reached,
+)
 
-_CELLS = 2**17
+_FEWEST_CELLS, _CELLS = 2**9, 2**17
 _STEPS = (16, 8, 4, 2, 1)
+_SHARP, _SMOOTH = 1, 3
+"""A barrier takes its toll over so many cells. With three, its place within a cell does not upset the extrapolation."""
+_AROUND = 4  # So many cells on either side of a barrier show how rough the tail is there.
+_CUBIC_SMEAR = 6  # A cubic grid keeps the sum of a few atoms within so many cells.
+_FEW_ATOMS = 3  # The sums of more amounts soon lie closer together than the grids' points.
 
 
 def year_end_ruin(capital: float, premium: float, total: Aggregate, years: int) -> float:
@@ -31,27 +49,96 @@ def year_end_ruin(capital: float, premium: float, total: Aggregate, years: int) 
     first = float(total.tail(barriers[0]))
     if years == 1 or total.upper <= premium:
         return first
+    found = _where_smooth(total.engine, barriers, first) if isinstance(total.engine, PortfolioTotal) else None
+    later, error = found or _beside_atoms(total, barriers, first)
+    workings.note_estimate(first + later, [error])
+    return min(first + max(later, 0.0), 1.0)
+
+
+class _Carried(NamedTuple):
+    ruin: float
+    """It is that of the years after the first."""
+    roughness: float
+    """It is about the probability of the atoms that the barriers cut through, and is all but 0 for a smooth tail."""
+    elasticity: float
+    """It is the probability that the barriers pass over as they rise, for each share of themselves."""
+
+
+def _where_smooth(year: PortfolioTotal, barriers: Floats, first: float) -> tuple[float, float] | None:
+    """Returns ruin after the first year and its error, or None if an atom or a kink lies too near a barrier.
+
+    The grids are of the losses themselves. A listing's countless steps are smooth to their resolution.
+    """
+
+    def carried(span: float, places: Floats, width: int = _SMOOTH) -> _Carried:
+        tails, zero = year.on_cubic_grid(span, math.ceil(places[-1]) + 2 * _AROUND + MARGIN)
+        return _carried(tails, zero, places, width)
+
+    if (lattice := year.lattice) and barriers[-1] <= lattice * _CELLS / 2:
+        return carried(lattice, np.floor(barriers * (1 + SAME_AMOUNT) / lattice) + 0.5, _SHARP).ruin, 0.0
+    has_fine_steps = year.atom_span < barriers[-1] / 1024 and any(
+        loss.atoms[0].size > _FEW_ATOMS for _, loss in year.portfolios
+    )
+    aim = STEPPED_AIM * has_fine_steps
+    if lattice and has_fine_steps:
+        # Between the steps of a lattice too fine for the grid, a smooth curve is right at the middle.
+        barriers = (np.floor(barriers * (1 + SAME_AMOUNT) / lattice) + 0.5) * lattice
+    coarsest = year.coarsest_span(barriers[0], aim * barriers[-1])
+    ruins = []
+    for cells in doublings(_FEWEST_CELLS, _CELLS / 2):
+        span = barriers[-1] / cells
+        if span > 8 * coarsest and not has_fine_steps:
+            continue
+        ruins.append((found := carried(span, barriers / span)).ruin)
+        if len(ruins) > 3:
+            estimate = extrapolate(ruins)
+            error = float(error_of(estimate)) + found.roughness
+            if error <= _allowed(first + estimate[0], barriers) + aim * found.elasticity / 4:
+                return float(estimate[0]), error
+    if not has_fine_steps:
+        return None
+    if error <= RESOLUTION / 2 * found.elasticity:
+        return float(estimate[0]), error
+    # A barrier lies at a heavy atom. One that is raised clear of it is still within the resolution.
     span = barriers[-1] / _CELLS
-    points = np.arange(_CELLS + _STEPS[0] * (years + 4) + 1) * span
-    above = total.layer_moment(points[-1] - points, points) / span
-    year = np.arange(1, years + 1)
+    return carried(span, barriers / span + _CUBIC_SMEAR, _SHARP).ruin, error
+
+
+def _beside_atoms(total: Aggregate, barriers: Floats, first: float) -> tuple[float, float]:
+    """Returns ruin after the first year and its error, from barriers that are moved clear of an atom's smear."""
+    span, on_grids = _fine_grids(total, barriers)
+    year = np.arange(1, barriers.size + 1)
     smear = np.minimum(year, 3 * np.sqrt(year)) + 1
     smear[_atom_just_above(barriers, total.engine.atom_span, 2 * _STEPS[0] * span * smear)] *= -1
-    results = np.array(
-        [
-            _after_the_first(-np.diff(above[::step]) / step, barriers / (span * step) + smear)
-            for step in _STEPS
-        ]
-    )
-    error = math.inf
+    found = [_carried(*on_grids(step), barriers / (span * step) + smear, _SHARP) for step in _STEPS]
+    results, error = np.array([one.ruin for one in found]), math.inf
     for order in range(1, len(_STEPS)):
         change = np.diff(results) / (2**order - 1)
         results, error = results[1:] + change, abs(change[-1])
-    ruin = first + float(results[0])
-    if not error <= max(RELATIVE * ruin / 4, years * ABSOLUTE):
-        raise not_reached("the ruin probability")
-    workings.note_estimate(ruin, [error])
-    return min(max(ruin, first), 1.0)
+    if error <= _allowed(first + results[0], barriers):
+        return float(results[0]), error
+    # A listing's steps follow no rule, so the finest grid stands if it is within their resolution of the next.
+    error = abs(found[-1].ruin - found[-2].ruin)
+    if error <= total.engine.accuracy(barriers[-1]).resolution * found[0].elasticity:
+        return found[-1].ruin, error
+    raise not_reached("the ruin probability")
+
+
+def _fine_grids(total: Aggregate, barriers: Floats) -> tuple[float, Callable[[int], tuple[Floats, int]]]:
+    """Returns the finest span, and a year's tails on a multiple of it with the index of 0."""
+    span, year = barriers[-1] / _CELLS, total.engine
+    beyond = barriers.size + 2 * _AROUND + MARGIN
+    if isinstance(year, PortfolioTotal) and year.span_of_kinks > _STEPS[0] * span:
+        # Each atom of a loss then lies on a point of every grid, so their sums are not smeared.
+        span = year.span_of_kinks / (_STEPS[0] * round(year.span_of_kinks / (_STEPS[0] * span)))
+        return span, lambda step: year.on_cubic_grid(span * step, int(barriers[-1] / (span * step)) + beyond)
+    points = np.arange(_CELLS + _STEPS[0] * beyond + 1) * span
+    above = total.layer_moment(points[-1] - points, points) / span
+    return span, lambda step: (-np.diff(above[::step]) / step, 0)
+
+
+def _allowed(ruin: float, barriers: Floats) -> float:
+    return max(RELATIVE * ruin / 4, barriers.size * ABSOLUTE)
 
 
 def _atom_just_above(barriers: Floats, atom_span: float, reach: Floats) -> NDArray[np.bool_]:
@@ -62,116 +149,32 @@ def _atom_just_above(barriers: Floats, atom_span: float, reach: Floats) -> NDArr
     return (atom_span - below < reach) & (below > reach)
 
 
-def _after_the_first(of_year: Floats, barriers: Floats) -> float:
-    """`of_year` is a year's tail, averaged over each cell. The barriers are in cells."""
-    cells = np.arange(of_year.size)
-    size = fft.next_fast_len(2 * cells.size, real=True)
-    transform = fft.rfft(of_year, size)
-    ruin, surviving = 0.0, -np.diff(of_year, prepend=1.0)
-    for before, barrier in pairwise(barriers):
-        work.add(2 * work.TRANSFORM * size)
-        surviving *= np.clip(before + 0.5 - cells, 0, 1)
-        already_above = np.append(surviving[:0:-1].cumsum()[::-1], 0.0)
-        tails = already_above + fft.irfft(fft.rfft(surviving, size) * transform, size)[: cells.size]
-        ruin += float(np.interp(barrier - 0.5, cells, tails))
-        surviving = -np.diff(tails, prepend=surviving.sum())
-    return ruin
+def _carried(of_year: Floats, zero: int, barriers: Floats, width: int) -> _Carried:
+    """`of_year` has a year's tails, with that at 0 in the place `zero`. The barriers are in cells."""
+    size = fft.next_fast_len(2 * of_year.size, real=True)
+    transform, tails, alive = fft.rfft(of_year, size), of_year, 1.0
+    ruin = roughness = elasticity = 0.0
+    for year, barrier in enumerate(barriers):
+        start = max(math.floor(barrier) + zero - _AROUND, 0)
+        near = tails[start : start + 2 * _AROUND + 1]
+        kept = _kept(barrier + zero - np.arange(start, start + near.size + 1), width)
+        ruined = float(near @ -np.diff(kept)) + alive * (1 - kept[0])
+        ruin += ruined * bool(year)
+        roughness += float(np.abs(np.diff(near, 6)).sum()) / 16
+        elasticity += float(near[0] - near[-1]) / (near.size - 1) * barrier
+        if year + 1 < barriers.size:
+            work.add(4 * work.TRANSFORM * size)
+            surviving = -np.diff(tails[: start + near.size], prepend=alive)
+            surviving[start:] *= kept[:-1]
+            alive = float(surviving.sum())
+            tails = fft.irfft(fft.rfft(surviving, size) * transform, size)[zero : zero + of_year.size]
+            # The product leaves out the totals that were above a point before the year's lowest amount was added.
+            already_above = surviving[:zero:-1].cumsum()[::-1]
+            tails[: already_above.size] += already_above
+    return _Carried(ruin, roughness, elasticity)
 
 
-_SPITZER_CELLS = 2**18
-_DECAY_LENGTHS = 40
-"""So many times 1 / R away, the tilted coefficients are negligible."""
-_AGREEMENT = 1e-3
-_NEAR_BOUND = 0.2
-"""The ruin probability is usually more than this share of Lundberg's bound."""
-_COARSER = 16
-_NEGLIGIBLE = 1e-16
-
-
-def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, coefficient: float) -> float:
-    """It holds to three digits, or to 1e-11. `coefficient` is the adjustment coefficient R."""
-    bound = math.exp(-coefficient * capital)
-    if bound < ABSOLUTE:
-        return 0.0
-    reach = capital + _DECAY_LENGTHS / coefficient
-    wanted = 4 * (reach + premium) / _SPITZER_CELLS
-    span, is_aligned = _span(total, premium, wanted)
-    # A larger total than the last point ruins from any surplus that still has a chance of ruin.
-    top = min(total.upper, premium + capital + _DECAY_LENGTHS / coefficient / 2)
-    if isinstance(total, Severity):
-        top = _last_that_matters(total, premium, coefficient, top)
-
-    def premiums(points: Floats, is_near_bound: bool) -> Floats:
-        """Errors that fall as exp(−R x) move the result by a share of the bound, so near that they may be larger."""
-        if not (is_near_bound and isinstance(total, Aggregate)):
-            return total.layer_moment(points[-1] - points, points)
-        # The first limits what they do by way of R, and the second what one does at a barrier.
-        by_coefficient = (premium - total.mean) / ((coefficient * capital + 1) * (coefficient * top + 1))
-        allowed = _AGREEMENT / 10 * min(by_coefficient, _NEAR_BOUND * points[1] / 2)
-        falling = np.maximum(allowed * np.exp(-coefficient * points), ABSOLUTE * total.mean)
-        return total.engine.precise_stop_loss(points, falling)
-
-    def on_grids(coarsest: float, count: int, is_near_bound: bool) -> Floats:
-        """Each grid has half the span of the one before."""
-        finest = coarsest / 2 ** (count - 1)
-        points = np.arange((math.ceil(top / coarsest) + 1) * 2 ** (count - 1) + 1) * finest
-        # A thin layer is exact only to an absolute tolerance, and is dear, so wide ones are differenced.
-        tails = -np.diff(premiums(points, is_near_bound)) / finest
-        results = []
-        for merged in 2 ** np.arange(count)[::-1]:
-            step = merged * finest
-            size = fft.next_fast_len(math.ceil(2 * (reach + premium) / step), real=True)
-            masses = -np.diff(tails.reshape(-1, merged).mean(axis=1), prepend=1.0, append=0.0)
-            ruin = _ruin_at_points(masses, round(premium / step), coefficient * step / 2, size)
-            place = math.floor(capital / step * (1 + SAME_AMOUNT)) if is_aligned else capital / step - 0.5
-            results.append(np.interp(place, np.arange(ruin.size), ruin))
-        return floats(results)
-
-    workings.note("refined", "ruin at any year end, from grids that agree to three digits")
-    trials = [(span, 2, _AGREEMENT, ABSOLUTE)]
-    if not is_aligned and premium > _COARSER * wanted:
-        # Coarse grids could agree by chance, so more of them must, and more closely.
-        # An aggregate's tails carry rounding, which finer grids would only magnify.
-        rounding = ABSOLUTE if isinstance(total, Aggregate) else 0.0
-        trials.insert(0, (premium / math.ceil(premium / (_COARSER * wanted)), 3, _AGREEMENT / 5, rounding))
-    is_near_bound = True
-    for coarsest, count, agreement, least in trials:
-        results = on_grids(coarsest, count, is_near_bound)
-        if is_near_bound and not (is_near_bound := results[-1] >= _NEAR_BOUND * bound):
-            results = on_grids(coarsest, count, False)
-        if np.ptp(results) <= agreement * results[-1] + least:
-            return min(float(f"{results[-1]:.3g}"), bound) if results[-1] > ABSOLUTE else 0.0
-    raise not_reached("the ruin probability")
-
-
-def _last_that_matters(total: Severity, premium: float, coefficient: float, top: float) -> float:
-    """Returns an amount up to `top` above which the totals add a negligible part to E exp(R (S − premium)).
-
-    Layers far out in a light tail each need a quadrature, which would be nearly all of the work.
-    """
-    points = np.linspace(premium, top, 257)
-    parts = total.sf(points[:-1]) * np.exp(coefficient * (points[1:] - premium))
-    return float(points[max(int(np.sum(parts[::-1].cumsum() > _NEGLIGIBLE)), 1)])
-
-
-def _span(total: LossDistribution, premium: float, wanted: float) -> tuple[float, bool]:
-    """It divides the premium and, if it can, every atom: a grid would smear one across the barrier."""
-    atoms = [total.engine.atom_span] if isinstance(total, Aggregate) else []
-    marks = floats(total.atoms[0] if isinstance(total, Severity) else atoms)
-    shared = common_span(np.append(premium, marks[marks > 0])) if marks.any() else 0.0
-    whole = shared if shared >= wanted / 4 else premium
-    if whole < wanted / 4:
-        raise not_reached("the ruin probability")
-    return whole / math.ceil(whole / wanted), shared >= wanted / 4
-
-
-def _ruin_at_points(masses: Floats, premium: int, tilt: float, size: int) -> Floats:
-    """Returns P(M > k) for k from 0. The premium and the tilt are in cells."""
-    steps, rising = np.arange(masses.size) - premium, np.arange(size // 2)
-    work.add(4 * work.TRANSFORM * size)
-    of_year = fft.rfft(np.bincount(steps % size, masses * np.exp(tilt * steps), size))
-    ladder = fft.irfft(-np.log(1 - of_year), size)[: size // 2]
-    ladder[0] = 0.0
-    untilt = np.exp(-tilt * rising)
-    greatest = fft.irfft(np.exp(fft.rfft(ladder, size) - ladder @ untilt), size)[: size // 2] * untilt
-    return greatest[:0:-1].cumsum()[::-1]
+def _kept(room: Floats, width: int) -> Floats:
+    """Returns the share that survives of a point so many cells below a barrier. It is the integral of a B-spline."""
+    ramps = np.maximum(np.minimum(room + width / 2, width)[:, None] - np.arange(width), 0) ** width
+    return ramps @ [(-1) ** k * math.comb(width, k) / math.factorial(width) for k in range(width)]

@@ -6,6 +6,7 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
+from xlrisk import work
 from xlrisk.aggregate.engines.adaptive.grid import Grid
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT
 from xlrisk.arrays import Floats
@@ -13,6 +14,7 @@ from xlrisk.numerics import ROUNDING, extrapolate
 
 _CLOSE_CELLS = 1  # Further past a kink, the grids differ by enough to show their own error.
 _STENCIL = 6  # The curve's error is then of a higher order than the two that extrapolation removes.
+_STEPS_TO_READ = 3 * _STENCIL  # Each cell of a stencil is fetched, weighted and added.
 _CELLS = np.arange(_STENCIL)[:, None]
 _POWERS = np.arange(_STENCIL + 1)
 # From the means over six cells to the polynomial, about the middle, whose increments they are.
@@ -86,6 +88,7 @@ class Curves:
             cell = np.minimum(cell, self._last)
             within = cell % self._piece
             first = cell - within + np.minimum(np.maximum(within - 2, 0), self._piece - _STENCIL)
+        work.add(_STEPS_TO_READ * first.size)
         powers = np.empty((_STENCIL + 1, first.size))
         powers[0], powers[1:] = 1.0, (position - (first + (self._origin + 3))).ravel()
         np.multiply.accumulate(powers, out=powers)

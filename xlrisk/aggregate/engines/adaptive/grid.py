@@ -31,7 +31,7 @@ TILT = 20.0
 STEEP_TILT = 30.0
 """This is for a window below the bulk of the distribution, where almost all the probability wraps around."""
 
-_MARGIN = 16  # Negative weights spill a few cells over each end, and a stencil reads three more.
+MARGIN = 16  # Negative weights spill a few cells over each end, and a stencil reads three more.
 _LARGEST_USUAL = 2**13  # The points of larger grids take too much memory to keep for good.
 _NEAR_CELLS = 2048  # Up to so many cells, six points in each cost less than finding those that need them.
 
@@ -52,7 +52,7 @@ class Grid(NamedTuple):
 
     @property
     def margin(self) -> int:
-        return _MARGIN if self.cubic else 0
+        return MARGIN if self.cubic else 0
 
     @property
     def size(self) -> int:
@@ -90,8 +90,8 @@ class Grid(NamedTuple):
         if not self.cubic:
             return np.fft.rfft(tilted, self.size)
         wrapped = np.zeros((*tails.shape[:-1], self.size))
-        wrapped[..., : self.cells + _MARGIN] = tilted[..., _MARGIN:]
-        wrapped[..., -_MARGIN:] = tilted[..., :_MARGIN]
+        wrapped[..., : self.cells + MARGIN] = tilted[..., MARGIN:]
+        wrapped[..., -MARGIN:] = tilted[..., :MARGIN]
         return np.fft.rfft(wrapped)
 
     def invert(self, transform: Complexes) -> Floats:
@@ -99,7 +99,7 @@ class Grid(NamedTuple):
         work.add(work.TRANSFORM * wrapped.size)
         tilted = wrapped[..., : self.cells + self.margin]
         if self.cubic:
-            tilted = np.concatenate([wrapped[..., -_MARGIN:], tilted], axis=-1)
+            tilted = np.concatenate([wrapped[..., -MARGIN:], tilted], axis=-1)
         return tilted / self._damping
 
     def tail_transform(self, log_transform: Complexes | float) -> Complexes:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from xlrisk import limits
 from xlrisk.aggregate.engines.adaptive import structure
 from xlrisk.aggregate.engines.adaptive.discrete import gathered, lattice_total, listed_total
-from xlrisk.aggregate.engines.adaptive.grid import Grid
+from xlrisk.aggregate.engines.adaptive.grid import Grid, severity_tails
 from xlrisk.aggregate.engines.adaptive.refinement import AdaptiveEngine, Readings
 from xlrisk.aggregate.engines.adaptive.single_layer import SingleLayer
 from xlrisk.aggregate.engines.adaptive.spectrum import Spectrum
@@ -110,6 +110,30 @@ class PortfolioTotal(AdaptiveEngine):
     def atom_span(self) -> float:
         return self._structure.atom_span if self.portfolios else 0.0
 
+    @property
+    def lattice(self) -> float:
+        """The total takes only multiples of this amount, unless it is 0."""
+        return self.atom_span if self._structure.discrete else 0.0
+
+    @property
+    def span_of_kinks(self) -> float:
+        """Every atom and kink of the losses is a multiple of this amount, unless it is 0."""
+        return self._structure.piece if self._structure.aligned else 0.0
+
+    def coarsest_span(self, start: float, ignored: float) -> float:
+        return self._structure.coarsest_span(start, ignored)
+
+    def on_cubic_grid(self, span: float, cells: int) -> tuple[Floats, int]:
+        """Returns the tails of the discretised losses' total, with no estimate of the error, and the index of 0."""
+        grid = Grid(span, 0, scipy.fft.next_fast_len(cells, real=True), cubic=True)
+        log_transform = sum(
+            count.log_pgf(grid.one_minus_z * grid.transform(severity_tails(loss, grid)))
+            for count, loss in self.portfolios
+        )
+        tails = grid.invert(grid.tail_transform(log_transform))
+        tails[: grid.margin] += 1
+        return tails[: grid.margin + cells], grid.margin
+
     def rough_quantile(self, tail: Floats) -> Floats:
         return structure.rough_quantile(self.portfolios, tail)
 
@@ -142,7 +166,7 @@ class PortfolioTotal(AdaptiveEngine):
             most_cells=limits.GRID_CELLS * _TRANSFORMS_HELD // max(split.transforms_held, _TRANSFORMS_HELD),
             irregular=(bool(split.terms) and not shape.aligned) or (has_ripples and not piece),
             stepped=split.has_diffuse_atoms,
-            lattice=shape.atom_span if shape.discrete else 0.0,
+            lattice=self.lattice,
             lattice_grid=lattice_grid,
         )
 
