@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 
+import udfs
 from benchmarks import open_claims
 from tests.shared import data_rows, shared_file
 from tests.templates.workbooks import ALL_PASS, calculate, filled
@@ -165,11 +166,9 @@ def test_development_and_limit_factors_match_those_worked_by_hand(workbook):
     assert results["trend_slope"] == pytest.approx(slope)
     raised = 1 / (PAYMENTS / deflators("full", None)).sum()
     limits, premiums = np.transpose(example.PROFILE)
-    curve = filled(results, "curved_limits"), filled(results, "curved_values")
-    assert np.transpose(curve)[::6] == pytest.approx(np.array(example.FACTORS))
 
     def factor(amount):
-        return np.interp(np.minimum(limits, amount), *curve)
+        return np.ravel(udfs.EXPOSURE_ILF([np.minimum(limits, amount).tolist()], 1e6, example.FACTORS))
 
     for place, (limit, attachment, *_) in enumerate(LAYERS):
         bottom, top = attachment * raised, (attachment + limit) * raised
@@ -368,19 +367,18 @@ def test_layers_between_the_rows_of_the_limit_factors_cost_what_the_curve_behind
 
 
 def test_increased_limit_factors_alone_give_a_quote(blank):
-    """These factors are too coarsely rounded to be bent, so a claim that passes 1m ends at 2m or 4m."""
+    """The factors are straight from 1m to 4m, so a claim that passes 1m ends at 4m."""
     profile = {
         "profile": [[4e6, 1e7]],
-        "limit_factors": [[1e6, 1], [2e6, 1.15], [4e6, 1.25], [5e6, 1.26], [6e6, 1.28]],
+        "limit_factors": [[1e6, 1], [2.5e6, 1.125], [4e6, 1.25]],
         "loss_ratio": 0.625,
     }
     layer = [["Layer", 3e6, 1e6, 1, 1e6, None, "unlimited", 0]]
     results = calculate(blank, **profile, layer_table=layer, alae_ratio=0.1)
     assert results["master_check"] == ALL_PASS
-    assert "straight between rows" in filled(results, "warning_list")[0]
     assert filled(results, "selected_losses") == pytest.approx([1.1 * 1.25e6])
     assert results["total_expected_loss"] == pytest.approx(
-        1.1 * (1.25e6 - 1e6 * (1 - np.exp(-0.75))), rel=1e-5
+        1.1 * (1.25e6 - 1e6 * (1 - np.exp(-1.25 / 3))), rel=1e-5
     )
 
 

@@ -1,6 +1,7 @@
 """Severities and frequencies."""
 
 from xlrisk.distributions.bands import BandLoss
+from xlrisk.distributions.bent import Bent
 from xlrisk.distributions.beta import Beta, Burr, LogLogistic, TransformedBeta
 from xlrisk.distributions.condensed import Condensed
 from xlrisk.distributions.counts import Binomial, CountTable, NegBin, Poisson
@@ -25,6 +26,7 @@ __all__ = [
     "MBBEFD",
     "Above",
     "BandLoss",
+    "Bent",
     "Beta",
     "Binomial",
     "Burr",

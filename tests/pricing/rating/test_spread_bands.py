@@ -57,10 +57,10 @@ def test_the_model_has_the_same_sizes_and_a_surplus_sees_each():
 
 
 def test_policy_limits_stay_within_the_table_of_factors():
-    factors = [[100, 1], [200, 1.5], [300, 1.8]]
+    factors = [[100, 1], [200, 1.4], [300, 1.8]]
     found = udfs.EXPOSURE_RATE([HEADER, [0, 500, 50, 200, 1]], 100, 200, 1, factors, "liability")
-    mean_factor = np.mean([1.25, 1.65])
-    assert found == approx(0.3 / 4 / mean_factor, rel=0.005)
+    mean_factor = np.mean([1.2, 1.6])
+    assert found == approx(0.4 / 4 / mean_factor, rel=0.005)
 
 
 def test_a_single_parameter_pareto_serves_above_its_threshold_only():

@@ -25,13 +25,63 @@ def call(name, *cells):
     [SCALE, SCALE[1:-1], [[0, 0], *SCALE[1:]], SCALE[:0:-1], [[100 * x, 100 * g] for x, g in SCALE[1:]]],
     ids=["headed", "no ends", "both ends", "descending", "percent"],
 )
-def test_a_scale_is_straight_between_its_rows(scale):
-    assert call("EXPOSURE_CURVE", [[0, 0.05, 0.25, 0.75, 1, 2]], scale)[0] == approx([0, 0.2, 0.6, 0.9, 1, 1])
+def test_a_scale_gives_back_its_rows(scale):
+    assert call("EXPOSURE_CURVE", [[0, 0.1, 0.25, 0.5, 1, 2]], scale)[0] == approx([0, 0.4, 0.6, 0.8, 1, 1])
+
+
+@pytest.mark.parametrize("c", [1.5, 3, 5])
+def test_layers_between_the_rows_of_a_scale_cost_what_the_curve_behind_it_does(c):
+    """At c = 3, straight lines would make the first 60% too cheap, and the fifth 65% too dear."""
+    b, g = np.exp(3.1 - 0.15 * c * (1 + c)), np.exp(c * (0.78 + 0.12 * c))
+
+    def bernegger(x):
+        return np.log(((g - 1) * b + (1 - g * b) * b**x) / (1 - b)) / np.log(g * b)
+
+    scale = [[x, bernegger(x)] for x in (0.1, 0.25, 0.5)]
+    ends = np.array([0, 0.005, 0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.35, 0.5, 0.75, 1])
+    assert np.diff(call("EXPOSURE_CURVE", [ends.tolist()], scale)[0]) == approx(
+        np.diff(bernegger(ends)), rel=0.07
+    )
+
+
+@pytest.mark.parametrize(
+    ("factor", "limits"),
+    [
+        (lambda x: 2 - x**-0.5, (1, 2, 5, 10)),
+        (lambda x: 1 + np.log(x), (1, 2, 5, 10)),
+        (lambda x: x**0.3, (1, 10)),
+    ],
+    ids=["Pareto 1.5", "Pareto 1", "Riebesell"],
+)
+def test_layers_between_the_rows_of_factors_cost_what_the_curve_behind_them_does(factor, limits):
+    """On the first, straight lines would make 1 xs 2 a third too cheap, and 1 xs 4 nearly two thirds too dear."""
+    table, ends = [[x, factor(x)] for x in limits], np.array([1, 1.5, 2, 3, 4, 5, 7.5, 10])
+    rates = call(
+        "EXPOSURE_RATE", [[10, 1]], [np.diff(ends).tolist()], [ends[:-1].tolist()], 1, table, "liability"
+    )
+    assert rates[0] == approx(np.diff(factor(ends)) / factor(10), rel=0.015)
+    assert call("EXPOSURE_ILF", 3, 1, table) == approx(factor(3), rel=1e-3)
+
+
+def test_a_bent_table_never_grows_steeper_and_its_model_is_short():
+    random = np.random.default_rng(1)
+    for _ in range(20):
+        limits = np.cumprod(random.uniform(1.05, 5, 8))
+        factors = np.cumsum(np.cumprod(random.uniform(0.05, 1, 8)) * np.diff(limits, prepend=0))
+        table, amounts = np.column_stack([limits, factors]).tolist(), np.geomspace(limits[0], limits[-1], 200)
+        curve = call("EXPOSURE_ILF", [amounts.tolist()], limits[0], table)[0]
+        assert (np.diff(np.diff(curve) / np.diff(amounts)) < 1e-9).all()
+        model = labelled(call("EXPOSURE_MODEL", [[limits[-1], 1]], 1, table, "liability"))
+        assert len(model["severity"]) < 500
+        assert call("EXPOSURE_ILF", [amounts.tolist()], limits[0], model["severity"])[0] == approx(curve)
 
 
 def test_a_layer_on_a_scale():
-    # 250 xs 250 above a deductible of 100 is from 35% to 60% of the value.
-    band = columns(call("EXPOSURE_BANDS", [[1000, 200, None, None, 100]], 250, 250, 0.6, SCALE))
+    # 250 xs 250 above a deductible of 100 is from 35% to 60% of the value. Tenths are read as straight.
+    tenths = np.column_stack(
+        [np.arange(1, 11) / 10, [0.4, 0.54, 0.64, 0.72, 0.8, 0.84, 0.88, 0.92, 0.96, 1]]
+    ).tolist()
+    band = columns(call("EXPOSURE_BANDS", [[1000, 200, None, None, 100]], 250, 250, 0.6, tenths))
     assert band["loss in layer"] == approx([120 * (0.84 - 0.68) / (1 - 0.4)])
     assert band["count in layer"] == approx([120 * 0.8 / 1000 / (1 - 0.4)])
 
@@ -39,7 +89,7 @@ def test_a_layer_on_a_scale():
 def test_a_layer_on_factors():
     assert call("EXPOSURE_RATE", POLICIES, 5e5, 5e5, 0.65, FACTORS, "liability") == approx(650e3 * 0.3 / 1.9)
     assert call("EXPOSURE_RATE", POLICIES, 5e6, 2e6, 0.65, FACTORS, "liability") == 0
-    assert call("EXPOSURE_ILF", 750e3, 250e3, FACTORS) == approx(1.75 / 1.3)
+    assert call("EXPOSURE_ILF", 1e6, 250e3, FACTORS) == approx(1.9 / 1.3)
     assert call("EXPOSURE_LER", 100e3, FACTORS, 500e3) == approx(1 / 1.6)
 
 
@@ -151,12 +201,12 @@ def test_a_bad_band_names_its_cell(profile, words):
 @pytest.mark.parametrize("unit", [1, 100])
 def test_a_scale_past_the_sum_insured(unit):
     scale = (unit * np.array([[0.2, 0.5], [1, 0.9], [1.5, 1]])).tolist()
-    assert call("EXPOSURE_CURVE", [[1, 1.25, 2]], scale)[0] == approx([0.9, 0.95, 1])
+    assert call("EXPOSURE_CURVE", [[1, 1.5, 2]], scale)[0] == approx([0.9, 1, 1])
     profile = [[1000, 200, 0.6, None, 200]]
-    expected = 120 * (1 - 0.92) / (1 - 0.5)
-    assert call("EXPOSURE_RATE", profile, 900, 900, 0.6, scale) == approx(expected)
+    expected = 120 * (1 - 0.9) / (1 - 0.5)
+    assert call("EXPOSURE_RATE", profile, 900, 800, 0.6, scale) == approx(expected)
     model = labelled(call("EXPOSURE_MODEL", profile, 0.6, scale))
-    assert call("XL_PREMIUM", model["frequency"], model["severity"], 900, 900) == approx(expected)
+    assert call("XL_PREMIUM", model["frequency"], model["severity"], 900, 800) == approx(expected)
 
 
 def test_clarks_exposure_rating():

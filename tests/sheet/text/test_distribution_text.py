@@ -47,6 +47,9 @@ WRITTEN = {
     ),
     "Truncated(severity=Exponential(mean=5); lower=1; upper=unlimited)": d.Truncated(E, 1),
     "Above(severity=Exponential(mean=5); lower=1)": d.Above(E, 1),
+    "Bent(rows=[1; 4; 16]; levels=[1; 1.5; 1.75]; basis=liability)": d.Bent(
+        [1, 4, 16], [1, 1.5, 1.75], "liability"
+    ),
     "BandLoss(curve=Exponential(mean=5); average=3; lower=2; upper=6; deductible=1; basis=liability)": d.BandLoss(
         E, 3, 2, 6, 1, "liability"
     ),

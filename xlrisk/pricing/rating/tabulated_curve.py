@@ -1,4 +1,4 @@
-"""Exposure curves and increased limit factors that are known at some points, and straight between them."""
+"""Exposure curves and increased limit factors that are known at some points, and bent between them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
-from xlrisk.distributions import Table
+from xlrisk.distributions import Bent, Table
+from xlrisk.distributions.bent import bent, masses
 from xlrisk.errors import DomainError
 
 _SLACK = 1e-9
@@ -88,16 +89,16 @@ class TabulatedCurve:
         start, end = np.broadcast_arrays(floats(attachment), floats(attachment) + floats(limit))
         if self.in_money:
             self._require_tabulated(np.append(start[end > start], end[end > start]))
-        rise = np.interp(end, self.amounts, self.levels) - np.interp(start, self.amounts, self.levels)
-        return rise / self._slopes.max()
+        rise = np.interp(end, *self._points) - np.interp(start, *self._points)
+        return rise / self._bent_slopes.max()
 
     def sf(self, amount: ArrayLike) -> Floats:
         """Returns the slope just above each amount, over the steepest."""
-        stretch = np.searchsorted(self.amounts, floats(amount) * (1 + _SLACK), side="right") - 1
-        return np.append(self._slopes, 0.0)[stretch] / self._slopes.max()
+        stretch = np.searchsorted(self._points[0], floats(amount) * (1 + _SLACK), side="right") - 1
+        return np.append(self._bent_slopes, 0.0)[stretch] / self._bent_slopes.max()
 
     def severity(self) -> Table:
-        """Returns the losses that give this curve. They lie at its amounts, where its slope falls."""
+        """Returns the losses that give this curve. They lie at its points, where its slope falls."""
         slopes, gaps = self._flattened()
         if gaps.max() > self._rounding * (1 + _SLACK):
             rule = (
@@ -105,8 +106,17 @@ class TabulatedCurve:
                 "so no severity has this curve. Smooth it, or use EXPOSURE_RATE"
             )
             raise DomainError(rule, "curve")
-        masses = -np.diff(slopes, append=0.0)
-        return Table(self.amounts[1:], np.where(masses > _SLACK * slopes, masses, 0.0))
+        if self._points[0].size == len(self.amounts):
+            return Table(self.amounts[1:], masses(slopes))
+        return Bent(self.amounts[1:], self.levels[1:] + gaps, "liability" if self.in_money else "property")
+
+    @cached_property
+    def _points(self) -> tuple[Floats, Floats]:
+        return bent(floats(self.amounts), floats(self.levels), self.in_money)
+
+    @cached_property
+    def _bent_slopes(self) -> Floats:
+        return np.diff(self._points[1]) / np.diff(self._points[0])
 
     def _flattened(self) -> tuple[Floats, Floats]:
         """Returns the slopes of the lowest curve above it that never grows steeper, and each row's gap to that."""

@@ -176,6 +176,7 @@ _LOSS_FORMS = (
     Form("Fixed", d.Fixed, amount=NUMBER),
     Form("Table", d.Table, amounts=NUMBERS, weights=NUMBERS, optional=1),
     Form("Condensed", d.Condensed, error=NUMBER, amounts=NUMBERS, weights=NUMBERS),
+    Form("Bent", d.Bent, rows=NUMBERS, levels=NUMBERS, basis=_BASIS),
     Form("Mixture", d.Mixture, components=SEVERITIES, weights=NUMBERS, optional=1),
     Form("Splice", d.Splice, body=SEVERITY, tail=SEVERITY, threshold=NUMBER, tail_prob=NUMBER, optional=1),
     Form("Truncated", d.Truncated, severity=SEVERITY, lower=NUMBER, upper=LIMIT, optional=2),

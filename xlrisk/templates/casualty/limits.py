@@ -1,7 +1,6 @@
 """The limits profile and the increased limit factors that rate it. They may be left empty."""
 
 from xlrisk.templates.casualty import example
-from xlrisk.templates.casualty.factor_curve import add_factor_curve
 from xlrisk.templates.kit import (
     HELD_TEXT,
     MONEY,
@@ -23,7 +22,7 @@ _LOSS_RATIO = number(above=0, at_most=3)
 
 
 def exposure_rate(limit: str, attachment: str) -> str:
-    return f'EXPOSURE_RATE(profile,{limit},{attachment},loss_ratio,factors_in_use,"liability")'
+    return f'EXPOSURE_RATE(profile,{limit},{attachment},loss_ratio,limit_factors,"liability")'
 
 
 def add_limits_profile(book: Book, page: Page) -> None:
@@ -48,12 +47,15 @@ def add_limits_profile(book: Book, page: Page) -> None:
         )
         _profile(book, page)
         _factors(page)
-        add_factor_curve(book, _FACTORS_ROOM)
+        book.warn(
+            "COUNT(factor_limits)<3",
+            "Two limit factors say little of the curve between them. Give a row at each attachment.",
+        )
         _implied_model(book.workings)
 
 
 def _implied_model(workings: Page) -> None:
-    model = 'EXPOSURE_MODEL(profile,loss_ratio,factors_in_use,"liability")'
+    model = 'EXPOSURE_MODEL(profile,loss_ratio,limit_factors,"liability")'
     workings.heading("The model that the limits profile implies")
     workings.table(
         "The profile's model",
