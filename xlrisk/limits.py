@@ -87,7 +87,7 @@ PATTERN_YEARS = 100
 """Years of a payment pattern."""
 
 DEPENDENT_LOSSES = 100
-"""Losses a year in the lowest layer with aggregate terms, past which a model with other losses too is simulated."""
+"""Losses a year in the lowest limited layer that they may not exhaust, past which a tower is simulated."""
 
 DEPENDENT_COUNT = 1_000
 """Losses in that layer in the worst year that has a real chance."""
@@ -97,6 +97,9 @@ SUMMED_TOWERS = 12
 
 SIMULATED_YEARS = 1_000_000
 """Years in one simulation of a programme."""
+
+SIMULATED_LOSSES = 100_000_000
+"""Losses in all those years."""
 
 COMPARED_STRUCTURES = 20
 """Totals in one comparison."""

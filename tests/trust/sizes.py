@@ -126,9 +126,9 @@ def broad_listing(cells, folder):
     return partial(read_listing, path)
 
 
-def net(count, loss="Pareto(1.8; 100)"):
+def net(count, loss="Pareto(1.8; 100)", capacity=300):
     """Every loss reaches the layer."""
-    return f"NetTotal({count}; {loss}; 100; 100; aggregate_limits=300)"
+    return f"NetTotal({count}; {loss}; 100; 100; aggregate_limits={capacity})"
 
 
 def formula(text):
@@ -219,7 +219,9 @@ JOBS = {
     "PROGRAMME_LAYERS": function(
         lambda n: ("EXPERIENCE_BURN", rising(1000, 0, n), [[2020]] * 1000, [[1, i] for i in range(n)])
     ),
-    "DEPENDENT_LOSSES": function(lambda n: ("AGG_QUANTILE", 0.995, net(f"Poisson({n})")), boundless=True),
+    "DEPENDENT_LOSSES": function(
+        lambda n: ("AGG_QUANTILE", 0.995, net(f"Poisson({n})", capacity=60 * n)), boundless=True
+    ),
     "DEPENDENT_COUNT": function(
         lambda n: ("AGG_QUANTILE", 0.995, net(f"CountTable(0.5; 0.49; {'0;' * (n - 2)} 0.01)"))
     ),
@@ -232,6 +234,9 @@ JOBS = {
     ),
     "SIMULATED_YEARS": function(
         lambda n: ("AGG_QUANTILE", 0.995, f"Simulated({net('Poisson(3)')}; {n})"), boundless=True
+    ),
+    "SIMULATED_LOSSES": function(
+        lambda n: ("AGG_QUANTILE", 0.995, f"Simulated({net('Poisson(1000)')}; {math.ceil(n / 1000)})")
     ),
     "COMPARED_STRUCTURES": function(
         lambda n: ("AGG_COMPARE", [[f"s{i}", net(f"Poisson({1 + i / 10})")] for i in range(n)])

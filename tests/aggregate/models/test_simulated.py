@@ -56,7 +56,7 @@ def test_what_the_years_cannot_tell_is_refused():
     assert_refused(udfs.AGG_QUANTILE(0.999, udfs.AGG_NET(*MODEL, 2000)), "only 2 of", "simulate more")
     assert_refused(udfs.PREMIUM_PRINCIPLE(udfs.AGG_NET(*MODEL, 2000), "exponential", 1), "too few")
     assert_refused(udfs.AGG_NET(*MODEL, 10), "years is 10")
-    assert_refused(udfs.AGG_NET(90, *MODEL[1:], 1_000_000), "50,000,000")
+    assert_refused(udfs.AGG_NET(190, *MODEL[1:], 1_000_000), "100,000,000")
 
 
 def test_a_heavy_tail_is_not_read_beyond_the_sample():
@@ -117,3 +117,13 @@ def test_a_comparison_in_closed_form():
     assert (0.2 + 0.8 / (1 - 50 * rate), none) == (pytest.approx(math.exp(60 * rate)), "none") and rate > 1e-3
     assert compared["method"] == ["exact", "exact"] and not compared["standard error of TVaR"].any()
     assert_refused(udfs.AGG_COMPARE([["gross", gross]], 0.99, 100), "premium")
+
+
+def test_a_default_takes_the_years_that_its_usual_quantile_needs(monkeypatch):
+    """With so few losses to draw it would take 2,000 years, and have 10 beyond a quantile far out in the tail."""
+    monkeypatch.setattr("xlrisk.aggregate.models.simulation._USUAL_LOSSES", 8000)
+    rows = [["limit", "attachment", "aggregate limit", "inuring order"], [10, 10, 20, 1], [20, 20, 20, 2]]
+    net = udfs.AGG_NET(4, "Pareto(1.3; 5)", rows)
+    assert "years=20000" in net
+    assert udfs.AGG_QUANTILE(0.995, net) > 0
+    assert_refused(udfs.AGG_QUANTILE(0.995, udfs.AGG_NET(4, "Pareto(1.3; 5)", rows, 2000)), "simulate more")

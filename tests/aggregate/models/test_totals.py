@@ -175,13 +175,13 @@ def test_observed_losses_are_written_once_and_too_many_are_condensed():
 
 
 def test_a_layer_with_too_many_losses_for_the_exact_route_is_simulated():
-    text = udfs.AGG_NET(500, "Fixed(35)", cells([Slip(10, 10, reinstatements=1)]))
-    assert text.startswith("Simulated(") and udfs.AGG_STOPLOSS(0, text) == pytest.approx(500 * 35 - 20)
+    text = udfs.AGG_NET(500, "Fixed(35)", cells([Slip(10, 10, reinstatements=379)]))
+    assert text.startswith("Simulated(") and udfs.AGG_STOPLOSS(0, text) == pytest.approx(500 * 35 - 3800)
 
 
 def test_refusals():
     assert_refused(udfs.AGG_NET(2, "Fixed(35)", [[20, 10], [20, 20]]), "overlap above 20")
     assert_refused(udfs.AGG_NET(2, "Fixed(35)", [[-5, 10]]), "row 1, limit", "is -5")
-    assert_refused(udfs.AGG_CDF(5, "NetTotal(500; Fixed(35); 10; 10; 1; 0; 20)"), "up to 100", "Simulated")
+    assert_refused(udfs.AGG_CDF(5, "NetTotal(500; Fixed(35); 10; 10; 1; 0; 5000)"), "up to 100", "Simulated")
     assert_refused(udfs.STOPLOSS_NET(10, 2, "Fixed(35)", 5, 50), "share is 50")
     assert_refused(udfs.STOPLOSS_NET(-1, 2, "Fixed(35)"), "priority is -1")

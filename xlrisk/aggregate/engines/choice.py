@@ -6,6 +6,7 @@
 | any total, after terms on the year                          | AnnualTotal    |
 | a portfolio under one layer with aggregate terms            | OneLayerTotal  |
 | a portfolio under several such layers; sums of such totals  | TowerTotal     |
+| too many losses for those, in layers that they exhaust      | ExhaustedTotal |
 | one of several exact totals                                 | MixedTotal     |
 | any other                                                   | Unsolved, until `Simulated` samples it |
 """
@@ -17,22 +18,25 @@ from itertools import chain, product
 
 from xlrisk import limits
 from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal, portfolio_total
-from xlrisk.aggregate.engines.adaptive.structure import Portfolio, Portfolios
+from xlrisk.aggregate.engines.adaptive.structure import Portfolio, Portfolios, fewest_losses
 from xlrisk.aggregate.engines.annual import AnnualTotal
 from xlrisk.aggregate.engines.dependent.total import DependentTotal
+from xlrisk.aggregate.engines.exhausted import ExhaustedTotal, is_surely_exhausted
 from xlrisk.aggregate.engines.interface import Engine
 from xlrisk.aggregate.engines.mixed import MixedTotal
 from xlrisk.aggregate.engines.one_layer import OneLayerTotal
-from xlrisk.aggregate.engines.tower.terms import LimitedLayer, Terms, added, paid_on
+from xlrisk.aggregate.engines.tower.terms import Layers, LimitedLayer, Terms, added, paid_on
 from xlrisk.aggregate.engines.tower.total import Covered, TowerTotal, tower_total
 from xlrisk.aggregate.engines.unsolved import Unsolved
 from xlrisk.contracts import Cover, Payoff
 from xlrisk.distributions import Ceded, Layer, Mixture, Poisson, Retained, Scaled, Severity
 from xlrisk.distributions.piecewise_linear import PiecewiseLinear
-from xlrisk.errors import DomainError
+from xlrisk.errors import AccuracyError, DomainError
 
 Scenarios = list[tuple[float, Portfolios]]
 """Each has its probability and its independent portfolios, and holds for the whole year."""
+Limited = list[tuple[Payoff, AnnualTotal]]
+"""Each layer with aggregate terms has its part of a loss, and what it adds in a year."""
 
 
 def scenarios_of(engine: Engine) -> Scenarios | None:
@@ -73,6 +77,10 @@ def for_mixture(scenarios: Sequence[tuple[float, Engine]]) -> Engine:
 def for_sum(parts: Sequence[Engine]) -> Engine:
     if len(parts) == 1:
         return parts[0]
+    if shift := sum(part.shift for part in parts if isinstance(part, ExhaustedTotal)):
+        total = for_sum([part.total if isinstance(part, ExhaustedTotal) else part for part in parts])
+        if total.route == "exact":
+            return ExhaustedTotal(total, shift, sum(float(part.quantile(0.0)) for part in parts))
     choices = list(filter(None, map(scenarios_of, parts)))
     if len(choices) < len(parts):
         return _sum_of_towers(parts)
@@ -140,21 +148,57 @@ def _after_layers(
         return free
     if len(limited) == 1 and not free.upper:
         return limited[0][1]
+    bands = [(end - start, start, slope) for start, end, slope, *_ in untouched(portfolios[0][1]).bands]
     try:
-        bands = [(end - start, start, slope) for start, end, slope, *_ in untouched(portfolios[0][1]).bands]
-        terms = Terms.of(bands, [_limited_layer(per_loss, annual.payoff) for per_loss, annual in limited])
-        if not terms.limited:
-            return portfolio_total(*((count, paid_on(loss, terms.free)) for count, loss in portfolios))
-        covered = _covered(portfolios, terms)
-        per_loss, annual = limited[0]
-        layer = _part_of(covered.loss, per_loss)
-        if len(limited) == 1 and isinstance(layer, Layer):
-            with suppress(DomainError):
-                dependent = DependentTotal(covered.frequency, untouched(covered.loss), layer, annual.payoff)
-                return OneLayerTotal(dependent, covered)
-        return tower_total(covered)
+        terms = _terms(bands, limited)
+        if terms.limited and len(limited) == 1:
+            covered, (per_loss, annual) = _covered(portfolios, terms), limited[0]
+            if isinstance(layer := _part_of(covered.loss, per_loss), Layer):
+                with suppress(DomainError):
+                    dependent = DependentTotal(
+                        covered.frequency, untouched(covered.loss), layer, annual.payoff
+                    )
+                    return OneLayerTotal(dependent, covered)
+        return _under_terms(portfolios, terms)
     except DomainError as refusal:
-        return _unsolved_sum(str(refusal), [free, *(annual for _, annual in limited)])
+        unsolved = _unsolved_sum(str(refusal), [free, *(annual for _, annual in limited)])
+    with suppress(DomainError, AccuracyError):
+        return _past_exhausted_layers(portfolios, bands, limited) or unsolved
+    return unsolved
+
+
+def _terms(free: Layers, limited: Limited) -> Terms:
+    return Terms.of(free, [_limited_layer(per_loss, annual.payoff) for per_loss, annual in limited])
+
+
+def _under_terms(portfolios: Portfolios, terms: Terms) -> Engine:
+    if terms.limited:
+        return tower_total(_covered(portfolios, terms))
+    return portfolio_total(*((count, paid_on(loss, terms.free)) for count, loss in portfolios))
+
+
+def _past_exhausted_layers(portfolios: Portfolios, free: Layers, limited: Limited) -> Engine | None:
+    """A layer that is always exhausted adds its last slope of each loss, and a fixed amount."""
+    straight, others, shift = list(free), Limited(), 0.0
+    for per_loss, annual in limited:
+        if is_surely_exhausted(annual):
+            corner, _, last = annual.payoff.stretches[-1]
+            straight += [(limit, attachment, slope * last) for limit, attachment, slope in per_loss.layers]
+            shift += float(annual.payoff.apply(corner)) - last * corner
+        else:
+            others.append((per_loss, annual))
+    if len(others) == len(limited):
+        return None
+    total = _under_terms(portfolios, _terms(straight, others))
+    if -shift > total.mean / 2:  # The tolerance is relative, so taking off more would magnify the error.
+        return None
+    fewest = [(fewest_losses(count), float(loss.quantile(0.0))) for count, loss in portfolios]
+
+    def least(per_loss: Payoff) -> float:
+        return sum(count * float(per_loss.apply(loss)) for count, loss in fewest)
+
+    lower = least(added(free)) + sum(float(annual.payoff.apply(least(one))) for one, annual in limited)
+    return ExhaustedTotal(total, shift, lower)
 
 
 def _with_extra(yearly: Payoff, extra: Payoff | None) -> Payoff:

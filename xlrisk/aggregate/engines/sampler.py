@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from xlrisk import limits
 from xlrisk.arrays import Floats, Indices
 from xlrisk.contracts import YearLossTable
 from xlrisk.distributions import Frequency, Severity
@@ -66,6 +67,11 @@ class Model(Hashable, Protocol):
 
 def expected_count(model: Model) -> float:
     return sum(chance * frequency.expected for chance, frequency, _ in model.ground_up)
+
+
+def most_years(model: Model) -> int:
+    """Returns the whole thousands of years that the limits allow."""
+    return min(int(limits.SIMULATED_LOSSES / expected_count(model)) // 1000 * 1000, limits.SIMULATED_YEARS)
 
 
 def batches(model: Model, years: int, seed: int) -> Iterator[tuple[YearLossTable, Sampler]]:

@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrisk import checks, limits, workings
+from xlrisk import checks, workings
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, Steps
 from xlrisk.aggregate.engines.interface import Accuracy, Engine, Route, check_layer, checked_amount
-from xlrisk.aggregate.engines.sampler import LoneLosses, Model, batches, expected_count
+from xlrisk.aggregate.engines.sampler import LoneLosses, Model, batches, expected_count, most_years
 from xlrisk.arrays import Floats, Indices, floats
 from xlrisk.caching import cached_property
 from xlrisk.distributions import Ceded
 from xlrisk.errors import AccuracyError
 
-_ENOUGH_BEYOND = 100
+ENOUGH_BEYOND = 100
 """A probability that rests on so many years has a standard error of a tenth of itself."""
 _FEWEST_BEYOND, _QUANTILE_ERROR = 10, 0.02
 """A quantile may rest on fewer years, down to the fewest, if its standard error is within this share of it."""
@@ -84,7 +84,7 @@ class SampledTotal(Engine):
         chance = floats(probability)
         # Where the mean needs the sample, `upper` is only a bound, and no quantile.
         sampled = (chance < 1) | (chance.max(initial=0) == 1 and self.exact_mean is None)
-        for one in np.unique(chance[sampled & ((1 - chance) * self.years < _ENOUGH_BEYOND - 1e-6)]):
+        for one in np.unique(chance[sampled & ((1 - chance) * self.years < ENOUGH_BEYOND - 1e-6)]):
             low, high = self.quantile_range(one)
             if (1 - one) * self.years < _FEWEST_BEYOND - 1e-6 or high - low > 4 * _QUANTILE_ERROR * low:
                 raise self._unresolved(round((1 - one) * self.years), "probability", one)
@@ -96,7 +96,7 @@ class SampledTotal(Engine):
         amounts = amounts[(amounts >= 0) & (amounts < self.upper * (1 - SAME_AMOUNT))]
         if amounts.size:
             farthest = float(amounts.max())
-            if (years := round(self.years * float(self.sf(farthest)))) < _ENOUGH_BEYOND:
+            if (years := round(self.years * float(self.sf(farthest)))) < ENOUGH_BEYOND:
                 raise self._unresolved(years, "the amount", farthest)
 
     def layer_moment(self, limit: ArrayLike, attachment: ArrayLike = 0.0, order: int = 1) -> Floats:
@@ -129,7 +129,7 @@ class SampledTotal(Engine):
             return math.inf
         top = float((rate * self._sample.totals).max())
         weights = np.exp(rate * self._sample.totals - top)
-        if weights.sum() ** 2 < _ENOUGH_BEYOND * (weights @ weights):
+        if weights.sum() ** 2 < ENOUGH_BEYOND * (weights @ weights):
             raise AccuracyError(
                 "the exponential moment rests on too few of the simulated years: simulate more"
             )
@@ -173,9 +173,11 @@ class SampledTotal(Engine):
         return self.mean / self._sampled_mean if 0 < self._sampled_mean < math.inf else 1.0
 
     def _unresolved(self, years: int, name: str, value: float) -> AccuracyError:
+        most = most_years(self.model)
+        remedy = f"simulate more, up to {most:,}," if most > self.years else "model fewer losses a year,"
         rule = (
-            f"only {years} of the {self.years:,} simulated years lie beyond it, and it takes {_ENOUGH_BEYOND}: "
-            f"simulate more, up to {limits.SIMULATED_YEARS:,}, or ask less far out"
+            f"only {years} of the {self.years:,} simulated years lie beyond it, and it takes {ENOUGH_BEYOND}: "
+            f"{remedy} or ask less far out"
         )
         return AccuracyError(rule, name, float(value))
 

@@ -4,7 +4,7 @@ from xlrisk.aggregate.models.base import Aggregate
 from xlrisk.aggregate.models.combined import Mixture, Sum, of_scenarios
 from xlrisk.aggregate.models.covered import Ceded, Covered, Net
 from xlrisk.aggregate.models.portfolios import Annual, ApproximateCompound, Compound, IndividualRisks
-from xlrisk.aggregate.models.simulation import Simulated, simulated, solvable, solvable_beyond
+from xlrisk.aggregate.models.simulation import Simulated, simulated, solvable, solvable_beyond, with_years_for
 
 __all__ = [
     "Aggregate",
@@ -22,4 +22,5 @@ __all__ = [
     "simulated",
     "solvable",
     "solvable_beyond",
+    "with_years_for",
 ]

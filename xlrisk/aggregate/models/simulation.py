@@ -1,11 +1,12 @@
 """A model that is calculated from seeded years, and how many it takes by default."""
 
+import math
 from dataclasses import dataclass, replace
 
 from xlrisk import checks, limits
 from xlrisk.aggregate.engines.interface import Engine
-from xlrisk.aggregate.engines.sampler import Sampler, expected_count
-from xlrisk.aggregate.engines.sampling import SampledTotal
+from xlrisk.aggregate.engines.sampler import Sampler, expected_count, most_years
+from xlrisk.aggregate.engines.sampling import ENOUGH_BEYOND, SampledTotal
 from xlrisk.aggregate.models.base import Aggregate
 from xlrisk.arrays import Indices
 from xlrisk.caching import cached_property
@@ -15,6 +16,8 @@ from xlrisk.errors import AccuracyError, DomainError
 _FEWEST_YEARS, _USUAL_YEARS = 1_000, 100_000  # Ten and 1,000 of them lie beyond the 99% quantile.
 _USUAL_LOSSES = 10_000_000
 """So many losses take about a second to draw."""
+_USUAL_LEVEL = 0.995
+"""A simulation whose years nobody chose must give its quantile at this level."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +40,9 @@ class Simulated(Aggregate):
         checks.whole("years", years, _FEWEST_YEARS, limits.SIMULATED_YEARS)
         checks.whole("seed", self.seed)
         checks.positive("frequency (its mean)", count)
-        if years * count > limits.SIMULATED_VALUES:
+        if years * count > limits.SIMULATED_LOSSES:
             rule = (
-                f"that is over {limits.SIMULATED_VALUES:,} losses: take fewer, or model only the large losses"
+                f"that is over {limits.SIMULATED_LOSSES:,} losses: take fewer, or model only the large losses"
             )
             raise DomainError(rule, "years", int(years))
         object.__setattr__(self, "years", int(years))
@@ -65,20 +68,39 @@ def solvable(model: Aggregate, years: int | None = None, seed: int | None = None
     """Returns the model, simulated if it has no exact engine or if years or a seed are given."""
     if years is None and seed is None and model.engine.route != "none":
         return model
-    return simulated(model, years, seed)
+    total = simulated(model, years, seed)
+    return total if years else with_years_for(total, _USUAL_LEVEL)
+
+
+def with_years_for(total: Aggregate, probability: float) -> Aggregate:
+    """Returns a simulation with more years, if the usual ones can't give its quantile at this probability."""
+    if not _has_usual_years(total):
+        return total
+    assert isinstance(total, Simulated) and total.years
+    needed = math.ceil(ENOUGH_BEYOND / (1 - probability) / _FEWEST_YEARS - 1e-6) * _FEWEST_YEARS
+    if total.years < (years := min(needed, most_years(total))):
+        try:
+            total.engine.quantile(probability)
+        except AccuracyError:
+            return replace(total, years=years)
+    return total
 
 
 def solvable_beyond(model: Aggregate, amount: float) -> Aggregate:
-    """Returns `solvable`, with all the years that the limits allow if the usual ones seldom pass the amount."""
-    total = solvable(model)
-    if not isinstance(total, Simulated) or total.years != _usual_years(total):
+    """Returns the model, or a simulation with all the years allowed if the usual ones seldom pass the amount."""
+    total = model if model.engine.route != "none" else simulated(model)
+    if not _has_usual_years(total):
         return total
     try:
         total.engine.require_resolved(amount)
     except AccuracyError:
-        affordable = int(limits.SIMULATED_VALUES / expected_count(total)) // _FEWEST_YEARS * _FEWEST_YEARS
-        return replace(total, years=min(affordable, limits.SIMULATED_YEARS))
+        assert isinstance(total, Simulated)
+        return replace(total, years=most_years(total))
     return total
+
+
+def _has_usual_years(total: Aggregate) -> bool:
+    return isinstance(total, Simulated) and total.years == _usual_years(total)
 
 
 def simulated(model: Aggregate, years: int | None = None, seed: int | None = None) -> Simulated:

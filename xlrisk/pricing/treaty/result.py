@@ -12,7 +12,7 @@ from xlrisk.aggregate.engines.annual import AnnualTotal
 from xlrisk.aggregate.engines.interface import Engine
 from xlrisk.aggregate.engines.sampler import Sampler
 from xlrisk.aggregate.engines.unsolved import Unsolved
-from xlrisk.aggregate.models import solvable_beyond
+from xlrisk.aggregate.models import solvable_beyond, with_years_for
 from xlrisk.arrays import Indices
 from xlrisk.caching import cached_property
 from xlrisk.contracts import ExcessOfLoss, Payoff, Placement, YearLossTable
@@ -59,15 +59,15 @@ def result_of(
     """The model is of the losses that the row's cover sees."""
     year, kept, layer = CoverYear(model, row.terms), row.reinsurers_premium, row.terms
     factor = year.discount_factor(interest)
-    outgo: Aggregate | Uneven = Rescaled(year.recoveries, factor)
+    outgo: Aggregate | Uneven
     break_even = kept
-    if isinstance(layer, ExcessOfLoss) and layer.paid_tranches.rate.size:
-        reinstated = _Outgo(model, layer, factor, kept)
-        if reinstated.allowance and reinstated.of_layer_total:
-            outgo = reinstated.of_layer_total
-        else:
-            break_even = kept + reinstated.allowance
-            outgo = solvable_beyond(reinstated, break_even)
+    if not (isinstance(layer, ExcessOfLoss) and layer.paid_tranches.rate.size):
+        outgo = Rescaled(with_years_for(year.recoveries, probability), factor)
+    elif (reinstated := _Outgo(model, layer, factor, kept)).allowance and reinstated.of_layer_total:
+        outgo = reinstated.of_layer_total
+    else:
+        break_even = kept + reinstated.allowance
+        outgo = with_years_for(solvable_beyond(reinstated, break_even), probability)
     income = 1 + year.reinstated
     return TreatyResult(
         expected_premium=(row.premium or 0.0) * income,

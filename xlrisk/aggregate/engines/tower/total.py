@@ -79,7 +79,7 @@ class TowerTotal(Tailored):
         if not self._stepped:
             needed = _FEWEST_CELLS if years else needed
             if self._structure.ripples:
-                needed = max(needed, 16 * self._reach / self._structure.coarsest_span(self._reach))
+                needed = max(needed, self._cells_for_ripples(_most_cells(towers, 3 if years else 1)))
         if _most_cells(towers, 3 if years else 1) < needed:
             raise DomainError("the layers with aggregate terms have too many losses for an exact total")
 
@@ -231,6 +231,15 @@ class TowerTotal(Tailored):
             rare = max(RELATIVE / 10 * max(tail, min(count.expected, 1) * float(loss.sf(top))), ABSOLUTE / 10)
             reach += structure.bulk(count, first, second, cap, rare)[1] if first else 0.0
         return [span if start < reach else math.inf for start, span in zip(starts, spans, strict=True)]
+
+    def _cells_for_ripples(self, affordable: int) -> float:
+        """Under a heavy tail the ripples end far below the total's reach, and only narrower windows need show them."""
+        floor, width, span = self.floor[0], self._reach, self._structure.coarsest_span(self._reach)
+        while 16 * width > affordable * span:
+            if self._coarsest_spans([floor + width / 8], floor + width)[0] < math.inf:
+                break
+            width /= 2
+        return 16 * width / span
 
     def _noted_towers(self) -> list[Tower]:
         """Tells an audit that their moments rest on refined tables, if they do."""
