@@ -9,6 +9,7 @@ import udfs
 from tests import by_hand
 from tests.by_hand import Slip, cells
 from tests.tables import assert_refused, columns, labelled
+from xlrisk.errors import DomainError
 from xlrisk.sheet.text import parse, to_text
 
 YEARS = 200_000
@@ -156,6 +157,8 @@ def test_a_stop_loss_on_the_large_losses_alone_is_refused():
     assert udfs.AGG_STOPLOSS(0, large) == pytest.approx(30)
     for refused in (udfs.AGG_STOPLOSS([[0], [10]], large), udfs.STOPLOSS_PRIORITY(5, large)):
         assert "lacks the losses under 20" in refused.reason
+    with pytest.raises(DomainError, match="lacks the losses under 20"):
+        parse(large).stop_loss(10)
     for small in (0, 7):
         whole = udfs.AGG_SUM(large, f"Annual(Fixed({small}))")
         assert udfs.AGG_STOPLOSS(10, whole) == pytest.approx(20 + small)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from xlrisk import checks, workings
@@ -23,7 +24,7 @@ from xlrisk.aggregate.engines.interface import Engine
 from xlrisk.aggregate.engines.sampler import Sampler, batches
 from xlrisk.arrays import Floats, Indices
 from xlrisk.caching import cached_property
-from xlrisk.contracts import Cover, YearLossTable
+from xlrisk.contracts import Cover, StopLoss, YearLossTable
 from xlrisk.contracts.losses import Details
 from xlrisk.distributions import Frequency, LossDistribution, Severity
 from xlrisk.distributions.condensed import is_condensed
@@ -139,7 +140,10 @@ class Aggregate(LossDistribution):
     def stop_loss(self, priority: ArrayLike, limit: ArrayLike = math.inf) -> Floats:
         """Returns E min((S − priority)⁺, limit)."""
         premium = self.layer_moment(limit, priority)
-        require_supported(self.highest_priority, priority)
+        if (
+            np.any(priority) or np.isfinite(limit).any()
+        ):  # Or it is the mean of the losses that the model has.
+            self.require_complete(StopLoss(float(np.max(priority))))
         self.engine.require_resolved_layer(priority, limit)
         return premium
 

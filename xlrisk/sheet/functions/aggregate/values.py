@@ -8,7 +8,6 @@ from xlrisk import checks, limits
 from xlrisk.aggregate import Aggregate, Compound, Mixture, Sum
 from xlrisk.aggregate.models import solvable
 from xlrisk.arrays import NO_LIMIT, Floats
-from xlrisk.contracts import StopLoss
 from xlrisk.distributions import Frequency, Severity
 from xlrisk.errors import CAP_THE_LOSSES, AccuracyError, DomainError, InfiniteError, KindError
 from xlrisk.pricing.capital.equity import tail_measures
@@ -90,8 +89,6 @@ def agg_stoploss(priority: Floats, year: Aggregate, limit: Floats = NO_LIMIT) ->
         raise InfiniteError(
             f"its mean is infinite, and so is an unlimited premium; {CAP_THE_LOSSES}", "severity"
         )
-    if np.any(priority) or np.isfinite(limit).any():
-        year.require_complete(StopLoss(float(np.max(priority))))
     return premium
 
 
