@@ -283,3 +283,11 @@ def test_a_long_listing_tells_a_very_flat_peak_from_a_boundary():
     assert fit.log_likelihood > stats.norm.logpdf(logs, logs.mean(), logs.std()).sum() - logs.sum()
     with pytest.raises(BoundaryError, match="becomes a Pareto"):
         fit_severity(individual(1000 * np.linspace(1, 0, 20_000, endpoint=False) ** -0.6), "Burr")
+
+
+@pytest.mark.parametrize(("xi", "has_errors"), [(-0.3, True), (-0.7, False)])
+def test_a_gpd_has_standard_errors_only_where_they_hold(xi, has_errors):
+    losses = 100 + 100 * ((1 - (np.arange(200) + 0.5) / 200) ** -xi - 1) / xi
+    report = dict(udfs.FIT_REPORT(column(losses.tolist()), "GPD", 100))
+    assert report["xi"] == pytest.approx(xi, abs=0.03)
+    assert isinstance(report["standard error of xi"], float) == has_errors

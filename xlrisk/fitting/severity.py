@@ -47,6 +47,8 @@ _WORTH_TRUSTING = 10_000
 _TINY = 1e-100
 # A listing that reaches down to this share of its median is from the ground up, as in the templates.
 _SLIGHT = 1 / 20
+# From here down a GPD's estimates are not normal, even in large samples.
+_LEAST_REGULAR_XI = -0.5
 
 
 class BoundaryError(AccuracyError):
@@ -59,7 +61,7 @@ class SeverityFit:
     """This is the distribution of the losses above the lowest threshold."""
     parameters: dict[str, float]
     covariance: Floats | None
-    """It comes from the observed information, and is None for a fit on a boundary, where that does not apply."""
+    """It comes from the observed information, and is None where that does not apply, as on a boundary."""
     log_likelihood: float
     parameter_count: int
     count: float
@@ -186,7 +188,7 @@ def _fit(likelihood: Likelihood, family: str, search: Search, status: str) -> Se
     if observed.floor and family not in ("Pareto", *_WITH_BREAKS, "GPD", "Uniform"):
         severity = Truncated(severity, observed.floor)
     covariance = None
-    if search.inverse_curvature is not None:
+    if search.inverse_curvature is not None and parameters.get("xi", 0.0) > _LEAST_REGULAR_XI:
         nudges = 1e-6 * np.eye(point.size)
         above, below = (floats(likelihood.parameters(point[:, None] + side)) for side in (nudges, -nudges))
         slopes = (above - below) / 2e-6

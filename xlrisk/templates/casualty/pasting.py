@@ -29,6 +29,7 @@ def add_pasted_triangle(
     canvas, body = page.canvas, book.names[name].area
     canvas.last_printed = body.row + _PRINTED_ROWS - 1
     canvas.define(f"{name}_room", replace(body, columns=_WIDEST), TEXT, True)
+    canvas.years_across.append(replace(body, column=1, rows=_HEADER_ROWS, columns=body.columns - 1))
     for column, field in enumerate(fields):
         # A triangle with headers of its own may have other columns here.
         header = Formula(

@@ -122,6 +122,8 @@ class Canvas:
     """Whether its columns are narrower than usual, so that a wide table prints upright."""
     years_or_dates: list[Area] = field(default_factory=list)
     """Columns of years, in which a larger number shows as a date."""
+    years_across: list[Area] = field(default_factory=list)
+    """Cells of amounts, where a pasted row of years must not show as money."""
     is_opened: bool = False
     """Whether the workbook opens on it, so that it is also the sheet that prints."""
     is_workings: bool = False

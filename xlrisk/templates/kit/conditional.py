@@ -3,6 +3,7 @@
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from xlsxwriter.utility import xl_range_abs
@@ -21,6 +22,7 @@ from xlrisk.templates.kit.styles import (
     MONEY,
     MONEY_PLACES,
     RULED,
+    YEAR,
     Style,
     decimals,
     padded,
@@ -52,6 +54,10 @@ def add_conditional_formats(workbook: Any, sheet: Any, canvas: Canvas) -> None:
     # As the cells' own format, it would make other programs read the years as days of 1905.
     is_date = {"type": "cell", "criteria": ">", "value": LAST_YEAR}
     add(canvas.years_or_dates, is_date, {"num_format": DATE.cell_format})
+    for area in canvas.years_across:
+        own, left, right = (replace(area.first, column=area.column + step).local for step in (0, -1, 1))
+        is_next = f"OR(N({own})=N({left})+1,N({own})=N({right})-1)"
+        add([area], _when(f"AND(N({own})<={LAST_YEAR},{is_next})"), {"num_format": YEAR.cell_format})
     for areas, rule, look in _one_scale(canvas) if canvas.shared.money_places else _own_scales(canvas):
         add(areas, rule, look)
 

@@ -123,7 +123,7 @@ def pool_moments(members: list[Record], business: list[Record]) -> Columns:
         "summary, the default, or years: the first run's year, member, estimate, claims and premium.",
     ),
     HEADERS,
-    example=(_EXAMPLE_MEMBERS, _EXAMPLE_BUSINESS, 10),
+    example=(_EXAMPLE_MEMBERS, _EXAMPLE_BUSINESS, 10, 0, "burning_cost"),
 )
 def pool_simulate(
     members: list[Record],
@@ -138,7 +138,7 @@ def pool_simulate(
     output: str = "summary",
 ) -> Columns:
     """Many years of a mutual pool, simulated: for each member the mean claims and premium, the premium's bias
-    with its standard error, and the variance that the pool saves it.
+    with its standard error, and the variance that the pool saves it. Name the method by which you settle.
 
     The columns are member, expected claims (exact), mean claims, mean premium, bias (the mean premium over
     the expected claims, less 1), bias error, estimate bias (the same for the estimate of expected claims),
