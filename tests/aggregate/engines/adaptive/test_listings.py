@@ -61,3 +61,12 @@ def test_premiums_hold_among_the_kinks_of_a_short_listing():
 
 def test_the_summary_states_the_resolution():
     assert labelled(udfs.AGG_SUMMARY(5, LISTINGS["invented"]()[:, None].tolist()))["resolution"] == RESOLUTION
+
+
+@pytest.mark.parametrize(("limit", "priority"), [(1, 70_001), (3, 35_000), (40_000, 60_000)])
+def test_a_layer_on_a_long_lattice_holds_however_thin_it_is(limit, priority):
+    amounts = np.append(np.random.default_rng(3).integers(1, 40_000, 60), [35_001, 35_001])
+    of_loss = np.bincount(amounts, minlength=2**19) / amounts.size
+    tails = 1 - np.fft.irfft(np.exp(0.5 * (np.fft.rfft(of_loss) - 1))).cumsum()
+    found = udfs.AGG_STOPLOSS(priority, 0.5, amounts[:, None].tolist(), limit)
+    assert found == pytest.approx(tails[priority : priority + limit].sum(), rel=1e-6)

@@ -57,9 +57,7 @@ def listed_total(parts: Sequence[DiscretePart], top: float = math.inf) -> Steps 
 
 def lattice_total(parts: Sequence[DiscretePart], grid: Grid) -> Steps:
     """Returns the total within the window of a grid whose span divides every amount."""
-    log_transform = sum(
-        part.frequency.log_pgf(grid.one_minus_z * grid.transform(_whole_tails(part, grid))) for part in parts
-    )
+    log_transform = sum(grid.compounded(part.frequency, _whole_tails(part, grid)) for part in parts)
     tails = grid.invert(grid.tail_transform(log_transform))
     amounts = (grid.origin + np.arange(grid.cells, dtype=np.float64)) * grid.span
     return Steps(amounts, np.concatenate([[1.0], tails]))

@@ -19,6 +19,7 @@ from scipy import special
 from xlrisk import work
 from xlrisk.arrays import Complexes, Floats, floats
 from xlrisk.distributions.covers import Layer
+from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.numerics import gauss_legendre
 from xlrisk.distributions.severity import Severity
 
@@ -33,6 +34,8 @@ STEEP_TILT = 30.0
 
 MARGIN = 16  # Negative weights spill a few cells over each end, and a stencil reads three more.
 _LARGEST_USUAL = 2**13  # The points of larger grids take too much memory to keep for good.
+_IN_CACHE = 2**13  # Arithmetic on a long array is quicker in blocks that stay in the processor's cache.
+_LONG = 2**9  # On so many numbers, the cost of a call to numpy no longer counts.
 _NEAR_CELLS = 2048  # Up to so many cells, six points in each cost less than finding those that need them.
 
 
@@ -68,17 +71,18 @@ class Grid(NamedTuple):
         return damping(self.cells, self.margin, self.tilt / self.size)
 
     @property
-    def _circle(self) -> tuple[Complexes, Complexes]:
-        return (_usual_circle if self._is_usual else _latest_circle)(self.size, self.tilt)
-
-    @property
     def log_z(self) -> Complexes:
         """Returns the logarithms of the points at which the transform takes the generating function."""
-        return self._circle[0]
+        return (_usual_logs if self._is_usual else _latest_logs)(self.size, self.tilt)
 
     @property
     def one_minus_z(self) -> Complexes:
-        return self._circle[1]
+        return (_usual_circle if self._is_usual else _latest_circle)(self.size, self.tilt)
+
+    def gap_of_point(self, point: int, count: int) -> Complexes:
+        """Returns 1 − z^point at the first so many points of the circle."""
+        turns = np.arange(count) * point % self.size
+        return -_expm1((-self.tilt * point - 2j * np.pi * turns) / self.size)
 
     def transform(self, tails: Floats) -> Complexes:
         """Transforms tails from −margin to cells + margin, along the last axis, less 1 at a negative index.
@@ -102,22 +106,40 @@ class Grid(NamedTuple):
             tilted = np.concatenate([wrapped[..., -MARGIN:], tilted], axis=-1)
         return tilted / self._damping
 
+    def compounded(self, frequency: Frequency, tails: Floats) -> Complexes:
+        """Returns the logarithm of the transform of a total of losses with these tails."""
+        gaps = self.transform(tails)
+        gaps *= self.one_minus_z
+        return log_pgf_in_place(frequency, gaps)
+
+    def less_one(self, log_transform: Complexes | float) -> Complexes:
+        """Turns the logarithm of a total's transform into that transform less 1, counted from the origin."""
+        return _expm1(log_transform - self.origin * self.log_z if self.origin else log_transform)
+
     def tail_transform(self, log_transform: Complexes | float) -> Complexes:
-        """Turns the logarithm of a total's transform into the transform of its tails, counted from the origin."""
-        if self.origin:
-            log_transform = log_transform - self.origin * self.log_z
-        transform = _expm1(log_transform) / self.one_minus_z
+        """Turns the same logarithm into the transform of the total's tails."""
+        transform = self.less_one(log_transform)
+        transform = np.divide(transform, self.one_minus_z, out=transform if transform.ndim else None)
         return np.negative(transform, out=transform)
+
+
+def log_pgf_in_place(frequency: Frequency, gaps: Complexes) -> Complexes:
+    """It works in place and in blocks, since some counts need a dozen arrays on the way."""
+    for start in range(0, gaps.size, _IN_CACHE):
+        gaps[start : start + _IN_CACHE] = frequency.log_pgf(gaps[start : start + _IN_CACHE])
+    return gaps
 
 
 def _expm1(power: Complexes | float) -> Complexes:
     """On a long array, two of numpy's real functions take under half the time of scipy's complex one."""
-    if not isinstance(power, np.ndarray) or power.size <= _LARGEST_USUAL:
+    if not isinstance(power, np.ndarray) or power.size <= _LONG:
         return np.asarray(special.expm1(power), complex)
-    growth, tangent = np.expm1(power.real), np.tan(power.imag / 2)
     result = np.empty(power.shape, complex)
-    result.imag = 2 * tangent / (1 + tangent**2) * (growth + 1)
-    result.real = growth - result.imag * tangent
+    for start in range(0, len(power), _IN_CACHE):
+        block, into = power[start : start + _IN_CACHE], result[start : start + _IN_CACHE]
+        growth, tangent = np.expm1(block.real), np.tan(block.imag / 2)
+        into.imag = imaginary = 2 * tangent / (1 + tangent * tangent) * (growth + 1)
+        into.real = growth - imaginary * tangent
     return result
 
 
@@ -125,17 +147,26 @@ def _damping(cells: int, margin: int, rate: float) -> Floats:
     return np.exp(np.arange(-margin, cells + margin) * -rate)
 
 
-def _circle(size: int, tilt: float) -> tuple[Complexes, Complexes]:
-    log_z = (-tilt - 2j * np.pi * np.arange(size // 2 + 1, dtype=np.complex128)) / size
-    one_minus_z = -_expm1(log_z)
+def _logs(size: int, tilt: float) -> Complexes:
+    return (-tilt - 2j * np.pi * np.arange(size // 2 + 1, dtype=np.complex128)) / size
+
+
+def _circle(size: int, tilt: float) -> Complexes:
+    """Each point is a few long steps round the circle and a few short ones, so few exponentials are taken."""
+    step = math.isqrt(size)
+    long = special.expm1((-tilt - 2j * np.pi * np.arange(0, size // 2 + 1, step)) / size)[:, None]
+    gaps = (-1 - long) * special.expm1(-2j * np.pi / size * np.arange(step))
+    gaps -= long
     # Once a cache lets go of it, numpy would multiply in its place, in an order that rounds differently.
-    one_minus_z.flags.writeable = False
-    return log_z, one_minus_z
+    gaps.flags.writeable = False
+    return gaps.ravel()[: size // 2 + 1]
 
 
 # The usual ones are a few dozen constants, under 5 MB in all.
+_usual_logs = lru_cache(maxsize=64)(_logs)
 _usual_circle = lru_cache(maxsize=64)(_circle)
 _usual_damping = lru_cache(maxsize=64)(_damping)
+_latest_logs = lru_cache(maxsize=1)(_logs)
 _latest_circle = lru_cache(maxsize=1)(_circle)
 # The net of one layer takes turns between its own grid and one for each of up to three slopes.
 _recent_damping = lru_cache(maxsize=4)(_damping)

@@ -1,8 +1,8 @@
 """The total of independent portfolios, each a count of independent losses."""
 
 import math
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache, partial
 
 import numpy as np
 import scipy.fft
@@ -127,8 +127,7 @@ class PortfolioTotal(AdaptiveEngine):
         """Returns the tails of the discretised losses' total, with no estimate of the error, and the index of 0."""
         grid = Grid(span, 0, scipy.fft.next_fast_len(cells, real=True), cubic=True)
         log_transform = sum(
-            count.log_pgf(grid.one_minus_z * grid.transform(severity_tails(loss, grid)))
-            for count, loss in self.portfolios
+            grid.compounded(count, severity_tails(loss, grid)) for count, loss in self.portfolios
         )
         tails = grid.invert(grid.tail_transform(log_transform))
         tails[: grid.margin] += 1
@@ -143,9 +142,23 @@ class PortfolioTotal(AdaptiveEngine):
         return on_large_lattice and self._structure.discrete and self._all_kept[1] is None
 
     def content(self, width: float) -> Content:
-        floor, shape = self.floor[0], self._structure
+        floor = self.floor[0]
         tilt = structure.tilt_for(self.portfolios, self.log_chance_of_zero, floor, width)
-        split, totals, lattice_grid = self._exact_part(width, tilt)
+        if len(self.portfolios) > 1 or not self.has_large_content(width):
+            return self._content(width, tilt, *self._exact_part(width, tilt))
+        # The lattice is summed only if it is read, which it seldom is for a premium.
+        split, grid = self._all_kept[0], self._lattice_grid(width, tilt)
+        totals = cache(partial(_on_lattice, split, grid))
+        return replace(
+            self._content(width, tilt, split, [], grid),
+            exact=lambda amount, order: split.exact_integral(totals(), amount, order, floor),
+            for_premiums=self._content(width, tilt, *self._few_kept, None),
+        )
+
+    def _content(
+        self, width: float, tilt: float, split: Split, totals: list[Steps], lattice_grid: Grid | None
+    ) -> Content:
+        floor, shape = self.floor[0], self._structure
         # Steps so fine are within the resolution, and move a premium only by the square of their size.
         finest_step = STEPPED_AIM * width if split.has_diffuse_atoms else 0.0
         coarsest_span = shape.coarsest_span(floor + width / 8, finest_step)
@@ -235,14 +248,14 @@ class PortfolioTotal(AdaptiveEngine):
             if low:
                 return split, [low], None
         if span and width / span <= (_MOST_MIXED_LATTICE_CELLS if split.has_remainder else limits.GRID_CELLS):
-            cells = scipy.fft.next_fast_len(math.ceil(width / span * 1.001) + 2, real=True)
-            grid = Grid(span, math.floor(self.floor[0] / span), cells, tilt)
-            by_counts = {term.counts: term for term in split.terms}
-            of_counts = {
-                key: lattice_total(split.discrete_parts(term), grid) for key, term in by_counts.items()
-            }
-            return split, [of_counts[term.counts] for term in split.terms], grid
+            grid = self._lattice_grid(width, tilt)
+            return split, _on_lattice(split, grid), grid
         return *self._few_kept, None
+
+    def _lattice_grid(self, width: float, tilt: float) -> Grid:
+        span = self._structure.atom_span
+        cells = scipy.fft.next_fast_len(math.ceil(width / span * 1.001) + 2, real=True)
+        return Grid(span, math.floor(self.floor[0] / span), cells, tilt)
 
     @cached_property
     def _all_kept(self) -> tuple[Split, list[Steps] | None]:
@@ -271,6 +284,12 @@ def portfolio_total(*portfolios: Portfolio) -> PortfolioTotal:
         if isinstance(ground_up, Table) and ground_up.amounts.size > _LONG_LISTING:
             return _latest_of_a_long_listing(portfolios)
     return _recent(portfolios)
+
+
+def _on_lattice(split: Split, grid: Grid) -> list[Steps]:
+    by_counts = {term.counts: term for term in split.terms}
+    of_counts = {key: lattice_total(split.discrete_parts(term), grid) for key, term in by_counts.items()}
+    return [of_counts[term.counts] for term in split.terms]
 
 
 def _listed(split: Split) -> list[Steps] | None:

@@ -289,7 +289,7 @@ def _refine(
     unsettled: Callable[[], NDArray[np.bool_]],
 ) -> None:
     """Refines each window, for its amounts that are `unsettled`, until none is."""
-    pending = [(window.stages(), members) for window, members in groups]
+    pending = [(window.premium_stages(), members) for window, members in groups]
     for stages, members in pending:
         estimate(next(stages), members)
     while (failing := unsettled()).any():

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlrisk.aggregate.engines.adaptive.discrete import DiscretePart
-from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, severity_tails
+from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, log_pgf_in_place, severity_tails
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, Steps
 from xlrisk.arrays import Complexes, Floats
 from xlrisk.caching import cached_property
@@ -22,6 +22,7 @@ from xlrisk.errors import AccuracyError
 
 NEGLIGIBLE = 1e-18  # It is a millionth of the absolute tolerance, so many such years can be left out.
 _BLOCK = 2**16  # An array of this size takes a megabyte at most.
+_ON_A_POINT = 2e-15  # Only rounding keeps an atom that is so near, relatively, off a grid's point.
 _MANY_AMOUNTS = 2**11  # With fewer, looking for equal amounts saves nothing.
 _MOST_PAIRS = 2**24  # Each pair evaluates the severity once, and so many take about a second.
 
@@ -101,29 +102,33 @@ class Split:
 
     def remainder(self, grid: Grid) -> Floats:
         """Returns the tails of the years with two diffuse losses or more."""
-        gap = grid.one_minus_z
-        kept = [
-            grid.transform(atom_tails(part.amounts, part.probabilities, grid))
-            if self.terms and part.amounts.size
-            else 0.0
-            for part in self.parts
-        ]
+        gap, kept = grid.one_minus_z, self._kept_gaps(grid)
+
+        def whole_circle(period: Complexes | float) -> Complexes | float:
+            if isinstance(period, float) or period.size == gap.size:
+                return period
+            return np.tile(period, gap.size // period.size + 1)[: gap.size]
+
         of_counts = {
             counts: self._of_kept(counts, kept, grid) for counts in {t.counts: 0 for t in self.terms}
         }
-        exact: Complexes | float = 0.0
-        for term in self.terms:
-            exact += (term.weight * self._extra_mass(term)) * of_counts[term.counts]
+        rest = whole_circle(
+            sum((t.weight * self._extra_mass(t) * of_counts[t.counts] for t in self.terms), 0.0)
+        )
         with_one = {term.part: term for term in self.terms}
         log_transform: Complexes | float = 0.0
         for index, part in enumerate(self.parts):
             whole = grid.transform(severity_tails(part.severity, grid))
-            log_transform += _log_pgf(part.frequency, gap * whole)
+            whole *= gap
             if one := with_one.get(index):
-                whole -= kept[index]
-                exact += whole * (one.weight * (1 - gap * of_counts[one.counts]))
+                diffuse = whole - whole_circle(kept[index])
+                diffuse *= whole_circle(one.weight * (1 + of_counts[one.counts]))
+                rest = np.subtract(rest, diffuse, out=diffuse)
+            log_transform += log_pgf_in_place(part.frequency, whole)
             del whole
-        return grid.invert(grid.tail_transform(log_transform) - exact)
+        transform = grid.less_one(log_transform)
+        np.subtract(rest, transform, out=transform)
+        return grid.invert(np.divide(transform, gap, out=transform))
 
     @property
     def transforms_held(self) -> int:
@@ -131,15 +136,38 @@ class Split:
         with_atoms = sum(part.amounts.size > 0 for part in self.parts) if self.terms else 0
         return with_atoms + len({term.counts for term in self.terms})
 
+    def _kept_gaps(self, grid: Grid) -> list[Complexes | float]:
+        """Returns each part's kept probability less its transform.
+
+        That of a lone atom on a point of the grid repeats round the circle, and one period of it is enough.
+        """
+        parts = self.parts if self.terms else []
+        if not grid.origin and all(part.amounts.size <= 1 for part in parts):
+            places = [min(float(part.amounts.sum()) / grid.span, grid.cells + grid.margin) for part in parts]
+            if all(abs(place - round(place)) <= _ON_A_POINT * place for place in places):
+                period = grid.size // math.gcd(grid.size, *map(round, places))
+                if period <= grid.cells:
+                    return [
+                        grid.gap_of_point(round(place), period) * part.probabilities[0] if place else 0.0
+                        for part, place in zip(parts, places, strict=True)
+                    ]
+        return [
+            grid.one_minus_z * grid.transform(atom_tails(part.amounts, part.probabilities, grid))
+            if part.amounts.size
+            else 0.0
+            for part in parts
+        ]
+
     def _of_kept(
         self, counts: tuple[Frequency | None, ...], kept: Sequence[Complexes | float], grid: Grid
     ) -> Complexes | float:
+        """Returns the transform of the kept losses' total, less 1."""
         if not (any(counts) or grid.origin):
             return 0.0
-        return grid.tail_transform(
+        return grid.less_one(
             sum(
-                _log_pgf(count, grid.one_minus_z * tails / part.kept_mass)
-                for count, part, tails in zip(counts, self.parts, kept, strict=True)
+                log_pgf_in_place(count, np.divide(gaps, part.kept_mass))
+                for count, part, gaps in zip(counts, self.parts, kept, strict=True)
                 if count is not None
             )
         )
@@ -161,13 +189,6 @@ class Split:
         if chance > NEGLIGIBLE / max(factor, 1.0):
             counts = (count.given_all(part.kept_mass) if part.amounts.size else None for count, part in pairs)
             yield Term(factor * chance, tuple(counts), index)
-
-
-def _log_pgf(frequency: Frequency, gaps: Complexes) -> Complexes:
-    """It works in place and in blocks, since some counts need a dozen arrays on the way."""
-    for start in range(0, gaps.size, _BLOCK):
-        gaps[start : start + _BLOCK] = frequency.log_pgf(gaps[start : start + _BLOCK])
-    return gaps
 
 
 def _added_by_one(part: Part, total: Steps, amount: Floats, order: int, floor: float) -> Floats:

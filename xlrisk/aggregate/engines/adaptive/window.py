@@ -55,6 +55,8 @@ class Content:
     """The total takes only multiples of this amount, unless it is 0."""
     lattice_grid: Grid | None = None
     """The exact part came from this grid on the lattice, if from any."""
+    for_premiums: "Content | None" = None
+    """Where that grid is large, this is the same total on ordinary grids, which soon hold a premium."""
     drift: Callable[[Grid], float] | None = None
     """It says how far the mean on a grid is from the model's, where the grid does not keep it."""
     irregular: bool = False
@@ -122,6 +124,9 @@ class Window:
         self.floor, self.width, self.top, self.content = floor, width, top, content
         self.bottom = -math.inf if smallest else floor + width / (2.1 if content.stepped else 8)
         """An amount below this is better served by a narrower window."""
+        self._for_premiums = content.for_premiums and Window(
+            floor, width, top, smallest, content.for_premiums
+        )
         if content.remainder:
             self._grid_sets = self._plan()
             if not self._grid_sets:
@@ -132,7 +137,13 @@ class Window:
                 partial(_curves, content, floor, width, self._kept_tails)
             )
 
-    def stages(self) -> Iterator[Stage]:
+    def premium_stages(self) -> Iterator[Stage]:
+        """A large lattice is the last resort, for a layer as thin as a few of its steps."""
+        if self._for_premiums:
+            yield from self._for_premiums.stages(2 * _LARGEST_KEPT)
+        yield from self.stages()
+
+    def stages(self, most_cells: float = math.inf) -> Iterator[Stage]:
         """Yields ever finer stages, and works each out only when it is asked for."""
         if not self.content.remainder:
             yield Stage(self, None)
@@ -141,7 +152,7 @@ class Window:
         for grid_set in self._grid_sets:
             if grid_set.finest.cells <= _LARGEST_KEPT:
                 yield Stage(self, self._kept_curves(grid_set))
-            else:
+            elif grid_set.finest.cells <= most_cells:
                 # All but the finest grid are those of the stage before.
                 tails = {
                     grid: tails[grid] if grid in tails else self._tails_on(grid) for grid in grid_set.grids
@@ -168,7 +179,7 @@ class Window:
         span, most = self.width / cells, self.content.most_cells
         needed = not self.content.stepped and self.width <= self.content.coarsest_span * most
         # The coarsest grid leaves room for finer ones: more of it, where the ripples are out of reach anyway.
-        spare = 4 if needed else 32
+        spare = 4 if needed else 64 if self.content.stepped else 32
         while span / 4 > self.content.coarsest_span and cells * 2 * spare <= most:
             span, cells = span / 2, cells * 2
         origin = math.floor(self.floor / alignment) * round(alignment / span)
