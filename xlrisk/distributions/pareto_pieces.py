@@ -11,6 +11,7 @@ from xlrisk.caching import cached_property
 from xlrisk.distributions import layer_moments
 from xlrisk.distributions.continuous import Continuous
 from xlrisk.distributions.numerics import cumulative_hazard, quietly, steps
+from xlrisk.distributions.severity import Severity
 
 _QUARTILE_HAZARDS = np.log([[4 / 3], [2.0], [4.0]])
 
@@ -87,6 +88,9 @@ class ParetoPieces(Continuous):
             first = max(under - 1, 0)
             integrals[first:] += self._reach * self.tail.tail_integrals(np.maximum(edges[first:], top))
         return integrals
+
+    def conditioned(self, lower: float, upper: float) -> Severity:
+        return (self.tail if lower >= self.tail.bottom else super()).conditioned(lower, upper)
 
     def _piece(self, amount: Floats) -> Indices:
         return self._edges[1:-1].searchsorted(amount, "right")

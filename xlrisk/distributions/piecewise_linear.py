@@ -178,7 +178,10 @@ class PiecewiseLinear(Severity):
 
     def conditioned(self, lower: float, upper: float) -> Severity:
         low, high = self._largest_loss([lower, upper]).tolist()
-        return _Rebased(self.severity.conditioned(low, high), tuple(self._stretches()))
+        within = self.severity.conditioned(low, high)
+        # Under a cap the loss is its own result, and each level of nesting slows every reading of it.
+        is_unchanged = any(band.start == 0 and band.slope == 1 and high <= band.end for band in self.bands)
+        return within if is_unchanged else _Rebased(within, tuple(self._stretches()))
 
     @cached_property
     def _corners(self) -> Floats:

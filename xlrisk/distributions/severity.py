@@ -13,7 +13,7 @@ from xlrisk import work
 from xlrisk.arrays import Floats, floats, in_pieces
 from xlrisk.caching import cached_property
 from xlrisk.distributions.loss import LossDistribution
-from xlrisk.distributions.numerics import NOTHING, SLACK, quietly, steps
+from xlrisk.distributions.numerics import NOTHING, SLACK, flattened, quietly, steps
 from xlrisk.distributions.sampling import Generator
 from xlrisk.errors import AccuracyError, DomainError
 
@@ -103,8 +103,10 @@ class Severity(LossDistribution):
 
     def between(self, lower: ArrayLike, upper: ArrayLike) -> Floats:
         """Returns P(lower < X ≤ upper), from the side that keeps its digits."""
-        head, tail = self.cdf(upper), self.sf(lower)
-        return np.maximum(np.where(head < tail, head - self.cdf(lower), tail - self.sf(upper)), 0.0)
+        lows, highs, shape = flattened(lower, upper)
+        ends = np.concatenate((lows, highs))
+        (before, head), (tail, beyond) = self.cdf(ends).reshape(2, *shape), self.sf(ends).reshape(2, *shape)
+        return np.maximum(np.where(head < tail, head - before, tail - beyond), 0.0)
 
     @cached_property
     def landmarks(self) -> Floats:
