@@ -12,7 +12,9 @@ from tests.aggregate.engines.tower.on_a_lattice import OnALattice, negative_bino
 from tests.by_hand import Slip, cells
 from xlrisk.aggregate.engines.adaptive.grid import Grid
 from xlrisk.aggregate.engines.adaptive.split import Part
+from xlrisk.aggregate.engines.tower import total as engine
 from xlrisk.aggregate.engines.tower.ladder import Ladder
+from xlrisk.aggregate.engines.tower.sums import DiffuseSums
 from xlrisk.distributions import Gamma, Poisson
 from xlrisk.sheet.text import parse
 
@@ -54,6 +56,34 @@ def test_a_net_matches_its_lattice(count, derivative, loss, sf, amounts):
     assert total.engine.quick_tvar(1 - tails) == pytest.approx(tvars, rel=1e-6)
     for tail, amount in zip(tails, amounts, strict=True):
         assert total.quantile(1 - tail) == pytest.approx(amount, rel=1e-6)
+
+
+def test_a_tvar_among_many_losses_lists_no_years(monkeypatch):
+    monkeypatch.setattr(engine, "ExactYears", None)
+    amounts = np.array([17.0, 26.0, 41.0])
+    total = parse(udfs.AGG_NET(5.25, "Lomax(2.5; 6)", cells(SLIPS)))
+    lattice = OnALattice(poisson(5.25), LOMAX, SLIPS, 4, 42, most=17, cells=32)
+    for amount in amounts:
+        tail = lattice.tail(amount)
+        tvar = amount + (total.mean - lattice.limited_mean(amount)) / tail
+        assert total.tvar(1 - tail) == pytest.approx(tvar, rel=1e-6)
+
+
+def test_a_first_try_gives_way_where_the_quantile_is_an_atom():
+    """A year with two losses in the layers, and none below them, keeps exactly twice the attachment."""
+    slips = [Slip(4, 4, aggregate_limit=8), Slip(80, 8, aggregate_limit=160)]
+    total = parse(udfs.AGG_NET(2.5, "Lomax(2.5; 6)", cells(slips)))
+    below, above = total.sf([8 - 1e-9, 8 + 1e-9])
+    tail = (below + above) / 2
+    assert below - above > 0.01
+    assert total.tvar(1 - tail) == pytest.approx(8 + total.stop_loss(8) / tail, rel=1e-6)
+
+
+def test_an_infinite_mean_is_refused_before_any_table_is_built(monkeypatch):
+    monkeypatch.setattr(DiffuseSums, "_tabulated", None)
+    net = udfs.AGG_NET(5.5, "Pareto(0.9; 2)", cells(SLIPS))
+    assert net.startswith("NetTotal")
+    assert "its mean is infinite" in str(udfs.AGG_TVAR(0.99, net))
 
 
 def test_the_moments_of_kinked_layers_match_their_lattice():

@@ -33,9 +33,7 @@ class Structure:
         self.ripples: list[tuple[float, float]] = []
         """Each is the period of a ripple that the total may have, and the amount that it reaches out to."""
         count = sum(frequency.expected for frequency, _ in portfolios)
-        # Spreading a loss damps a ripple by about (2π span / period)⁴ / 40. Were all the losses together to
-        # smooth it away, every grid would agree on the wrong answer. Two grids must see it, to measure the error.
-        self._cells_a_period = 2 * max(8.0, 2 * math.pi * (count / 10) ** 0.25)
+        self._cells_a_period = cells_a_period(count)
         for frequency, severity in portfolios:
             at, probabilities = severity.atoms
             at, probabilities = at[at > 0], probabilities[at > 0]
@@ -79,6 +77,15 @@ class Structure:
             return float(atoms[rates.argmax()])
         span = common_span(np.append(self.atom_span, kinks))
         return span if span * 16 >= self.atom_span else self.atom_span
+
+
+def cells_a_period(count: float) -> float:
+    """Spreading a loss damps a ripple by about (2π span / period)⁴ / 40.
+
+    Were all the losses together to smooth it away, every grid would agree on the wrong answer. Two grids must see
+    it, to measure the error.
+    """
+    return 2 * max(8.0, 2 * math.pi * (count / 10) ** 0.25)
 
 
 def _above_zero(portfolios: Portfolios) -> float:

@@ -30,6 +30,7 @@ UPPER_PART = 0.65
 _FEWEST_CELLS = 33  # The margins of a cubic grid must fit in its padding.
 _CELLS_IF_STEPPED, _RESOLVING = 40, 40 * 2**9  # The second just resolve the steps at the quantile.
 _LEVELS = 4
+_STAGES_TRIED = 4  # One more would cost as much as the fallback's first.
 _TOGETHER = 2**12  # Up to this size, grids share one pass down the tower, which is mostly overhead.
 
 
@@ -37,6 +38,7 @@ class CloseUp(Window):
     """It serves amounts from `start`.
 
     `first` is its coarsest grid, and `tails` gives those of the remainder on the grids of a ladder.
+    With a `fallback`, it is only a first try, and that window takes over after a few stages.
     """
 
     def __init__(
@@ -46,6 +48,7 @@ class CloseUp(Window):
         first: Grid,
         content: Content,
         tails: Callable[[Ladder], list[Floats]],
+        fallback: Callable[[], Window] | None = None,
     ) -> None:
         top = (first.origin + first.cells) * first.span
         super().__init__(floor, top - floor, top, False, replace(content, remainder=None))
@@ -59,11 +62,14 @@ class CloseUp(Window):
             first = _finer(first, 1)
         levels = max((content.most_cells // first.cells).bit_length(), _LEVELS)
         self._grids, self._of_ladder = [_finer(first, level) for level in range(levels)], tails
+        self._fallback = fallback
         self._kept: dict[Grid, Floats] = {}  # It only grows, and by the same values, so threads can share it.
 
     def stages(self) -> Iterator[Stage]:
         content, tails = self.content, dict(self._kept)
-        for last in range(_LEVELS, len(self._grids) + 1):
+        # A first try rests on the roughness to show its atoms, so it stops short of the finest grid.
+        end = min(_LEVELS + _STAGES_TRIED, len(self._grids)) if self._fallback else len(self._grids) + 1
+        for last in range(_LEVELS, end):
             grids = self._grids[last - _LEVELS : last]
             new = [grid for grid in grids if grid not in tails]
             for some in [new] if new and new[-1].cells <= _TOGETHER else [[grid] for grid in new]:
@@ -72,6 +78,8 @@ class CloseUp(Window):
             rough = last < len(self._grids)  # Roughness is a reason to refine, but never to refuse.
             own = [tails[grid] for grid in grids]
             yield Stage(self, Curves(grids, own, 0.0, content.remainder_mass, self.floor, False, rough))
+        if self._fallback:
+            yield from self._fallback().stages()
 
 
 def first_grid(floor: float, width: float, unit: float | None) -> Grid:

@@ -31,8 +31,8 @@ class Tailored(AdaptiveEngine):
         """Returns amounts up to the top, and their tails on one coarse grid, which hold roughly down to this one."""
 
     @abstractmethod
-    def window_for(self, top: float, tail: float) -> Window:
-        """Returns a window for the quantiles up to the top, whose tails are this or more."""
+    def window_for(self, top: float, tail: float, for_tvar: bool) -> Window:
+        """Returns a window for the quantiles up to the top, whose tails are this or more, or for their TVaRs."""
 
 
 Totals = Sequence[tuple[float, AdaptiveEngine]]
@@ -59,7 +59,8 @@ class Blend:
         self.to_resolution = to_resolution
         self._weights = [weight for weight, _ in totals]
         windows = [
-            one.window_for(top, tail) if isinstance(one, Tailored) else one.window(top) for _, one in totals
+            one.window_for(top, tail, not to_resolution) if isinstance(one, Tailored) else one.window(top)
+            for _, one in totals
         ]
         self._finer = [window.stages() for window in windows]
         self._stages = [next(stages) for stages in self._finer]

@@ -21,7 +21,7 @@ class Remainder:
     def __init__(
         self, towers: list[Tower], years: ExactYears | None, width: float, rare: float = 0.0
     ) -> None:
-        self._towers, self._years, self.rare = towers, years, rare
+        self._towers, self.years, self.rare = towers, years, rare
         self._levels = [tower.levels_within(_READ_PAST * width, rare / len(towers)) for tower in towers]
 
     def on_grid(self, grid: Grid) -> Floats:
@@ -31,7 +31,7 @@ class Remainder:
     def on_ladder(self, ladder: Ladder) -> list[Floats]:
         """Returns their tails on each grid."""
         floors = np.array([tower.floor[0] if ladder.grids[0].origin else 0.0 for tower in self._towers])
-        shares, years = floors / (floors.sum() or 1.0), self._years
+        shares, years = floors / (floors.sum() or 1.0), self.years
         each = zip(self._towers, self._levels, shares, strict=True)
         rows = reduce(
             transforms.times,

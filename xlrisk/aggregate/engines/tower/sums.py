@@ -225,9 +225,27 @@ class DiffuseSums:
         self._pieces = round(width / span) if span * _MOST_PIECES >= width else 1
         marks = np.concatenate([part.amounts, part.severity.kinks]) * (self._pieces / width)
         self._has_stray_kinks = bool((abs(marks - np.rint(marks)) > 1e-9).any())
-        self._tables = self._tabulated()
+
+    @cached_property
+    def _tables(self) -> list[Table]:
         """A second has only the first few counts, and replaces the first for those."""
-        self._reads_one_exactly = self.stepped or self._has_stray_kinks
+        return self._tabulated()
+
+    @property
+    def is_tabulated(self) -> bool:
+        return "_tables" in vars(self)
+
+    @property
+    def _reads_one_exactly(self) -> bool:
+        return self.stepped or self._has_stray_kinks
+
+    @property
+    def surely_fits(self) -> bool:
+        """Says, with no table built, that there is room even for one of steps. If not, `size` may raise DomainError."""
+        rows, span = self._chances.size, self._width / self._pieces
+        most = min(_MOST_ENTRIES // (self._pieces_reached(rows) * rows), _MOST_CELLS // self._pieces)
+        needed = math.ceil(span / math.sqrt(RELATIVE * self.part.severity.moment(2)))
+        return max(needed, 8 * _FIRST_CELLS) <= _MOST_GROWTH * most
 
     @property
     def stepped(self) -> bool:

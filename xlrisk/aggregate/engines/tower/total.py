@@ -46,6 +46,10 @@ _PEAK_END = 1.4  # A narrow peak is at least two of its widths below this multip
 _LARGE = 2**18  # Tables of so many entries take 4 MB.
 _KEPT_CLOSE_UPS = 12  # With their sketches, so many cover a table of return periods.
 _ROUGH = 0.01  # A sketch leaves out years with this share of the tail.
+_TOO_MANY_OUTCOMES = "the layers with aggregate terms have too many outcomes for an exact total"
+_PLAIN_LAYERS = 3
+"""With no more, and a loss that has one atom at most, the years to list were far under their limits in trials."""
+_FEW_FOR_A_TVAR = 0.5  # Where the years to list are likelier, a quantile is too often at one of their atoms.
 _FAINT = 1e-7
 """If a year has one diffuse loss at most with no more chance than this, its kinks are within the tolerance."""
 
@@ -72,6 +76,8 @@ class TowerTotal(Tailored):
     portfolios: tuple[Covered, ...]
 
     def __post_init__(self) -> None:
+        if self._plain_tower:
+            return
         towers, years = self._plan
         if self._listed or (self._lattice and 4 * self._reach <= self._lattice * _most_cells(towers, 1)):
             return
@@ -101,7 +107,7 @@ class TowerTotal(Tailored):
 
     @cached_property
     def tail_index(self) -> float:
-        return min(tower.tail_index for tower in self._plan.towers)
+        return min(tower.tail_index for tower in self._towers)
 
     @property
     def upper(self) -> float:
@@ -123,13 +129,13 @@ class TowerTotal(Tailored):
 
     @cached_property
     def log_chance_of_zero(self) -> float:
-        chance = math.prod(tower.chance_of_zero for tower in self._plan.towers)
+        chance = math.prod(tower.chance_of_zero for tower in self._towers)
         return math.log(chance) if chance else -math.inf
 
     @cached_property
     def floor(self) -> tuple[float, float]:
-        floors, widths = zip(*(tower.floor for tower in self._plan.towers), strict=True)
-        return (0.0, 0.0) if self._plan.years else (sum(floors), max(widths))
+        floors, widths = zip(*(tower.floor for tower in self._towers), strict=True)
+        return (0.0, 0.0) if not any(floors) or self._plan.years else (sum(floors), max(widths))
 
     @property
     def usable_share(self) -> float:
@@ -141,7 +147,7 @@ class TowerTotal(Tailored):
 
     @cached_property
     def atom_span(self) -> float:
-        return _atom_span(self._plan.towers)
+        return _atom_span(self._towers)
 
     def rough_quantile(self, tail: Floats) -> Floats:
         return np.minimum(1.5 * structure.rough_quantile(self._like, tail), self.ceiling)
@@ -162,12 +168,13 @@ class TowerTotal(Tailored):
     def sketch(self, top: float, tail: float) -> tuple[Floats, Floats]:
         return self._kept(_sketch, self._first_grid(top), tail)
 
-    def window_for(self, top: float, tail: float) -> Window:
-        on_lattice = top - self.floor[0] <= self._lattice * _most_cells(self._plan.towers, 1) / 2
+    def window_for(self, top: float, tail: float, for_tvar: bool) -> Window:
+        on_lattice = top - self.floor[0] <= self._lattice * _most_cells(self._towers, 1) / 2
         if self._listed or (self._lattice and on_lattice) or not close_up.LEAST_TAIL <= tail <= 0.5:
             return self.window(top)
         workings.note("refined", workings.REFINED)
-        return self._kept(_close_up, self._first_grid(top), tail)
+        is_smooth = not (self._discrete or self._stepped) and self._chance_of_few_below < _FEW_FOR_A_TVAR
+        return self._kept(_close_up, self._first_grid(top), tail, for_tvar and is_smooth)
 
     def content(self, width: float) -> Content:
         (towers, years), floor = self._plan, self.floor[0]
@@ -186,7 +193,7 @@ class TowerTotal(Tailored):
         return self._on_grids(remainder, tilt, self._coarsest_spans([floor + width / 8], floor + width)[0])
 
     def _on_grids(self, remainder: Remainder, tilt: float, coarsest_span: float) -> Content:
-        towers, years = self._plan
+        towers, years = self._towers, remainder.years
         return Content(
             exact=partial(years.integral, rare=remainder.rare) if years else None,
             remainder=remainder.on_grid,
@@ -243,20 +250,47 @@ class TowerTotal(Tailored):
 
     def _noted_towers(self) -> list[Tower]:
         """Tells an audit that their moments rest on refined tables, if they do."""
-        if any(band.diffuse for band in _limited_bands(self._plan.towers)):
+        if any(band.diffuse for band in _limited_bands(self._towers)):
             workings.note("refined", workings.REFINED)
-        return self._plan.towers
+        return self._towers
+
+    @property
+    def _towers(self) -> list[Tower]:
+        return [self._plain_tower] if self._plain_tower else self._plan.towers
+
+    @cached_property
+    def _plain_tower(self) -> Tower | None:
+        """Returns it if the total is exact whatever its tables and years show, which then wait for a question."""
+        (count, loss, terms), *others = self.portfolios
+        if others or len(terms.limited) > _PLAIN_LAYERS or loss.atoms[0].size > 1 or not loss.continuous_mass:
+            return None
+        # A ripple reaches no further than its period times the most losses.
+        for_ripples = 16 * count.negligible_above * structure.cells_a_period(count.expected)
+        tower = Tower(count, loss, terms, 0.0)
+        if tower.below.amounts.size or _most_cells([tower], 3) < max(_CELLS_IF_STEPPED, for_ripples):
+            return None
+        sums = [band.diffuse for band in _limited_bands([tower]) if band.diffuse]
+        return tower if all(one.surely_fits for one in sums) else None
+
+    @cached_property
+    def _chance_of_few_below(self) -> float:
+        return math.prod(map(_chance_of_few_below, self._towers))
 
     @cached_property
     def _plan(self) -> Plan:
         """It keeps all atoms if their sums can be listed, and else only the heavy ones, or none."""
+        if self._plain_tower:
+            try:
+                return self._plan_for([self._plain_tower])
+            except TooManyOutcomesError:
+                raise DomainError(f"{_TOO_MANY_OUTCOMES}; give it years to simulate") from None
         atoms = max(loss.atoms[0].size for _, loss, _ in self.portfolios)
         spans = [span_of(loss.atoms[0]) / loss.upper for _, loss, _ in self.portfolios if atoms > _MOST_ATOMS]
         few = all(span * _QUICK_LATTICE >= 1 for span in spans)
         for least_kept in (0.0, _HEAVY, math.inf)[not few :]:
             with suppress(TooManyOutcomesError):
                 return self._plan_for([Tower(*portfolio, least_kept) for portfolio in self.portfolios])
-        raise DomainError("the layers with aggregate terms have too many outcomes for an exact total")
+        raise DomainError(_TOO_MANY_OUTCOMES)
 
     def _plan_for(self, towers: list[Tower]) -> Plan:
         if _most_cells(towers, 1) < _CELLS_IF_MANY_BELOW:
@@ -276,8 +310,10 @@ class TowerTotal(Tailored):
 
     @property
     def is_large(self) -> bool:
-        sizes = [band.diffuse.size for band in _limited_bands(self._plan.towers) if band.diffuse]
-        return sum(sizes) + 2 * (years.size if (years := self._plan.years) else 0) > _LARGE
+        """It builds no table that is still waiting for a question."""
+        sums = [band.diffuse for band in _limited_bands(self._towers) if band.diffuse]
+        years = None if self._plain_tower else self._plan.years
+        return sum(one.size for one in sums if one.is_tabulated) + 2 * (years.size if years else 0) > _LARGE
 
     @cached_property
     def _reach(self) -> float:
@@ -287,7 +323,7 @@ class TowerTotal(Tailored):
 
     @cached_property
     def _discrete(self) -> bool:
-        return _is_discrete(self._plan.towers)
+        return _is_discrete(self._towers)
 
     @property
     def _listed(self) -> bool:
@@ -299,10 +335,9 @@ class TowerTotal(Tailored):
 
     @cached_property
     def _stepped(self) -> bool:
-        towers, years = self._plan
-        return (self._discrete and not years) or any(
+        return (self._discrete and not self._plan.years) or any(
             tower.below.diffuse_atoms is not None or any(band.stepped for band in tower.bands)
-            for tower in towers
+            for tower in self._towers
         )
 
     @cached_property
@@ -326,11 +361,19 @@ class TowerTotal(Tailored):
 
 
 _latest = lru_cache(maxsize=1)(TowerTotal)
+_maybe_large: weakref.WeakValueDictionary[int, TowerTotal] = weakref.WeakValueDictionary()
+"""These were small when they were kept, but a question may have built their tables since."""
 
 
 @lru_cache(maxsize=32)
 def _recent_if_small(portfolios: tuple[Covered, ...]) -> TowerTotal | None:
-    return None if (total := _latest(portfolios)).is_large else total
+    for earlier in [one for one in _maybe_large.copy().values() if one.is_large]:
+        _maybe_large.pop(id(earlier), None)
+        _recent_if_small.cache_clear()
+    if (total := _latest(portfolios)).is_large:
+        return None
+    _maybe_large[id(total)] = total
+    return total
 
 
 def tower_total(*portfolios: Covered) -> TowerTotal:
@@ -348,7 +391,7 @@ def tower_for_moments(portfolio: Covered) -> Tower:
 def _prepared(tower: Tower) -> Tower:
     """Lists and tabulates the sums in its layers, since either may show that it will not do."""
     for band in _limited_bands([tower]):
-        _ = band.kept, band.diffuse
+        _ = band.kept, band.diffuse and band.diffuse.size
     return tower
 
 
@@ -385,17 +428,20 @@ def _most_cells(towers: list[Tower], rows: int) -> int:
 
 
 def _sketch(total: TowerTotal, grid: Grid, tail: float) -> tuple[Floats, Floats]:
-    remainder = Remainder(total._plan.towers, None, grid.cells * grid.span, _ROUGH * min(tail, 1 - tail))
+    remainder = Remainder(total._towers, None, grid.cells * grid.span, _ROUGH * min(tail, 1 - tail))
     tails = remainder.on_grid(grid)[grid.margin : -grid.margin]
     return (grid.origin + 0.5 + np.arange(grid.cells)) * grid.span, tails
 
 
-def _close_up(total: TowerTotal, first: Grid, tail: float) -> CloseUp:
+def _close_up(total: TowerTotal, first: Grid, tail: float, is_first_try: bool) -> CloseUp:
+    """A first try lists no years, and its finest grid alone shows the ripples. Both do little to a TVaR."""
     floor, top = total.floor[0], (first.origin + first.cells) * first.span
-    remainder = Remainder(*total._plan, first.cells * first.span, close_up.RARE * tail)
+    years = None if is_first_try else total._plan.years
+    remainder = Remainder(total._towers, years, first.cells * first.span, close_up.RARE * tail)
     # Rather than follow the ripples of lower amounts, it leaves those to another window.
     starts = [floor + share * (top - floor) for share in (1 / 8, close_up.UPPER_PART)]
     spans = total._coarsest_spans(starts, top, tail)
     higher = spans[0] < min(spans[1], first.span / 4)
-    content = total._on_grids(remainder, first.tilt, spans[higher])
-    return CloseUp(floor, starts[higher], first, content, remainder.on_ladder)
+    content = total._on_grids(remainder, first.tilt, spans[higher] * (4 if is_first_try else 1))
+    fallback = (lambda: total._kept(_close_up, first, tail, False)) if is_first_try else None
+    return CloseUp(floor, starts[higher], first, content, remainder.on_ladder, fallback)
