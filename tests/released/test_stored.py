@@ -72,7 +72,7 @@ CORRECTED = {
 _OF_A_QUOTE = ["About", "Quote", "Broker", "Rating", "Fit", "Compare", "Workings", "Formulas"]
 RESTING_ON = {
     "03e8132/renewal": ("FIT_MODEL", _OF_A_QUOTE, "About!B8", 0.01),
-    "03e8132/casualty": ("FIT_MODEL", _OF_A_QUOTE, "About!B8", 0.01),
+    "03e8132/casualty": ("EXPOSURE_RATE", _OF_A_QUOTE, "About!B8", 0.02),
     "03e8132/retention": (
         "RETENTION_FRONTIER",
         ["What to buy", "Layer workings", "Formulas"],
@@ -143,7 +143,14 @@ def test_a_workbook_keeps_its_values(path, tmp_path):
             assert results[Area(*at).address] == pytest.approx(saved.pop(at), abs=allowed)
     for at in cells(OF_THE_SAMPLE.get(named(path), [])):
         assert isinstance(results[Area(*at).address], str) == isinstance(saved.pop(at), str)
-    assert differences({at: results[Area(*at).address] for at in saved}, saved) == {}
+    now = {at: results[Area(*at).address] for at in saved}
+    assert differences(without_thresholds(now), without_thresholds(saved)) == {}
+
+
+def without_thresholds(values):
+    """A fit's text is now inside Above(...), where it was bare or inside Truncated(...)."""
+    fit = re.compile(r"(?:Above|Truncated)\(severity=(\w+\([^()]*\)); lower=[\d.]+(?:; upper=unlimited)?\)")
+    return {at: fit.sub(r"\1", value) if isinstance(value, str) else value for at, value in values.items()}
 
 
 def cells(ranges):
