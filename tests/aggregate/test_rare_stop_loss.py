@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+import udfs
 from xlrisk.aggregate import Ceded, Compound, Mixture, Sum
 from xlrisk.aggregate.engines.tilted_moments import tilted_moments
 from xlrisk.contracts import Payoff, StopLoss
@@ -107,3 +108,31 @@ def test_a_layer_on_light_losses_that_is_all_but_never_hit(count, pairs, attachm
     assert tilted_moments([(1.0, ((count, loss),))], terms, 2).item() == right
     ceded = Ceded(Compound(count, loss), StopLoss(deductible, 2 * limit))
     assert ceded.variance == (right if ceded.mean else 0)  # A mean that rounds to 0 has no variance.
+
+
+@pytest.mark.parametrize(
+    ("mean", "shape", "limit", "attachment", "deductible"),
+    [(0.24, 1.59, 4608, 6890, 4602), (1.1, 1.3, 2759, 7657, 5484)],
+)
+def test_a_remote_layer_whose_deductible_is_nearly_whole_limits(mean, shape, limit, attachment, deductible):
+    """Up to six losses in the layer are convolved directly, on spans of 1 and a half, and extrapolated."""
+    loss = stats.weibull_min(shape, scale=1500)
+    size, reaching = mean / 0.6, loss.sf(attachment)
+    counts = stats.nbinom(size, 1 / (1 + 0.6 * reaching))
+
+    def second_moment(span):
+        tails = loss.sf(attachment + np.arange(span / 2, limit, span)) / reaching
+        masses, total, found = -np.diff(tails, prepend=1, append=0), np.ones(1), 0
+        for number in range(1, 7):
+            total = np.convolve(total, masses)
+            paid = np.clip(np.arange(total.size) * span - deductible, 0, 2 * limit)
+            found += counts.pmf(number) * (paid**2 @ total)
+        return found
+
+    layer = [
+        ["limit", "attachment", "aggregate deductible", "aggregate limit"],
+        [limit, attachment, deductible, 2 * limit],
+    ]
+    header, row = udfs.XL_PROGRAMME(f"NegBin({mean}; 1.6)", f"Weibull({shape}; 1500)", layer)
+    sd = row[header.index("sd")]
+    assert sd**2 == pytest.approx((4 * second_moment(0.5) - second_moment(1)) / 3, rel=1e-6, abs=0)

@@ -48,7 +48,7 @@ def _of_scenario(portfolios: Portfolios, terms: Payoff, order: int) -> Floats:
         0.0 if any(loss.continuous_mass for _, loss in portfolios) else PortfolioTotal(portfolios).atom_span
     )
     is_on_lattice = corner <= span * _MOST_CELLS
-    cap = span * math.ceil(corner / span) if is_on_lattice else corner
+    cap = span * math.ceil(corner / span) if is_on_lattice else _aligned(corner, portfolios)
     capped = tuple((count, Layer(loss, cap)) for count, loss in portfolios)
     beyond = _beyond_caps(portfolios, terms, cap, order)[2:] if slope else np.zeros(order - 1)
 
@@ -64,6 +64,12 @@ def _of_scenario(portfolios: Portfolios, terms: Payoff, order: int) -> Floats:
     first = np.maximum(first, tiny)
     logs = (1 + np.log(np.maximum(moments, tiny) / first) for moments in chain([first], finer))
     return floats(first * np.exp(refine(logs, lambda _: RELATIVE / 4, "the moment", fewest=4).value - 1))
+
+
+def _aligned(corner: float, portfolios: Portfolios) -> float:
+    """Returns a cap whose halves fall on the losses' own limit. Between nodes, its atom would spoil the extrapolation."""
+    limit = max(loss.upper for _, loss in portfolios)
+    return limit * 2.0 ** math.ceil(math.log2(corner / limit)) if 0 < limit < corner else corner
 
 
 def _reaching_far_enough(
@@ -109,25 +115,22 @@ def _on_grid(
         (count, discretise(loss, span, steps.size) * (steps * span < loss.upper + span))
         for count, loss in capped
     ]
-    moments, noise = _tilted_sums(masses, span, terms, order)
-    if not _is_clear(moments + beyond, noise) and len(masses) == 1:
-        moments, noise = _count_by_count(*masses[0], span, terms, order)
-    if not _is_clear(moments + beyond, noise):
-        raise not_reached("the moment")
-    return floats(moments)
+    for sums in (_count_by_count, _tilted_sums):
+        with suppress(AccuracyError):
+            moments, noise = sums(masses, span, terms, order)
+            if (noise <= RELATIVE / 4 * (moments + beyond)).all():
+                return floats(moments)
+    raise not_reached("the moment")
 
 
-def _is_clear(moments: Floats, noise: Floats) -> bool:
-    return bool((noise <= RELATIVE / 4 * moments).all())
-
-
-def _count_by_count(count: Frequency, masses: Floats, span: float, terms: Payoff, order: int) -> Floats:
+def _count_by_count(parts: list[tuple[Frequency, Floats]], span: float, terms: Payoff, order: int) -> Floats:
     """Returns the moments and their rounding, with a tilt for each number of losses above 0.
 
     Where such losses are rare, one tilt that makes them common also makes them all as large as they can be.
     """
+    count, masses = parts[0]
     reaching, largest = masses[1:].sum(), span * np.flatnonzero(masses)[-1]
-    if not 0 < count.expected * reaching < _RARE_LOSS:
+    if len(parts) > 1 or not 0 < count.expected * reaching < _RARE_LOSS:
         raise not_reached("the moment")
     given, sums, factor = np.append(0.0, masses[1:] / reaching), np.zeros((2, order - 1)), 1.0
     for number in range(1, _MOST_RARE_LOSSES):
