@@ -71,13 +71,13 @@ CORRECTED = {
 """These cells now give another result. Each function has its line in the changelog, and its own test."""
 _OF_A_QUOTE = ["About", "Quote", "Broker", "Rating", "Fit", "Compare", "Workings", "Formulas"]
 RESTING_ON = {
-    "03e8132/renewal": ("FIT_MODEL", _OF_A_QUOTE, "About!B8", 0.01),
-    "03e8132/casualty": ("EXPOSURE_RATE", _OF_A_QUOTE, "About!B8", 0.02),
+    "03e8132/renewal": ("FIT_MODEL", _OF_A_QUOTE, "About!B8", pytest.approx(1, rel=0.01)),
+    "03e8132/casualty": ("EXPOSURE_RATE", _OF_A_QUOTE, "About!B8", pytest.approx(0.985, rel=0.01)),
     "03e8132/retention": (
         "RETENTION_FRONTIER",
         ["What to buy", "Layer workings", "Formulas"],
         "What to buy!B11",
-        1e-5,
+        pytest.approx(1, rel=1e-5),
     ),
 }
 """Hundreds of cells on these sheets rest on a corrected function. The headline moves as the changelog says."""
@@ -133,7 +133,7 @@ def test_a_workbook_keeps_its_values(path, tmp_path):
         function, sheets, headline, move = RESTING_ON[named(path)]
         assert f"`{function}`" in CHANGELOG.read_text("utf-8")
         before = saved[next(cells([headline]))]
-        assert results[Area(*next(cells([headline]))).address] == pytest.approx(before, rel=move)
+        assert results[Area(*next(cells([headline]))).address] / before == move
         for at in [at for at, value in saved.items() if at[0] in sheets or value == before]:
             assert isinstance(results[Area(*at).address], str) == isinstance(saved.pop(at), str)
     for error, ranges in SAMPLED.get(named(path), {}).items():

@@ -67,7 +67,7 @@ def _of_scenario(portfolios: Portfolios, terms: Payoff, order: int) -> Floats:
 
 
 def _aligned(corner: float, portfolios: Portfolios) -> float:
-    """Returns a cap whose halves fall on the losses' own limit. Between nodes, its atom would spoil the extrapolation."""
+    """Returns a cap whose halves fall on the losses' own limit. Between nodes, its atom would not extrapolate."""
     limit = max(loss.upper for _, loss in portfolios)
     return limit * 2.0 ** math.ceil(math.log2(corner / limit)) if 0 < limit < corner else corner
 
