@@ -2,23 +2,19 @@
 
 import math
 from functools import cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
 
-from xlrisk import work
 from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, severity_tails
 from xlrisk.aggregate.engines.adaptive.split import Part
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, span_of
+from xlrisk.aggregate.engines.tower.convolution import coarsened, tails_of_sums
+from xlrisk.aggregate.engines.tower.table import Table
 from xlrisk.arrays import Floats, Indices, floats
 from xlrisk.caching import cached_property
-from xlrisk.distributions.numerics import gauss_legendre
 from xlrisk.errors import DomainError
-from xlrisk.numerics import RELATIVE, extrapolate
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from xlrisk.numerics import RELATIVE, RESOLUTION, extrapolate
 
 _MOST_SUMS = 200_000  # Such a list takes some hundredths of a second, so giving it up costs little.
 _NEGLIGIBLE = 1e-22  # So many sums with this probability are still far below the tolerance.
@@ -27,15 +23,13 @@ _MOST_GROWTH = 4  # Rather than be simulated, a total takes a table so many time
 _MOST_CELLS = 2**16  # In one layer's width. The error on so fine a grid is that of rounding.
 _FIRST_CELLS, _FEWEST_IN_PIECE = 16, 8
 _FIRST_ASKED = 2**9  # Most tables need a grid so fine.
-_MOST_AT_ONCE, _AT_ONCE = 8, 2**14  # More losses at once take fewer transforms, but longer ones.
-_FEW_MASSES = 64  # So many shifts of a long row take less time than its transforms.
 _KINKED = 4  # A sum of so many losses is smooth, wherever their density jumps.
 _FIRST_IF_KINKED = 2**7  # The moments of one loss hold on the table after this, whatever its kinks.
 _SMOOTH_CELLS = 2**9  # A smooth tail that needs more in a piece is not worth that growth.
 _MOST_PIECES = 64  # With more, even the first grids would be large.
-_STENCIL = 6  # The error of reading is then of the order of what extrapolation leaves.
-_FEW_READINGS = 2**12  # For so few, a sparse matrix takes longer to build than it saves.
-_FEW_IN_PIECE = 2**7  # For so few cells, a dense matrix reads them more quickly still.
+_COARSER, _FEWEST_SMOOTHED = 16, 64  # Sums of many steps start on a grid so much coarser, with so many cells.
+_DEARER = 4  # The next such table, with its test, takes as long as so many times more entries of steps.
+_AIM = RESOLUTION / 3  # It leaves the rest of the resolution to the windows' grids.
 _SMALL_TAIL = 1e-11  # The error is measured on the table before the last, which is far less accurate.
 
 
@@ -103,113 +97,6 @@ def _surely_too_many(sums: Floats, weights: Floats) -> bool:
     return bool(np.count_nonzero(some[1:] > some[:-1] * (1 + SAME_AMOUNT)) > _MOST_SUMS / 4)
 
 
-class Table:
-    """It has a function's mean over each cell, in a column for each count, and reads between them by polynomials.
-
-    No polynomial reaches across a multiple of `piece` cells, where the function may have a kink.
-    """
-
-    def __init__(self, means: Floats, span: float, piece: int, stencil: int = _STENCIL) -> None:
-        self.means, self.span, self.piece, self.stencil = means, span, piece, stencil
-        self.end = len(means) * span
-
-    @cached_property
-    def _beyond(self) -> Floats:
-        """Summed from the far end, small tails keep their digits."""
-        if self.stencil > 1:
-            return self.means[::-1].cumsum(axis=0)[::-1] * self.span
-        # A table of steps is large, and about half of it lies beyond its sums, where it is 0.
-        beyond = np.zeros(self.means.shape, order="F")
-        for means, own in zip(self.means.T, beyond.T, strict=True):
-            end = self.piece * (np.flatnonzero(means[:: self.piece]).max(initial=0) + 1)
-            np.cumsum(means[:end][::-1], out=own[:end][::-1])
-            own[:end] *= self.span
-        return beyond
-
-    def read(self, amounts: Floats, integrated: bool, columns: int | None = None) -> Floats:
-        """Returns a row for each amount: the function, or its integral up to there, less that over all."""
-        (first, weights), means = self._weights(amounts, integrated), self.means[:, :columns]
-        if self.stencil == 1:
-            values = means[first]
-            values *= weights
-        elif amounts.size * means.shape[1] <= _FEW_READINGS:
-            values = floats(weights[:, None] @ means[first[:, None] + np.arange(self.stencil)])[:, 0]
-        else:
-            values = floats(self._matrix(first, weights) @ means)
-        if integrated:
-            values -= self._beyond[first, :columns]
-        return values
-
-    def read_each(self, amounts: Floats, counts: Indices, integrated: bool) -> Floats:
-        """It is `read`, with one count for each amount."""
-        first, weights = self._weights(amounts, integrated)
-        if self.stencil == 1:
-            values = weights[:, 0] * self.means[first, counts]
-        else:
-            columns = self.means.shape[1]
-            places = (first * columns + counts)[:, None] + columns * np.arange(self.stencil)
-            values = np.einsum("ij,ij->i", weights, self.means.take(places))
-        return values - self._beyond[first, counts] if integrated else values
-
-    def at_even_steps(self, in_cell: int) -> Floats:
-        """It is `read`, from 0 to the end, at so many amounts in each cell."""
-        cells, columns = self.means.shape
-        if self.piece > _FEW_IN_PIECE:
-            return self.read(floats(np.arange(cells * in_cell + 1) * (self.span / in_cell)), False)
-        values = _even_steps(self.piece, in_cell) @ self.means.reshape(-1, self.piece, columns)
-        return np.concatenate([values[:, :-1].reshape(-1, columns), values[-1, -1:]])
-
-    def quadrature(self, start: float, end: float) -> tuple[Floats, Floats]:
-        """Returns nodes, and for each count the weights that integrate a smooth function times this one."""
-        inner = np.arange(math.floor(start / self.span) + 1, math.ceil(end / self.span)) * self.span
-        edges = np.concatenate([[start], inner, [end]])
-        places, weights = gauss_legendre(self.stencil // 2 + 1)
-        nodes = (edges[:-1, None] + np.diff(edges)[:, None] * places).ravel()
-        return nodes, self.read(nodes, False) * np.outer(np.diff(edges), weights).reshape(-1, 1)
-
-    @cached_property
-    def times_twice_the_amount(self) -> "Table":
-        cells, columns = self.means.shape
-        nodes, weights = self.quadrature(0.0, (cells - 1e-9) * self.span)
-        means = (2 / self.span * nodes[:, None] * weights).reshape(cells, -1, columns).sum(axis=1)
-        return Table(means, self.span, self.piece, self.stencil)
-
-    def _weights(self, amounts: Floats, integrated: bool) -> tuple[Indices, Floats]:
-        position, size = amounts / self.span, self.stencil
-        cell = np.minimum(position.astype(np.intp), len(self.means) - 1)
-        within = cell % self.piece
-        first = cell - within + np.minimum(np.maximum(within - (size - 1) // 2, 0), self.piece - size)
-        powers = np.empty((size + 1, first.size))
-        powers[0], powers[1:] = 1.0, position - (first + size / 2)
-        for power in range(2, size + 1):
-            powers[power] *= powers[power - 1]
-        integral, slope = _POLYNOMIALS[size]
-        return first, powers.T @ (integral * self.span if integrated else slope)
-
-    def _matrix(self, first: Indices, weights: Floats) -> "csr_array":
-        from scipy.sparse import csr_array
-
-        columns = (first.astype(np.int32)[:, None] + np.arange(self.stencil, dtype=np.int32)).ravel()
-        starts = np.arange(0, weights.size + 1, self.stencil, dtype=np.int32)
-        return csr_array((weights.ravel(), columns, starts), shape=(first.size, len(self.means)))
-
-
-@cache
-def _even_steps(piece: int, in_cell: int) -> Floats:
-    """Returns the weights of a piece's cells in each reading. They are the same for all tables."""
-    return Table(np.eye(piece), 1.0, piece).read(floats(np.arange(piece * in_cell + 1) / in_cell), False)
-
-
-def _polynomials(size: int) -> tuple[Floats, Floats]:
-    """They take the powers of a place, from the middle of the stencil, to the weights of its cells."""
-    powers = np.arange(size + 1)
-    integral = np.linalg.solve(np.vander(powers - size / 2, increasing=True), np.tri(size + 1, size, -1))
-    return integral, np.vstack([integral[1:] * powers[1:, None], np.zeros(size)])
-
-
-_POLYNOMIALS = {size: _polynomials(size) for size in (1, _STENCIL)}
-
-
 class DiffuseSums:
     """It has the tails, up to `reach`, of the sums that hold a diffuse loss. Each loss is at most `width`.
 
@@ -250,7 +137,7 @@ class DiffuseSums:
     @property
     def stepped(self) -> bool:
         """Says that the sums have detail finer than the table, so that probabilities hold to the resolution."""
-        return self._tables[0].stencil == 1
+        return self._tables[-1].stencil == 1
 
     @property
     def size(self) -> int:
@@ -267,14 +154,18 @@ class DiffuseSums:
         if counts is None:
             values = table.read(amounts, order > 0, columns)
             for own in finer:
-                values[:, :_KINKED] = own.read(np.minimum(amounts, own.end), order > 0, columns)
+                values[:, : own.counts] = own.read(np.minimum(amounts, own.end), order > 0, columns)
+                if order == 0:
+                    values[own.is_past(amounts), : own.counts] = 0
             if self._reads_one_exactly and values.shape[1] > 1:
                 values[:, 1] = self._of_one(amounts, order)
             return values
         values = table.read_each(amounts, counts, order > 0)
         for own in finer:
-            if (few := (counts > 1) & (counts < _KINKED)).any():
+            if (few := (counts > 1) & (counts < own.counts)).any():
                 values[few] = own.read_each(np.minimum(amounts[few], own.end), counts[few], order > 0)
+                if order == 0:
+                    values[few & own.is_past(amounts)] = 0
         if self._reads_one_exactly and (single := counts == 1).any():
             values[single] = self._of_one(amounts[single], order)
         return values
@@ -284,7 +175,7 @@ class DiffuseSums:
         nodes, weights = self._tables[0].quadrature(start, end)
         for own in self._tables[1:]:
             more, few = own.quadrature(min(start, own.end), min(end, own.end))
-            weights[:, :_KINKED] = 0
+            weights[:, : own.counts] = 0
             nodes = np.append(nodes, more)
             weights = np.vstack([weights, np.pad(few, ((0, 0), (0, weights.shape[1] - few.shape[1])))])
         return nodes, weights
@@ -318,7 +209,42 @@ class DiffuseSums:
         if needed > _MOST_GROWTH * most:
             raise DomainError("a layer with aggregate terms is far wider than most of its losses")
         piece = max(most, needed)
-        return [Table(self._tails(self._of_one_loss(piece), rows).T, span / piece, piece, 1)]
+        of_one = self._of_one_loss(piece)
+        coarse = max(needed // _COARSER, _FEWEST_SMOOTHED // self._pieces, _FEWEST_IN_PIECE)
+        smooth, lumpy = self._on_cubic_grid(of_one, coarse), rows
+        # A finer table is worth trying while it costs less than the steps. It mends premiums, but seldom tails.
+        while _DEARER * smooth.means.size < lumpy * piece * self._pieces_reached(lumpy):
+            earlier, smooth = smooth, self._on_cubic_grid(of_one, 2 * smooth.piece)
+            by_tails, by_premiums = self._first_smooth_counts(earlier, smooth)
+            if (lumpy := max(by_tails, by_premiums)) <= max(by_tails, _KINKED) + 1:
+                break
+        steps = Table(self._tails(of_one, lumpy).T, span / piece, piece, 1)
+        return [smooth, steps] if lumpy < rows else [steps]
+
+    def _first_smooth_counts(self, earlier: Table, table: Table) -> list[int]:
+        """Returns the counts from which the steps are so small that two tables agree in tails, and in premiums."""
+        chances, places = self._chances, np.arange(len(table.means))[:, None]
+        tails, premiums = table.at_even_steps(1)[:-1], table.beyond
+        least, from_each = _SMALL_TAIL / 10 * chances[1:].sum(), np.tri(chances.size) * chances[:, None]
+        # A probability may be that of an amount within the resolution. Half a cell shows how much that allows.
+        within_aim = (abs(tails - table.means) @ from_each) * (2 * _AIM * places)
+        of_tails = abs(earlier.at_even_steps(2)[:-1] - tails) @ from_each - within_aim
+        of_premiums = abs(earlier.read(floats(places[:, 0] * table.span), True) + premiums) @ from_each
+        failures = (
+            of_tails.T - least > RELATIVE / 2 * (tails @ chances),
+            of_premiums.T - least * premiums[0, 1] > RELATIVE / 2 * (premiums @ chances),
+        )
+        return [int(np.flatnonzero(fails.any(axis=1)).max(initial=1)) + 1 for fails in failures]
+
+    def _on_cubic_grid(self, of_one: Floats, piece: int) -> Table:
+        """One loss of each sum is shared between two points, as a table of means needs, and the others among four."""
+        rows, cells = self._chances.size, piece * self._pieces
+        each = [
+            tails_of_sums(cubic, mass, piece * self._pieces_reached(rows), rows, linear)
+            for own, mass in zip(of_one, (1.0, self.part.kept_mass), strict=False)
+            for linear, cubic in [coarsened(own, mass, cells)]
+        ]
+        return Table(np.ascontiguousarray((each[0] - sum(each[1:])).T), self._width / cells, piece)
 
     def _refined(self, rows: int, piece: int, finest: int, coarser: Table | None = None) -> Table | None:
         """Starts with so many cells in a piece. Given the table of all counts, it is judged by the first few."""
@@ -364,55 +290,11 @@ class DiffuseSums:
 
     def _tails(self, of_one: Floats, rows: int) -> Floats:
         cells = of_one.shape[1] // self._pieces * self._pieces_reached(rows)
-        tails = _tails_of_sums(of_one[0], 1.0, cells, rows)
+        tails = tails_of_sums(of_one[0], 1.0, cells, rows)
         if len(of_one) > 1:
-            tails -= _tails_of_sums(of_one[1], self.part.kept_mass, cells, rows)
+            tails -= tails_of_sums(of_one[1], self.part.kept_mass, cells, rows)
         return tails
 
 
 def _halved(means: Floats) -> Floats:
     return (means[:, ::2] + means[:, 1::2]) / 2
-
-
-def _tails_of_sums(of_one: Floats, mass: float, cells: int, rows: int) -> Floats:
-    """A sum is above an amount if its last few losses are, or else if the others are above what those leave."""
-    masses = -np.diff(of_one, prepend=mass, append=0.0)
-    if cells > _AT_ONCE and np.count_nonzero(masses) <= _FEW_MASSES:
-        return _tails_by_shifts(of_one, masses, mass, cells, rows)
-    few = min(max(rows - 1, 1), max(_AT_ONCE // cells, 2), _MOST_AT_ONCE)
-    size = scipy.fft.next_fast_len(max(cells, of_one.size) + few * of_one.size, real=True)
-    padded = np.zeros((2, size))
-    padded[0, : masses.size], padded[1, : of_one.size] = masses, of_one
-    of_masses, of_tails = np.repeat(scipy.fft.rfft(padded)[:, None], few, axis=1)
-    for count in range(1, few):
-        of_tails[count] *= of_masses[count - 1]
-        of_tails[count] += mass * of_tails[count - 1]
-        of_masses[count] *= of_masses[count - 1]
-    tails = np.zeros((rows, cells))
-    for done in range(0, rows - 1, few):
-        transforms = of_tails[: rows - 1 - done]
-        if done:
-            transforms = (
-                mass**done * transforms + scipy.fft.rfft(tails[done], size) * of_masses[: len(transforms)]
-            )
-        for count, row in enumerate(scipy.fft.irfft(transforms, size), done + 1):
-            end = min(cells, count * of_one.size)
-            tails[count, :end] = row[:end]
-        work.add((len(transforms) + 1) * size)
-    if rows > 1:
-        tails[1, : of_one.size] = of_one[:cells]  # It has no need of the transforms' rounding.
-    return tails
-
-
-def _tails_by_shifts(of_one: Floats, masses: Floats, mass: float, cells: int, rows: int) -> Floats:
-    """It suits a listing with few losses in the layer, which has `masses` at few points of the grid."""
-    from scipy.linalg.blas import daxpy
-
-    tails, places = np.zeros((rows, cells)), np.flatnonzero(masses[:cells]).tolist()
-    for count in range(1, rows):
-        tails[count, : of_one.size] = mass ** (count - 1) * of_one[:cells]
-        for place in places if count > 1 else ():
-            size = min((count - 1) * of_one.size, cells - place)
-            daxpy(tails[count - 1], tails[count], size, masses[place], offy=place)
-        work.add(cells)
-    return tails
