@@ -245,3 +245,24 @@ def test_a_layer_far_wider_than_its_losses(limit, rate):
 def test_a_very_wide_layer_leaves_a_long_tail_up_to_the_attachment():
     (row,) = frontier(20, LOSS, 1e9, 175, 1, 0, 0, 0.02)
     assert row["net risk"] == pytest.approx(udfs.AGG_TVAR(0.995, 20, f"Layer({LOSS}; 175)"), rel=1e-6)
+
+
+@pytest.mark.parametrize(("reinstatements", "rate"), [(0, 0), (2, 0), (1, 1), ("unlimited", 0)])
+def test_a_var_at_one_observed_loss(reinstatements, rate):
+    """The amounts have no common span, and most years in the tail have the largest alone."""
+    sizes, rates = np.sqrt([151, 1013, 160_001]), np.array([0.2, 0.1, 0.02])
+    counts, chances = all_years(tuple(rates), 1.2, 22)
+    size = f"Table(amounts=[{'; '.join(map(str, sizes))}]; weights=[20; 10; 2])"
+    (row,) = frontier("NegBin(0.32; 1.2)", size, 77.7, 20.3, reinstatements, rate)
+    total = counts @ np.clip(sizes - 20.3, 0, 77.7)
+    paid = total if reinstatements == "unlimited" else np.minimum(total, 77.7 * (reinstatements + 1))
+    reinstated = rate * np.minimum(total / 77.7, 1)
+    initial = chances @ paid / (1 + chances @ reinstated)
+    net = counts @ sizes - paid + initial * (reinstated - chances @ reinstated)
+    expected = initial, risk(net, chances, "TVaR", 0.995)
+    assert (row["initial premium"], row["net risk"]) == pytest.approx(expected, rel=1e-6)
+
+
+def test_of_layers_that_pay_alike_the_narrowest_is_efficient():
+    rows = frontier("NegBin(30; 1.7)", f"Layer({LOSS}; 500)", column(9000, 3100, 5000, 7700), 400, 1, 0)
+    assert [row["limit"] for row in rows if row["efficient"]] == [3100]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 from xlrisk import checks
@@ -17,6 +18,7 @@ from xlrisk.errors import CAP_THE_LOSSES, AccuracyError, DomainError, InfiniteEr
 from xlrisk.numerics import RELATIVE
 from xlrisk.pricing.pacing import paced
 from xlrisk.pricing.retention.layer_grid import LAST_RESORT, MOMENT_NEEDED, SharedGrids
+from xlrisk.pricing.retention.layer_price import recovery_and_reinstatement
 from xlrisk.pricing.retention.whole_book import WholeBook
 from xlrisk.pricing.treaty.layer import annual_total, expected_recovery_and_reinstatement
 
@@ -154,10 +156,16 @@ def _risk_of_wide_layer(
 
 
 def _priced(book: WholeBook, layer: ExcessOfLoss, market: Market) -> Choice:
-    total = annual_total(book.losses, layer)
-    recovery, reinstated = expected_recovery_and_reinstatement(total, layer, at_once=book.has_atoms)
+    recovery, reinstated = _recovery_and_reinstatement(book, layer)
     cost = market.cost(layer, recovery)
     return Choice(layer, recovery, cost, cost / (1 + reinstated))
+
+
+def _recovery_and_reinstatement(book: WholeBook, layer: ExcessOfLoss) -> tuple[float, float]:
+    if layer.capacity < math.inf and (scenarios := book.losses.scenarios):
+        with suppress(AccuracyError):
+            return recovery_and_reinstatement(scenarios, layer, book.has_atoms)
+    return expected_recovery_and_reinstatement(annual_total(book.losses, layer), layer, book.has_atoms)
 
 
 def _reinstatement_premiums(priced: Choice) -> Payoff | None:
@@ -179,11 +187,21 @@ class _NetWithReinstatements(Net):
 
 
 def efficient(found: Sequence[Choice]) -> list[bool]:
-    """A choice is efficient unless one that costs no more is as safe, or all but."""
+    """A choice is efficient unless one that costs no more is as safe, or all but.
+
+    Of those that differ only by rounding, as layers above the largest loss do, it is the narrowest.
+    """
     flags, least = [False] * len(found), math.inf
-    for index in sorted(range(len(found)), key=lambda i: (found[i].cost, found[i].risk)):
-        if found[index].risk < least * (1 - _AS_SAFE):
-            flags[index], least = True, found[index].risk
+    order = sorted(range(len(found)), key=lambda i: found[i].cost)
+    while order:
+        dearest = found[order[0]].cost * (1 + RELATIVE)
+        as_cheap = list(takewhile(lambda i: found[i].cost <= dearest, order))  # noqa: B023
+        safest = min(found[i].risk for i in as_cheap)
+        if safest < least * (1 - _AS_SAFE):
+            as_safe = [i for i in as_cheap if found[i].risk <= safest + _AS_SAFE * abs(safest)]
+            chosen = min(as_safe, key=lambda i: (found[i].layer.limit, found[i].cost))
+            flags[chosen], least = True, found[chosen].risk
+        del order[: len(as_cheap)]
     return flags
 
 

@@ -13,6 +13,7 @@ from xlrisk.aggregate.engines.choice import as_one_portfolio
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
 from xlrisk.contracts import ExcessOfLoss, Payoff
+from xlrisk.distributions.numerics import NOTHING
 from xlrisk.numerics import RELATIVE, error_of, extrapolate
 from xlrisk.pricing.retention.layer_windows import (
     FILLED,
@@ -23,14 +24,17 @@ from xlrisk.pricing.retention.layer_windows import (
     place_of,
 )
 from xlrisk.pricing.retention.layer_years import Attachment
+from xlrisk.pricing.retention.quiet_years import QuietYears
 from xlrisk.pricing.retention.whole_book import WholeBook
 
 MOMENT_NEEDED = {"TVaR": 1, "VaR": 0, "sd": 2}
-WORTH_SHARING, LAST_RESORT = Effort(6, 2**15, 2**20, 2**25), Effort(12, 2**18, 2**22, 2**27)
+WORTH_SHARING, LAST_RESORT = Effort(9, 2**15, 2**20, 2**23), Effort(12, 2**18, 2**22, 2**27)
 _FEW_AMOUNTS = 100
 _RARE = 1e-9  # Each kind of year that is left out has at most this share of the tail's chance.
 _RARE_FOR_SD, _ROUNDING = 1e-16, 1e-13  # A net variance may be a small difference of large moments.
-_BEST_GAIN = 16  # An error falls no more than so many times with each grid.
+_WORTH_LISTING = 0.01  # Quiet years with under this share of the tail's chance stay on the grids.
+_LEVEL = 2e-8  # Neighbouring amounts whose TVaRs differ so little have found the least.
+_BEST_GAIN, _ROUGH_GAIN = 16, 5  # An error seldom falls more than so many times with each grid.
 _NEARBY = np.linspace(-1.5, 1.5, 49)  # In cells. A TVaR is level at its VaR, so these steps cost it 1e-8.
 
 
@@ -44,23 +48,55 @@ class SharedGrids:
         self._scenarios = [(chance, portfolio) for chance, portfolio in scenarios if portfolio]
         is_finite = bool(scenarios) and self._gross.engine.tail_index > MOMENT_NEEDED[measure]
         self._serves = is_finite and len(self._scenarios) == len(scenarios)
-        self._latest: AtAttachment | None = None
+        self._latest: tuple[object, AtAttachment] | None = None
 
     def risk(self, layer: ExcessOfLoss, premiums: Payoff | None, effort: Effort = WORTH_SHARING) -> float:
         """`premiums` are for reinstatements, and add to the net total."""
         if not self._serves or (math.isinf(layer.capacity) and (premiums or self._measure == "sd")):
             return math.nan
-        if not (self._latest and self._latest.amount == layer.attachment):
-            rare = _RARE_FOR_SD if self._measure == "sd" else _RARE * min(self._chance, 1 - self._chance)
-            parts = [(weight, Attachment(one, layer.attachment, rare)) for weight, one in self._scenarios]
-            self._latest = AtAttachment(self._book, parts, self._chance, self._measure)
-        if not all(part.rare for _, part in self._latest.parts):
+        quiet = self._quiet
+        nets = [(weight * years.with_losses, years.net(layer, premiums)) for weight, years in quiet]
+        totals = [(chance, total) for chance, total in nets if total]
+        if len(totals) < len(nets):
+            quiet, totals = [], []
+        shared = self._at(layer.attachment, quiet)
+        if not all(part.rare for _, part in shared.parts):
             return math.nan
-        one = NetOfLayer(self._latest, layer, premiums, effort)
-        found = self._sd(one) if self._measure == "sd" else self._in_tail(one)
+        one = NetOfLayer(shared, layer, premiums, effort, totals)
+        if self._measure == "sd":
+            found = self._sd(one)
+        else:
+            left_out = sum(weight * years.gross_mean for weight, years in quiet)
+            found = self._in_tail(one, self._gross.mean - left_out if self._measure == "TVaR" else 0.0)
         if not math.isnan(found):
             workings.note("refined", workings.REFINED)
         return found
+
+    def _at(self, attachment: float, quiet: list[tuple[float, QuietYears]]) -> AtAttachment:
+        if not (self._latest and self._latest[0] == (attachment, quiet)):
+            rare = _RARE_FOR_SD if self._measure == "sd" else _RARE * min(self._chance, 1 - self._chance)
+            chances = [years.chances for _, years in quiet] or [NOTHING] * len(self._scenarios)
+            parts = [
+                (weight, Attachment(one, attachment, rare, left_out))
+                for (weight, one), left_out in zip(self._scenarios, chances, strict=True)
+            ]
+            self._latest = (attachment, quiet), AtAttachment(self._book, parts, self._chance, self._measure)
+        return self._latest[1]
+
+    @cached_property
+    def _quiet(self) -> list[tuple[float, QuietYears]]:
+        """They are kept off the grids of a TVaR, where they are likely enough to disturb them."""
+        if self._measure != "TVaR" or self._book.attritional or not self._book.has_atoms:
+            return []
+        found = [(weight, QuietYears(one, self._chance)) for weight, one in self._scenarios]
+        return found if all(years.with_losses > _WORTH_LISTING * self._chance for _, years in found) else []
+
+    @cached_property
+    def _fewest_rough_grids(self) -> int:
+        """Atoms let three agree by chance, but the one atom of a cap hardly disturbs a TVaR."""
+        sizes = [size for _, (_, size) in self._scenarios]
+        is_capped = all(size.continuous_mass and size.atoms[0].size <= 1 for size in sizes)
+        return 3 if not self._book.has_atoms or (is_capped and self._measure == "TVaR") else 4
 
     @cached_property
     def _tolerance(self) -> float:
@@ -81,35 +117,43 @@ class SharedGrids:
                     return math.sqrt(estimate[0, 0])
         return math.nan
 
-    def _in_tail(self, layer: NetOfLayer) -> float:
+    def _in_tail(self, layer: NetOfLayer, gross_mean: float) -> float:
         nets: list[NetOnGrid] = []
-        for done, net in enumerate(layer.nets(self._gross.mean if self._measure == "TVaR" else 0.0), 1):
+        for done, net in enumerate(layer.nets(gross_mean), 1):
             nets = [*nets[-3:], net]
-            if len(nets) < (4 if net.is_rough and self._book.has_atoms else 3):
+            if len(nets) < (self._fewest_rough_grids if net.is_rough else 3):
                 continue
             found, error = self._at_atom(nets, layer) or (
-                self._tvar(nets) if self._measure == "TVaR" else self._var(nets)
+                self._tvar(nets, layer) if self._measure == "TVaR" else self._var(nets)
             )
             allowed = self._tolerance * found
             if len(nets) == 3 and not net.is_rough:  # A rough one's error has a margin already.
                 allowed /= quantiles.THREE_GRIDS_MARGIN
             if error <= allowed:
                 return found
-            if math.inf > error > allowed * _BEST_GAIN ** (layer.effort.grids - done):
+            gain = _ROUGH_GAIN if net.is_rough else _BEST_GAIN
+            if math.inf > error > allowed * gain ** (layer.effort.grids - done):
                 break
         return math.nan
 
-    def _tvar(self, nets: list[NetOnGrid]) -> tuple[float, float]:
-        """It is the least of q + E(S − q)⁺ / chance."""
-        grid, tails, raised, _ = nets[-1]
-        amounts = grid.span * (place_of(tails, grid, self._chance) + _NEARBY)
-        if not 0 < amounts[0] < amounts[-1] < grid.span * grid.cells:
+    def _tvar(self, nets: list[NetOnGrid], layer: NetOfLayer) -> tuple[float, float]:
+        """It is the least of q + E(S − q)⁺ / chance. The quiet years may bend that sharply, so it looks ever closer."""
+        grid, _, raised, _ = nets[-1]
+        amounts = grid.span * (place_of(layer.all_tails(nets[-1]), grid, self._chance) + _NEARBY)
+        if not (raised if layer.quiet else 0) < amounts[0] < amounts[-1] < grid.span * grid.cells:
             return math.nan, math.inf
         estimate = _curves(nets).estimate(amounts, 1) / -self._chance
-        estimate[0] += amounts - raised
-        least = int(estimate[0].argmin())
-        error = float(error_of(estimate)[least]) if 0 < least < amounts.size - 1 else math.inf
-        return float(estimate[0, least]), error
+        amounts -= raised
+        on_grids = estimate[0] + amounts
+        values = on_grids + layer.quiet_premium(amounts) / self._chance
+        if not 0 < (least := int(values.argmin())) < amounts.size - 1:
+            return math.nan, math.inf
+        error, closer = float(error_of(estimate)[least]), amounts
+        while layer.quiet and np.ptp(values[least - 1 : least + 2]) > _LEVEL * values[least] > error / 100:
+            closer = np.linspace(closer[least - 1], closer[least + 1], amounts.size)
+            values = np.interp(closer, amounts, on_grids) + layer.quiet_premium(closer) / self._chance
+            least = min(max(int(values.argmin()), 1), amounts.size - 2)
+        return float(values[least]), error
 
     def _var(self, nets: list[NetOnGrid]) -> tuple[float, float]:
         """Its error is the tail's, over the density."""
@@ -125,22 +169,24 @@ class SharedGrids:
 
     def _at_atom(self, nets: list[NetOnGrid], layer: NetOfLayer) -> tuple[float, float] | None:
         """Years in which every loss reaches a layer, and is paid free, net a whole number of attachments."""
-        grid, tails, raised, _ = nets[-1]
+        grid, _, raised, _ = nets[-1]
         each, chance = layer.terms.attachment, self._chance
         if raised or layer.premiums or not each >= nets[0].grid.span:
             return None
+        tails = layer.all_tails(nets[-1])
         amount = each * round(grid.span * place_of(tails, grid, chance) / each)
         if not 0 < amount < FILLED[1] * grid.span * grid.cells:
             return None
-        results = []
-        for grid, tails, *_ in nets:
-            at = grid.margin + round(amount / grid.span)
-            results.append(floats([amount - grid.span * tails[:at].sum() / chance]))
+        at = grid.margin + round(amount / grid.span)
         before, after = tails[at - 4 : at], tails[at : at + 4]
         if not before[-1] - 2 * np.ptp(before) > chance > after[0] + 2 * np.ptp(after):
             return None
-        estimate = extrapolate(results)
-        return (amount, 0.0) if self._measure == "VaR" else (estimate[0, 0], error_of(estimate)[0])
+        if self._measure == "VaR":
+            return amount, 0.0
+        kept = [one.span * tails[: one.margin + round(amount / one.span)].sum() for one, tails, *_ in nets]
+        estimate = extrapolate(floats(kept)[:, None]) / chance
+        quiet = float(layer.quiet_premium(floats(amount))) / chance
+        return amount - estimate[0, 0] + quiet, error_of(estimate)[0]
 
 
 def _curves(nets: list[NetOnGrid]) -> Curves:

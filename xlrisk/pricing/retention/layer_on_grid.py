@@ -1,7 +1,8 @@
 """One portfolio on one grid, net of each layer at one attachment."""
 
 import math
-from collections.abc import Iterator
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,11 +11,15 @@ from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, layer_tails
 from xlrisk.aggregate.engines.adaptive.structure import Portfolios
 from xlrisk.arrays import Complexes, Floats, Indices, floats
 from xlrisk.caching import cached_property
-from xlrisk.distributions import Frequency, NegBin, Poisson
-from xlrisk.pricing.retention.layer_years import LOG_FAINT, Attachment, LimitedLayer, Years, runs
+from xlrisk.distributions import NegBin, Poisson
+from xlrisk.pricing.retention.layer_years import LOG_FAINT, Attachment, LimitedLayer, Years, multiply_down
 
-_CUBIC = np.linalg.inv(np.vander(np.arange(-1.0, 3.0), increasing=True)).T
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+_CUBIC = np.linalg.inv(np.vander(np.arange(-1.0, 3.0), increasing=True))
 """It takes the powers of a place in a cell to Lagrange's weights."""
+_AROUND = np.arange(-1, 3, dtype=np.int32)
 _AT_ONCE, _SPREAD_AT_ONCE = 2**14, 2**16  # Arrays for so many cells stay in the processor's cache.
 
 
@@ -46,7 +51,8 @@ class LayersOnGrid:
         gap = self._capped_gap
         if top < math.inf:
             gap = gap + self._step * self._excess_gap(top, grid)
-        return np.exp(self._log_rest + self._attachment.count.log_pgf(gap))
+        whole = np.exp(self._log_rest + self._attachment.count.log_pgf(gap))
+        return whole - _polynomial(self._attachment.quiet, 1 - gap) if self._attachment.quiet.size else whole
 
     def net(self, layer: LimitedLayer, years: Years, from_gross: bool, grid: Grid) -> Complexes:
         """Transforms the net total of these years.
@@ -65,38 +71,55 @@ class LayersOnGrid:
         inside = np.flatnonzero(numbers * self._attachment.amount < grid.span * (grid.cells + grid.margin))
         true, linear = kept + from_gross * layer.most, years.totals + layer.most - layer.full
         cells = min(math.ceil(max(true[-1], from_gross * linear[-1]) / grid.span), grid.cells)
-        passing = 1 - self._excess_gap(layer.top, grid) / layer.passing if years.through.any() else 1.0
+        passing = np.ones((years.through[inside].max(initial=0) + 1, self._step.size), complex)
+        if len(passing) > 1:
+            passing[1:] = 1 - self._excess_gap(layer.top, grid) / layer.passing
+            multiply_down(passing)
         at_once = max(_SPREAD_AT_ONCE // max(cells, years.totals.size), 1)
+        places = np.array([true, linear][: 1 + from_gross]) / grid.span + grid.margin
+        spreading = _spreading(places, cells + 2 * grid.margin)
         for first in range(0, inside.size, at_once):
             kinds = inside[first : first + at_once]
-            masses, rows = years.masses(kinds), np.zeros((kinds.size, cells + 2 * grid.margin))
-            _spread(masses, true / grid.span + grid.margin, rows)
-            if from_gross:
-                _spread(-masses, linear / grid.span + grid.margin, rows)
-            for count, part in self._with_below(rows, years.place[kinds], years.through[kinds], grid):
-                transform = transform + passing**count * part
+            work.add(kinds.size * years.totals.size)
+            rows = (spreading @ years.masses(kinds).T).T
+            transform = transform + self._with_below(
+                rows, years.place[kinds], years.through[kinds], passing, grid
+            )
         return transform
 
     def _with_below(
-        self, rows: Floats, place: Indices, through: Indices, grid: Grid
-    ) -> Iterator[tuple[int, Complexes]]:
-        """Adds all that lies below the attachment. It yields the transform of the years with each number through."""
-        columns = grid.cells + 2 * grid.margin
+        self, rows: Floats, place: Indices, through: Indices, passing: Complexes, grid: Grid
+    ) -> Complexes:
+        """Adds all that lies below the attachment, and above the layer: `passing` has a row for each number through."""
+        attachment, total = self._attachment, np.zeros_like(self._step)
         if self.merges_rows(grid):
-            merged, (smaller,) = np.zeros((through[-1] - through[0] + 1, columns)), self._smaller.values()
-            shifts = self._attachment.numbers[0][place] * round(self._attachment.amount / grid.span)
+            columns = grid.cells + 2 * grid.margin
+            merged = np.zeros((through[-1] - through[0] + 1, columns))
+            shifts = attachment.numbers[0][place] * round(attachment.amount / grid.span)
             for row, count, shift in zip(rows, (through - through[0]).tolist(), shifts.tolist(), strict=True):
                 merged[count, shift : shift + row.size] += row[: columns - shift]
-            yield from enumerate(grid.transform(merged)[:, self._band] * smaller, int(through[0]))
-            return
-        for count, run in runs(through, max(_AT_ONCE // grid.cells, 1)):
-            padded = np.zeros((run.stop - run.start, columns))
-            padded[:, : rows.shape[1]] = rows[run]
-            yield count, np.einsum("nz,nz->z", grid.transform(padded)[:, self._band], self._below[place[run]])
+            total = (self._transform(merged, grid) * passing[through[0] : through[-1] + 1]).sum(axis=0)
+            total *= self._smaller
+            left = np.flatnonzero(place < len(attachment.quiet_below))
+            rows, place, through = rows[left], place[left], through[left]
+        at_once = max(_AT_ONCE // grid.cells, 1)
+        for first in range(0, place.size, at_once):
+            run = slice(first, first + at_once)
+            parts = self._transform(rows[run], grid)
+            parts *= (self._less_quiet if self.merges_rows(grid) else self._below)[place[run]]
+            parts *= passing[through[run]]
+            total += parts.sum(axis=0)
+        return total * _factors(grid.cells, grid.tilt, grid.padding)[1][self._band]
+
+    def _transform(self, rows: Floats, grid: Grid) -> Complexes:
+        """It counts from the start of the margin, which spares a copy of the rows."""
+        work.add(work.TRANSFORM * len(rows) * grid.size)
+        damping = _factors(grid.cells, grid.tilt, grid.padding)[0]
+        return np.fft.rfft(np.multiply(rows, damping[: rows.shape[1]], order="C"), grid.size)[:, self._band]
 
     def merges_rows(self, grid: Grid) -> bool:
         """Where the small losses are independent of the rest, as for a Poisson count, rows can share a transform."""
-        return len(self._smaller) == 1 and not self._attachment.amount / grid.span % 1
+        return isinstance(self._attachment.count, Poisson) and not self._attachment.amount / grid.span % 1
 
     @property
     def frequencies(self) -> int:
@@ -107,24 +130,41 @@ class LayersOnGrid:
         return self.with_excess(self._attachment.amount, self._grid)
 
     @cached_property
-    def _smaller(self) -> dict[Frequency, Complexes]:
-        """Transforms the losses that do not reach the attachment, with the attritional ones, by their count."""
-        share = 1 - self._attachment.chance
-        gap = self._below_gap / share if share else 0 * self._below_gap
-        return {
-            count: np.exp(self._log_rest + count.log_pgf(gap)) for count in set(self._attachment.counts_below)
-        }
+    def _smaller(self) -> Complexes:
+        """Transforms the losses below the attachment, with the attritional ones, in a year when none reaches it."""
+        count, chance = self._attachment.count, self._attachment.chance
+        return np.exp(self._log_rest + count.log_pgf(chance + self._below_gap) - count.log_pgf(chance))
 
     @cached_property
     def _below(self) -> Complexes:
         """Transforms all that lies below the attachment, for each number of losses that may reach it."""
-        numbers = self._attachment.numbers[0]
-        steps = np.empty((numbers[-1] - numbers[0] + 1, self._step.size), complex)
-        steps[0], steps[1:] = self._step ** numbers[0], self._step
-        rows = steps.cumprod(axis=0)[numbers - numbers[0]]
-        for row, count in zip(rows, self._attachment.counts_below, strict=True):
-            row *= self._smaller[count]
+        attachment, step = self._attachment, self._step
+        count, chance, numbers = attachment.count, attachment.chance, attachment.numbers[0]
+        if isinstance(count, NegBin):  # Each loss that reaches it brings a geometric number of smaller ones.
+            step = step / (1 + count.excess / (1 + count.excess * chance) * self._below_gap)
+        rows = np.empty((numbers[-1] - numbers[0] + 1, step.size), complex)
+        rows[0], rows[1:] = step ** numbers[0], step
+        if is_mixed_poisson := isinstance(count, (Poisson, NegBin)):
+            rows[0] *= self._smaller
+        rows = multiply_down(rows)[numbers - numbers[0]]
+        if not is_mixed_poisson:
+            for row, below in zip(rows, attachment.counts_below, strict=True):
+                row *= np.exp(self._log_rest + below.log_pgf(self._small_gap))
+        rows[: len(self._less_quiet)] += self._less_quiet
         return rows
+
+    @cached_property
+    def _less_quiet(self) -> Complexes:
+        """These rows take the quiet years out of the first of those."""
+        attachment, small = self._attachment, 1 - self._small_gap
+        pairs = zip(attachment.numbers[0].tolist(), attachment.quiet_below, strict=False)
+        rows = [-(self._step**number) * _polynomial(chances, small) for number, chances in pairs]
+        return np.array(rows, complex).reshape(-1, small.size)
+
+    @property
+    def _small_gap(self) -> Complexes:
+        share = 1 - self._attachment.chance
+        return self._below_gap / share if share else 0 * self._below_gap
 
     def _excess_gap(self, top: float, grid: Grid) -> Complexes:
         return _gap(layer_tails(self._attachment.size, grid, attachment=top), grid)[self._band]
@@ -134,17 +174,29 @@ def _gap(tails: Floats, grid: Grid) -> Complexes:
     return grid.one_minus_z * grid.transform(tails)
 
 
-def _spread(masses: Floats, places: Floats, onto: Floats) -> None:
-    """Shares each among four points, to keep three moments. Those past the end are left out."""
-    places = np.maximum.accumulate(places)  # Rounding must not make a level stretch fall.
-    cell = places[: places.searchsorted(onto.shape[1] - 2)].astype(np.intp)
-    if not cell.size:
-        return
-    masses, weights = masses[:, None, : cell.size], _CUBIC @ np.vander(places[: cell.size] - cell, 4, True).T
-    firsts = np.concatenate([[0], (cell[1:] != cell[:-1]).nonzero()[0] + 1])
-    shares, cell = np.add.reduceat(masses * weights, firsts, axis=2), cell[firsts]
-    is_unbroken = cell[-1] - cell[0] < cell.size  # A slice is several times quicker than an index.
-    for point in range(4):
-        at = slice(cell[0] + point - 1, cell[-1] + point) if is_unbroken else cell + point - 1
-        onto[:, at] += shares[:, point]
-    work.add(masses.size)
+@lru_cache(maxsize=8)
+def _factors(cells: int, tilt: float, padding: int) -> tuple[Floats, Complexes]:
+    """Returns the damping from the start of the margin, and what moves such a transform back to 0."""
+    grid = Grid(1.0, 0, cells, tilt, True, padding)
+    return np.exp(np.arange(cells + 2 * grid.margin) * grid.log_z[0].real), np.exp(-grid.margin * grid.log_z)
+
+
+def _polynomial(coefficients: Floats, at: Complexes) -> Complexes:
+    return sum(coefficient * at**power for power, coefficient in enumerate(coefficients.tolist()))
+
+
+def _spreading(places: Floats, points: int) -> "csc_array":
+    """It takes masses to the first row of places, less the same at any second one.
+
+    Each is shared among four points, to keep three moments. Those past the end are left out.
+    """
+    from scipy.sparse import csc_array
+
+    places = places.T
+    cell = np.minimum(places, points - 3).astype(np.int32)
+    t = (places - cell).ravel()
+    weights = (np.array([np.ones(t.size), t, t * t, t * t * t]).T @ _CUBIC).reshape(*places.shape, 4)
+    weights[:, 1:] *= -1
+    weights[places >= points - 2] = 0.0
+    starts = np.arange(0, weights.size + 1, weights[0].size, dtype=np.int32)
+    return csc_array((weights.ravel(), (cell[..., None] + _AROUND).ravel(), starts), (points, len(places)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 from itertools import count
 from typing import NamedTuple
 
@@ -10,10 +10,12 @@ import numpy as np
 
 from xlrisk.aggregate.engines.adaptive import structure
 from xlrisk.aggregate.engines.adaptive.grid import Grid
-from xlrisk.aggregate.engines.adaptive.structure import Structure
+from xlrisk.aggregate.engines.adaptive.structure import Portfolio, Structure
+from xlrisk.aggregate.engines.tower import close_up
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
 from xlrisk.contracts import ExcessOfLoss, Payoff
+from xlrisk.distributions import Severity
 from xlrisk.numerics import RELATIVE, STEPPED_AIM
 from xlrisk.pricing.retention.layer_on_grid import LayersOnGrid
 from xlrisk.pricing.retention.layer_years import Attachment, LimitedLayer
@@ -29,8 +31,9 @@ class Effort(NamedTuple):
     work: int
 
 
-_FEWEST_CELLS, _TRIAL_CELLS, _LARGEST_KEPT = 128, 2**10, 2**12
-_FINE_RIPPLE = 2e-4  # A ripple with so short a period, as a share of the VaR, does not move a TVaR.
+_FEWEST_CELLS, _TRIAL_CELLS, _LARGEST_TRIAL, _LARGEST_KEPT = 128, 2**10, 2**14, 2**12
+_FINE_RIPPLE, _FINE_IF_FEW = 2e-4, 6e-4
+"""A ripple with so short a period, as a share of the VaR, does not move a TVaR. Few losses have a gentler tail."""
 FILLED = 0.4, 0.92  # The VaR lies within these shares of its window.
 _MOST_WINDOWS = 12
 
@@ -49,7 +52,7 @@ class NetOnGrid(NamedTuple):
 class _Plan(NamedTuple):
     """The first grid has so many cells. If the total is smooth, one fine grid serves all for the small losses."""
 
-    cells: float
+    cells: int
     smooth: list[LayersOnGrid] | None
 
 
@@ -61,10 +64,17 @@ class AtAttachment:
         self._attritional, self._measure = book.attritional_portfolios, measure
         self.unit = self.amount or structure.typical_loss(parts[0][1].size)
         """Windows are this wide, times a power of two, so that the atoms at its multiples lie on the grids."""
+        self.busy = 1 - sum(weight * float(part.quiet.sum()) for weight, part in parts)
+        """It is the chance of a year that is not quiet."""
         self.latest_var = 0.0
         """It is a rough one, from which to look for the next layer's."""
         self._plans: dict[tuple[float, float], _Plan] = {}
         self._grids: dict[Grid, list[LayersOnGrid]] = {}
+
+    def grid(self, width: float, cells: int) -> Grid:
+        if min(self.chance, 1 - self.chance) < close_up.LEAST_TAIL:
+            return Grid(width / cells, 0, cells, cubic=True)
+        return Grid(width / cells, 0, cells, close_up.TILT, True, close_up.PADDING)
 
     def on_grid(self, grid: Grid) -> list[LayersOnGrid]:
         if not (found := self._grids.get(grid)):
@@ -80,29 +90,33 @@ class AtAttachment:
         return self._plans[key]
 
     def _plan(self, width: float, coarsest_span: float) -> _Plan:
-        if coarsest_span < math.inf or not all(part.may_be_smooth for _, part in self.parts):
-            return _Plan(width / coarsest_span / 8, None)
-        trial = self.on_grid(Grid(width / _TRIAL_CELLS, 0, _TRIAL_CELLS, cubic=True))
-        if (frequencies := max(part.frequencies for part in trial)) > _TRIAL_CELLS:
-            return _Plan(0, None)
+        rough = _Plan(_doubled(_FEWEST_CELLS, width / coarsest_span / 8), None)
+        if width / coarsest_span > _LARGEST_TRIAL or not all(part.may_be_smooth for _, part in self.parts):
+            return rough
+        # It is fine enough to show any ripple, so one that it does not show is damped by the small losses.
+        trial = self.grid(width, _doubled(_TRIAL_CELLS, width / coarsest_span))
+        if (waves := max(part.frequencies for part in self.on_grid(trial)) / trial.padding) > trial.cells / 4:
+            return rough
         # Each loss errs by (ω span)⁴ / 40 at most. A third of the highest frequency is the last that weighs.
         losses = max(part.count.expected for _, part in self.parts) + len(self._attritional)
-        cells = _doubled(_TRIAL_CELLS, frequencies * math.pi / 6 * (losses / 40 / RELATIVE) ** 0.25)
-        smooth = self.on_grid(Grid(width / cells, 0, cells, cubic=True))
-        return _Plan(max(part.frequencies for part in smooth) / 2, smooth)
+        cells = _doubled(trial.cells, waves * 2 * math.pi / 3 * (losses / 40 / RELATIVE) ** 0.25)
+        smooth = self.on_grid(self.grid(width, cells))
+        return _Plan(
+            _doubled(_FEWEST_CELLS, 2 * max(part.frequencies for part in smooth) / trial.padding), smooth
+        )
 
     @cached_property
     def rough_gross(self) -> float:
-        tail = floats([self.chance])
         return sum(
-            weight * float(structure.rough_quantile([(part.count, part.size), *self._attritional], tail)[0])
+            weight * _rough_quantile(self.chance, (part.count, part.size), *self._attritional)
             for weight, part in self.parts
         )
 
     def _coarsest_span(self, start: float) -> float:
         """A fine ripple moves a TVaR by the square of its period, but a VaR lies on any lattice of the losses."""
         if self._measure == "TVaR":
-            return min(one.coarsest_span(start, _FINE_RIPPLE * start) for one in self._structures)
+            fine = _FINE_IF_FEW if self.busy < 0.9 else _FINE_RIPPLE
+            return min(one.coarsest_span(start, fine * start) for one in self._structures)
         if any(one.discrete and one.atom_span > STEPPED_AIM * start for one in self._structures[::2]):
             return STEPPED_AIM * start
         return min(one.coarsest_span(start) for one in self._structures)
@@ -111,7 +125,7 @@ class AtAttachment:
     def _structures(self) -> list[Structure]:
         """The net ripples with the losses at the attachment, and with any that make the gross ripple."""
         return [
-            Structure([(part.count, size), *self._attritional])
+            _structure((part.count, size), *self._attritional)
             for _, part in self.parts
             for size in (part.size, part.capped or part.size)
         ]
@@ -119,9 +133,16 @@ class AtAttachment:
 
 class NetOfLayer:
     def __init__(
-        self, shared: AtAttachment, terms: ExcessOfLoss, premiums: Payoff | None, effort: Effort
+        self,
+        shared: AtAttachment,
+        terms: ExcessOfLoss,
+        premiums: Payoff | None,
+        effort: Effort,
+        quiet: list[tuple[float, Severity]],
     ) -> None:
+        """`quiet` has the net totals of the years that are kept off the grids, with their chances."""
         self._shared, self.terms, self.premiums, self.effort = shared, terms, premiums, effort
+        self.quiet = quiet
         self._weights = [weight for weight, _ in shared.parts]
         self._limited = [
             LimitedLayer(part, terms, premiums) for _, part in shared.parts if terms.capacity < math.inf
@@ -138,21 +159,20 @@ class NetOfLayer:
             yield moments
 
     def nets(self, gross_mean: float) -> Iterator[NetOnGrid]:
-        """Yields the net total on ever finer grids, of a window that holds its VaR."""
+        """Yields the net total on ever finer grids, of a window that holds its VaR. Quiet years count as 0."""
         shared, (least, most) = self._shared, FILLED
         raised, tried = max((part.most for part in self._limited), default=0.0), set()
         # Raising the total widens its window, which pays only where the layer is narrow beside the VaR.
-        from_gross = raised <= shared.rough_gross / 2
-        rough = shared.latest_var + raised * from_gross if shared.latest_var else shared.rough_gross
+        from_gross = raised <= (rough := shared.rough_gross) / 2
+        rough = shared.latest_var + raised * from_gross if shared.latest_var else rough
+        on = partial(self._net, from_gross=from_gross, mean=gross_mean)
         for _ in range(_MOST_WINDOWS):
             width = shared.unit * 2.0 ** math.ceil(math.log2(rough / most / shared.unit))
-            needed, smooth = shared.plan(width, least * width - from_gross * raised)
-            if 8 * (cells := _doubled(_FEWEST_CELLS, needed)) > self.effort.cells:
+            # Where no grid could show a ripple, a coarse one may still find that the VaR is too high to feel it.
+            plan = self._plan(width, least * width - from_gross * raised)
+            if not (net := on(width, plan or _Plan(_FEWEST_CELLS, None), 0)):
                 return
-            on = partial(self._net, smooth=smooth, from_gross=from_gross, mean=gross_mean)
-            if not (net := on(Grid(width / cells, 0, cells, cubic=True), 0)):
-                return
-            filled = place_of(net.tails, net.grid, shared.chance) / cells
+            filled = place_of(self.all_tails(net), net.grid, shared.chance) / net.grid.cells
             if filled <= most and (filled >= least or width in tried):
                 break
             tried.add(width)
@@ -160,21 +180,39 @@ class NetOfLayer:
         else:
             return
         shared.latest_var = max(filled * width - net.raised, 0.0)
-        for level in count(1):
+        if plan:
             yield net
-            grid = Grid(net.grid.span / 2, 0, 2 * net.grid.cells, cubic=True)
-            if level == self.effort.grids or grid.cells > self.effort.cells or not (net := on(grid, level)):
+        first = 1 if plan else 0
+        if not (plan := plan or self._plan(width, 0.9 * shared.latest_var)):
+            return
+        for level in range(first, self.effort.grids):
+            if plan.cells << level > self.effort.cells or not (net := on(width, plan, level)):
                 return
+            yield net
 
-    def _net(
-        self, grid: Grid, level: int, smooth: list[LayersOnGrid] | None, from_gross: bool, mean: float
-    ) -> NetOnGrid | None:
-        gap, raised = np.ones(grid.log_z.size, complex), 0.0
+    def _plan(self, width: float, lowest: float) -> _Plan | None:
+        plan = self._shared.plan(width, lowest)
+        return plan if 8 * plan.cells <= self.effort.cells else None
+
+    def all_tails(self, net: NetOnGrid) -> Floats:
+        """Returns the tails with those of the quiet years, which are read in the middle of each cell."""
+        if not self.quiet:
+            return net.tails
+        amounts = (np.arange(net.tails.size) + (0.5 - net.grid.margin)) * net.grid.span - net.raised
+        return net.tails + sum(chance * total.sf(amounts) for chance, total in self.quiet)
+
+    def quiet_premium(self, priority: Floats) -> Floats:
+        """Returns the quiet years' part of the stop loss premium."""
+        return floats(sum(chance * total.layer_moment(math.inf, priority) for chance, total in self.quiet))
+
+    def _net(self, width: float, plan: _Plan, level: int, from_gross: bool, mean: float) -> NetOnGrid | None:
+        grid, smooth = self._shared.grid(width, plan.cells << level), plan.smooth
+        gap, raised = np.full(grid.log_z.size, self._shared.busy, complex), 0.0
         for index, part in enumerate(smooth or self._shared.on_grid(grid)):
             if self._limited:
                 layer = self._limited[index]
                 beyond = 0.0 if from_gross else grid.span * (grid.cells + grid.margin)
-                years = layer.years(self.terms.capacity + beyond, level, self.effort.points)
+                years = layer.years(self.terms.capacity + beyond, level, self.effort.points, grid)
                 if not years:
                     return None
                 cells = years.totals.size + (0 if part.merges_rows(grid) else grid.cells)
@@ -189,14 +227,29 @@ class NetOfLayer:
             mean -= self._weights[index] * relief
         is_rough = not smooth or any(layer.is_irregular for layer in self._limited)
         tails = grid.invert(gap / grid.one_minus_z)
-        tails[0] -= (mean + raised) / grid.span  # Any other mean's error would be magnified by 1 / chance.
+        # Any other mean's error would be magnified by 1 / chance.
+        tails[0] -= (mean + raised * self._shared.busy) / grid.span
         return NetOnGrid(grid, tails, raised, is_rough)
 
     @cached_property
     def _recoveries(self) -> list[float]:
         """Returns the expected ones, where the layer has no aggregate limit."""
         terms = self.terms.limit, self.terms.attachment
-        return [part.count.expected * float(part.size.layer_moment(*terms)) for _, part in self._shared.parts]
+        return [
+            (part.count.expected - part.quiet @ np.arange(part.quiet.size))
+            * float(part.size.layer_moment(*terms))
+            for _, part in self._shared.parts
+        ]
+
+
+@lru_cache(maxsize=4)  # Every attachment asks for that of the gross total.
+def _structure(*portfolios: Portfolio) -> Structure:
+    return Structure(portfolios)
+
+
+@lru_cache(maxsize=128)
+def _rough_quantile(chance: float, *portfolios: Portfolio) -> float:
+    return float(structure.rough_quantile(portfolios, floats([chance]))[0])
 
 
 def _doubled(cells: int, needed: float) -> int:

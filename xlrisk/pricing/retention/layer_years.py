@@ -6,7 +6,7 @@ losses below it and of the parts above it. T has a lattice of its own, so the te
 """
 
 import math
-from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +16,11 @@ from scipy.special import gammaln, xlogy
 from xlrisk.aggregate.engines.adaptive import structure
 from xlrisk.aggregate.engines.adaptive.grid import Grid
 from xlrisk.aggregate.engines.adaptive.structure import Portfolio
-from xlrisk.arrays import Floats, Indices, floats
+from xlrisk.arrays import Complexes, Floats, Indices, floats
 from xlrisk.caching import cached_property
 from xlrisk.contracts import ExcessOfLoss, Payoff
 from xlrisk.distributions import Frequency, Layer, Poisson
+from xlrisk.distributions.numerics import NOTHING
 
 _HEIGHTS = np.append(0.0, 2.0 ** np.arange(-15, 0.1, 0.5))
 _MOST_PAIRS = 2**20  # Their weights take 8 MB.
@@ -32,11 +33,14 @@ _FEWEST_POINTS, _POINTS_A_LOSS = 32, 2
 class Attachment:
     """It holds what the layers at one attachment share. Years with a chance under `rare` are left out."""
 
-    def __init__(self, portfolio: Portfolio, amount: float, rare: float) -> None:
-        (self.count, self.size), self.amount = portfolio, amount
+    def __init__(self, portfolio: Portfolio, amount: float, rare: float, quiet: Floats = NOTHING) -> None:
+        """`quiet` has the chance of each number of losses whose years are kept off the grids."""
+        (self.count, self.size), self.amount, self.quiet = portfolio, amount, quiet
         self.chance = min(float(self.size.sf(amount)), 1.0)
         self.reaching = self.count.thinned(self.chance)
         self.rare = rare * min(self.reaching.expected, 1.0)
+        self.rare_in_all = rare
+        """It is a share of all years, where `rare` is of those that reach the attachment."""
         self.capped = Layer(self.size, amount, 0.0) if amount else None
 
     @property
@@ -50,6 +54,25 @@ class Attachment:
         chances = self.reaching.pmf(np.arange(self.reaching.negligible_above + 1))
         numbers = np.flatnonzero(chances > self.rare)
         return numbers, chances[numbers]
+
+    @cached_property
+    def quiet_below(self) -> Floats:
+        """Returns a row for each of those numbers that a quiet year may have: the chance of each number below."""
+        numbers, chances = self.numbers
+        most = self.quiet.size - 1
+        rows = np.zeros((numbers.searchsorted(most, "right"), most + 1))
+        for row, number, chance in zip(rows, numbers.tolist(), chances.tolist(), strict=False):
+            for below in range(most - number + 1):
+                ways = math.comb(number + below, below) * self.chance**number * (1 - self.chance) ** below
+                row[below] = self.quiet[number + below] * ways / chance
+        return rows
+
+    @cached_property
+    def busy(self) -> Floats:
+        """Returns the share of the years that are not quiet, for each of those numbers."""
+        shares = np.ones(self.numbers[0].size)
+        shares[: len(self.quiet_below)] -= self.quiet_below.sum(axis=1)
+        return shares
 
     @cached_property
     def counts_below(self) -> list[Frequency]:
@@ -89,7 +112,8 @@ class Years(NamedTuple):
     def masses(self, kinds: Indices) -> Floats:
         """Returns a row for each of these ascending kinds: the chance of it and of each of the `totals`."""
         masses = np.zeros((kinds.size, self.totals.size))
-        for count, run in runs(self.through[kinds], kinds.size):
+        ends = np.bincount(self.through[kinds]).cumsum().tolist()
+        for count, run in enumerate(map(slice, [0, *ends], ends)):
             start = count * self.points_a_limit
             masses[run, start:] = self.sums[self.row[kinds[run]], : self.totals.size - start]
         masses *= self.chances[kinds, None]
@@ -141,8 +165,14 @@ class LimitedLayer:
         paid = np.minimum(total, self.terms.capacity)
         return paid - self._premiums.apply(total) if self._premiums else paid
 
-    def years(self, reach: float, level: int, most_points: int) -> Years | None:
-        """Returns those with a total up to `reach`, on a lattice halved `level` times, or None if it is too large."""
+    def years(self, reach: float, level: int, most_points: int, window: Grid | None = None) -> Years | None:
+        """Returns those with a total up to `reach`, on a lattice halved `level` times, or None if it is too large.
+
+        They need be no more exact than the `window` that they are for.
+        """
+        rare = self.attachment.rare
+        if window:  # A year that is left out costs the window's width at most, or the most relief.
+            rare = max(rare, self.attachment.rare_in_all / (1 + self.most / (window.span * window.cells)))
         (numbers, chances), chance = self.attachment.numbers, self.attachment.chance
         if reach < self._bulk[0]:
             return _no_years(reach)
@@ -156,7 +186,7 @@ class LimitedLayer:
         ending = np.maximum(numbers - through[:, None], 0)
         ways = gammaln(numbers + 1) - gammaln(ending + 1) - gammaln(through + 1)[:, None]
         weights = chances * np.exp(ways + xlogy(through, share)[:, None] + xlogy(ending, 1 - share))
-        through, place = np.nonzero((weights > self.attachment.rare) & (numbers >= through[:, None]))
+        through, place = np.nonzero((weights > rare) & (numbers >= through[:, None]))
         points = math.ceil(self.terms.limit / coarsest) << level
         span = self.terms.limit / points
         length = math.ceil(reach / span - 1e-9) + 1
@@ -165,14 +195,18 @@ class LimitedLayer:
         chances, ending = weights[through, place], ending[through, place]
         if (np.ptp(ending) + 1) * length > most_points:
             return None
-        sums, row = self._sums(ending, span, points, length), ending - ending.min()
-        kept = chances * sums.cumsum(axis=1)[row, length - 1 - through * points] > self.attachment.rare
+        grid = Grid(span, 0, scipy.fft.next_fast_len(length, real=True))
+        grid = grid._replace(tilt=window.tilt, padding=window.padding) if window else grid
+        sums, row = self._sums(ending, grid, points, length), ending - ending.min()
+        kept = chances * sums.cumsum(axis=1)[row, length - 1 - through * points] > rare
         totals = span * np.arange(length)
         return Years(place[kept], through[kept], chances[kept], row[kept], sums, points, totals)
 
     def mean_relief(self, years: Years) -> float:
-        relief = self.relief(years.totals)
-        return float(relief[-1] + years.summed() @ (relief - relief[-1]))
+        """Returns the part of it that is from years that are not quiet."""
+        relief, attachment = self.relief(years.totals), self.attachment
+        short = years.summed(attachment.busy[years.place]) @ (relief[-1] - relief)
+        return float(relief[-1] * (1 - attachment.quiet.sum()) - short)
 
     def moments(self, years: Years) -> Floats:
         """Returns E R, E R² and E R S, where R is the relief, from years that reach the capacity."""
@@ -189,15 +223,14 @@ class LimitedLayer:
             [weights @ (relief - last), weights @ (relief**2 - last**2), gross @ (relief - last)]
         )
 
-    def _sums(self, ending: Indices, span: float, points: int, length: int) -> Floats:
+    def _sums(self, ending: Indices, grid: Grid, points: int, length: int) -> Floats:
         """Returns the masses of the sum of losses that end in the layer, from the fewest of these to the most."""
         fewest = int(ending.min())
-        grid = Grid(span, 0, scipy.fft.next_fast_len(length, real=True))
         powers = np.ones((ending.max() - fewest + 1, grid.size // 2 + 1), complex)
         if ending.max():
-            one = grid.transform(self._masses(span, min(points, length))[:length])
+            one = grid.transform(self._masses(grid.span, min(points, length))[:length])
             powers[0], powers[1:] = one**fewest, one
-        return grid.invert(powers.cumprod(axis=0))[:, :length]
+        return grid.invert(multiply_down(powers))[:, :length]
 
     def _masses(self, span: float, cells: int) -> Floats:
         """Returns those of a loss that ends in the layer. They keep its mean, and three moments of each atom.
@@ -227,10 +260,8 @@ def _no_years(reach: float) -> Years:
     return Years(none, none, np.empty(0), none, np.empty((0, 1)), 1, floats([reach]))
 
 
-def runs(ascending: Indices, longest: int) -> Iterator[tuple[int, slice]]:
-    """Yields each value with the places that have it, so many at a time."""
-    start = 0
-    for value, count in enumerate(np.bincount(ascending).tolist()):
-        end = start + count
-        yield from ((value, slice(first, min(first + longest, end))) for first in range(start, end, longest))
-        start = end
+def multiply_down(rows: Complexes) -> Complexes:
+    """Turns them into their running products, several times quicker than cumprod does."""
+    for above, row in pairwise(rows):
+        row *= above
+    return rows
