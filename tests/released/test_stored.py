@@ -1,5 +1,6 @@
 """What users stored with a release must open whole. Severities and counts are in tests/sheet/text."""
 
+import math
 import re
 from collections import Counter
 from pathlib import Path
@@ -145,6 +146,24 @@ def test_a_workbook_keeps_its_values(path, tmp_path):
         assert isinstance(results[Area(*at).address], str) == isinstance(saved.pop(at), str)
     now = {at: results[Area(*at).address] for at in saved}
     assert differences(without_thresholds(now), without_thresholds(saved)) == {}
+
+
+def test_a_stored_quote_on_a_fitted_listing_needs_the_changelogs_replacement(tmp_path):
+    """These losses give an alpha of 2, so a deductible that is doubled halves the premium."""
+    listing = {"losses": [5000] + [5000 * math.exp(step / 89) for step in range(1, 90)]}
+    listing |= {"loss_years": [2021, 2022, 2023] * 30, "listing_fit": "Pareto", "table_deductibles": []}
+    terms = {"full_premium": 30_000, "expiring_deductible": 6000, "deductible": 12_000}
+    terms |= {"sum_insured": "unlimited", "aggregate_limit": "unlimited"}
+    stored = Path(__file__).with_name("format_1") / "27642e5" / "deductible.xlsx"
+    assert "smaller_losses" in calculate(stored, ["Mack"], **listing, **terms)["master_check"]
+    ((old, new),) = re.findall(r"replace `(.*?)` by `(.*?)`", CHANGELOG.read_text("utf-8"))
+    book = openpyxl.load_workbook(stored)
+    formula = book["Workings"]["B299"].value
+    formula.text = formula.text.replace(old, new)
+    book.save(edited := tmp_path / stored.name)
+    results = calculate(edited, ["Mack"], **listing, **terms)
+    assert results["master_check"] == ALL_PASS
+    assert results["quoted_premium"] == pytest.approx(15_000)
 
 
 def without_thresholds(values):

@@ -166,9 +166,10 @@ def test_a_risk_beyond_the_quick_methods_is_still_quoted(terms, is_amber):
 
 
 def test_the_rating_table_has_no_rebate_below_the_datas_threshold():
-    results = rate(**ABOVE_5000, table_deductibles=[1_000, 20_000], usual_count=5)
+    results = rate(
+        **ABOVE_5000, table_deductibles=[1_000, 20_000], usual_count=5, aggregate_limit="unlimited"
+    )
     assert filled(results, "rebates_plain") == ["no data", pytest.approx(1 - 5_000 / 20_000 / 2)]
-    assert "starts at 5000" in filled(results, "warning_list")[0]
 
 
 def test_a_rebate_that_no_loss_could_earn_is_explained():
@@ -182,6 +183,7 @@ def test_a_rebate_that_no_loss_could_earn_is_explained():
     [
         ({"deductible": 5_000, "aggregate_limit": 3}, "Aggregate limit: it must be at least the deductible"),
         ({"aggregate_limit": 0}, "Aggregate limit: it must be a number, above 0"),
+        (ABOVE_5000 | {"aggregate_limit": 40_000}, "Aggregate limit: losses below 5000 would use it up too"),
         (ABOVE_5000 | {"deductible": 600}, "Deductible: the severity knows no loss below 5000"),
         (
             {"full_premium": 900, "expiring_deductible": 100, "own_severity": "Table([100; 800]; [1; 1])"},

@@ -39,6 +39,17 @@ def add_checks(book: Book) -> None:
         ),
         "expiring_deductible",
     )
+    for name, label in (("aggregate_limit", "The aggregate limit"), ("expiring_limit", "The expiring limit")):
+        check_threshold(
+            book,
+            f"{label} against the data's threshold",
+            f"OR(loss_threshold=0,COUNT({name})=0)",
+            sentence(
+                "losses below {} would use it up too, and the severity knows none. Give one from the ground up.",
+                amount("loss_threshold"),
+            ),
+            name,
+        )
     book.workings.check(
         "The sum insured against the deductibles",
         "IF(ISNUMBER(sum_insured),sum_insured>MAX(deductible,N(expiring_deductible),N(tariff_deductible)*tariff_used),TRUE)",
@@ -154,14 +165,6 @@ def add_warnings(book: Book) -> None:
         (
             "N(fixed_expenses)>quoted_premium",
             "The fixed expenses are more than the net premium. Check their unit.",
-        ),
-        (
-            "AND(loss_threshold>0,COUNT(aggregate_limit,expiring_limit)>0)",
-            sentence(
-                "The severity starts at {}. If smaller losses count towards the aggregate limit, they would use it up "
-                "sooner.",
-                amount("loss_threshold"),
-            ),
         ),
         (
             "AND(rating_used,OR(MAX(table_deductibles)<deductible/50,MIN(table_deductibles)>50*deductible))",

@@ -74,6 +74,13 @@ def _terms(book: Book, deductibles: str, limits: str, maintenances: str, deducti
         REPORTED_LOWER,
     )
     check_threshold(book, label, f"{row}=0", words, deductibles, row)
+    label = f"The {deductible}'s aggregate limit against the data's threshold"
+    row = _first_row(book, f"{limits}_unknown", label, limits, "(loss_threshold>0)")
+    words = sentence(
+        "losses below {} would use it up too, and the severity knows none. Give one from the ground up.",
+        amount("loss_threshold"),
+    )
+    check_threshold(book, label, f"{row}=0", words, limits, row)
     label = f"The {deductible} against the losses"
     is_far = f"({deductibles}>0)*({deductibles}<upper_loss*size_factors/2000)"
     row = _first_row(book, f"{deductibles}_far", label, deductibles, is_far)
@@ -172,10 +179,6 @@ def _remarks(book: Book) -> None:
         (
             "N(fixed_expenses)>MEDIAN(net_premiums)",
             "The fixed expenses are more than most net premiums. Check their unit.",
-        ),
-        (
-            "AND(loss_threshold>0,COUNT(aggregate_limits,expiring_limits)>0)",
-            "The severity starts at a threshold. Smaller losses would exhaust an aggregate limit sooner.",
         ),
     ):
         book.warn(when, words)
