@@ -70,3 +70,13 @@ def test_a_layer_on_a_long_lattice_holds_however_thin_it_is(limit, priority):
     tails = 1 - np.fft.irfft(np.exp(0.5 * (np.fft.rfft(of_loss) - 1))).cumsum()
     found = udfs.AGG_STOPLOSS(priority, 0.5, amounts[:, None].tolist(), limit)
     assert found == pytest.approx(tails[priority : priority + limit].sum(), rel=1e-6)
+
+
+def test_a_layer_thinner_than_a_short_ripple_is_not_read_from_grids_that_miss_it():
+    """All losses but one are whole, so the tail is flat from just above one whole number to the next."""
+    amounts = np.arange(1, 1001)
+    of_loss = np.bincount(amounts, minlength=2**15) / amounts.size
+    tails = 1 - np.fft.irfft(np.exp(2 * (np.fft.rfft(of_loss) - 1))).cumsum()
+    total = Compound(Poisson(2), Table(amounts + 1e-4 * (amounts == 500)))
+    assert total.stop_loss(1500.15, 0.25) == pytest.approx(0.25 * tails[1500], rel=1e-6)
+    assert total.stop_loss(1500) == pytest.approx(tails[1500:].sum(), rel=1e-6)

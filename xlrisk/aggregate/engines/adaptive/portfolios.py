@@ -32,6 +32,7 @@ from xlrisk.numerics import STEPPED_AIM, not_reached
 _MOST_MIXED_LATTICE_CELLS = 2**13
 _QUICK_LATTICE_CELLS = 2**13  # Up to this size a transform is quicker than listing outcomes.
 _LARGE_LATTICE_CELLS = 2**16  # A window on such a lattice holds over a megabyte.
+_SHORT_RIPPLE = 1e-3  # A period up to this share of a window is often too short to move a result.
 _CELLS_FOR_A_SPECTRUM = 1024  # The finest grid then holds the widest band of frequencies.
 _TRANSFORMS_HELD = 3
 """So many fit on the finest grid. A sum that needs more has fewer cells, to stay within its memory."""
@@ -176,6 +177,8 @@ class PortfolioTotal(AdaptiveEngine):
             tilt=tilt,
             piece=piece,
             coarsest_span=coarsest_span,
+            short_ripple=shape.longest_period(floor + width / 8, _SHORT_RIPPLE * width),
+            span_for_long_ripples=shape.coarsest_span(floor + width / 8, _SHORT_RIPPLE * width),
             most_cells=limits.GRID_CELLS * _TRANSFORMS_HELD // max(split.transforms_held, _TRANSFORMS_HELD),
             irregular=(bool(split.terms) and not shape.aligned) or (has_ripples and not piece),
             stepped=split.has_diffuse_atoms,

@@ -31,7 +31,7 @@ from xlrisk.numerics import (
 Readings = list[tuple[Stage, float]]
 """These are the stages that a probability was read from, each with its error."""
 
-_KEPT_WINDOWS = 8  # Each is at least twice as wide as the last, so they cover a table of return periods.
+_KEPT_WINDOWS = 24  # Each is at least twice as wide as the last, so they cover a distortion's whole tail.
 _AT_ONCE = 2**14  # Each amount takes a kilobyte or two while the curves are read.
 _QUANTILES_AT_ONCE = 2**11  # A search reads the curves at some thirty amounts for each.
 _WIDEST = 1e140  # Its square must not overflow.
@@ -160,7 +160,7 @@ class AdaptiveEngine(Engine):
         ends[0], ends[1] = start, end
         amounts = ends.ravel()
         centres = np.concatenate([amounts[:size], amounts[:size]]) - floor
-        estimates = np.zeros((3, 2 * size))
+        estimates, by_ripples = np.zeros((3, 2 * size)), np.zeros(2 * size)
         estimates[0] = self._beyond_windows(amounts, order, centres)
         infinite = np.isinf(estimates[0, size:])
         if infinite.any():
@@ -175,13 +175,15 @@ class AdaptiveEngine(Engine):
                 # With no limit the premium is the mean less the integral, and both must be the grid's.
                 value -= stage.drift() * (amounts[members % size + size] >= self.ceiling * (1 - SAME_AMOUNT))
             estimates[:, members] = value
+            by_ripples[members] = stage.ripple_error(amounts[members], order)
 
         def unsettled() -> NDArray[np.bool_]:
             layer = estimates[:, size:] - estimates[:, :size]
             scale = self._scale(order, np.abs(estimates[0]).reshape(2, -1).max(axis=0))
             least = ABSOLUTE * scale if allowed is None else allowed.ravel()
             bound = np.maximum(RELATIVE * layer[0], least) - ROUNDING * scale
-            failing = ~(error_of(layer) <= bound)
+            # Other errors cancel between the ends of a thin layer, but those of a missed ripple do not.
+            failing = ~(np.maximum(error_of(layer), by_ripples[:size] + by_ripples[size:]) <= bound)
             if not failing.any():
                 return failing
             return (failing & ~(error_of(estimates).reshape(2, -1) <= bound / 4)).ravel()

@@ -45,7 +45,10 @@ class Structure:
             if count > _MANY_LOSSES:
                 # Rare losses too come in numbers, and the largest may stand clear of all the others.
                 periods += at[np.argsort(probabilities * at * at)[-_LARGEST_ATOMS:]].tolist()
-            most = frequency.negligible_above if periods or at.size > 2 else 0
+            most = 0
+            if periods or at.size > 2:
+                reaching = min(float(probabilities.sum()) + severity.continuous_mass, 1.0)
+                most = (frequency.thinned(reaching) if reaching < 0.5 else frequency).negligible_above
             self.ripples += [(period, period * most) for period in periods]
             if at.size > 2 and (gap := _near_lattice(at, rates[-1])):
                 self.ripples.append((gap, float(at[-1]) * most))
@@ -65,6 +68,12 @@ class Structure:
         """Returns the widest span that shows the ripples beyond this amount, but for periods up to `ignored`."""
         periods = (period for period, reach in self.ripples if start < reach and period > ignored)
         return min(periods, default=math.inf) / self._cells_a_period
+
+    def longest_period(self, start: float, most: float) -> float:
+        """Returns the longest period, up to `most`, of the ripples beyond this amount. It is 0 if there is none."""
+        return max(
+            (period for period, reach in self.ripples if start < reach and period <= most), default=0.0
+        )
 
     def _piece(self, atoms: Floats, rates: Floats, kinks: Floats) -> float:
         """Returns the span of all atoms and kinks, or else of the atoms, or else the likeliest atom or first kink."""

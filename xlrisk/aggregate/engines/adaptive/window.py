@@ -44,6 +44,10 @@ class Content:
     """It has atoms there too, so only a linear grid will do."""
     coarsest_span: float = math.inf
     """A grid must be this fine to see the remainder's ripples at all."""
+    short_ripple: float = 0.0
+    """Small grids are tried that miss ripples up to this period. The most that those could do counts as error."""
+    span_for_long_ripples: float = math.inf
+    """Such a grid must still be this fine."""
     most_cells: int = limits.GRID_CELLS
     largest_kept: int = _LARGEST_KEPT
     """Tails on up to so many cells are kept. More are worth keeping where each takes many transforms."""
@@ -68,6 +72,8 @@ class GridSet(NamedTuple):
 
     finest: Grid
     levels: int
+    missed_ripple: float = 0.0
+    """They are too coarse for ripples up to this period."""
 
     @property
     def grids(self) -> list[Grid]:
@@ -80,6 +86,7 @@ class Stage(NamedTuple):
 
     window: "Window"
     curves: Curves | None
+    missed_ripple: float = 0.0
 
     @property
     def grid(self) -> Grid | None:
@@ -95,9 +102,21 @@ class Stage(NamedTuple):
                 # Between the steps of a lattice too fine for the grid, a smooth curve is right at the middle.
                 amount = (np.floor(amount * ((1 + SAME_AMOUNT) / lattice)) + 0.5) * lattice
             result = self.curves.estimate(amount, order)
+            if self.missed_ripple:
+                result[2] += np.copysign(self.ripple_error(amount, order), result[2])
         if content.exact:
             result[0] += content.exact(amount, order)
         return result
+
+    def ripple_error(self, amount: Floats, order: int) -> Floats | float:
+        """A missed ripple does most if it gathers the remainder's probability in each period at one point."""
+        if self.curves is None or not (period := self.missed_ripple):
+            return 0.0
+        reach, window = max(period, 2 * self.curves.grids[-1].span), self.window
+        around = np.clip(amount + np.array([[-reach], [reach]]), window.floor, window.top)
+        below, above = self.curves.estimate(around.ravel(), 0)[0].reshape(2, -1)
+        in_a_period = abs(below - above) * (period / reach)
+        return in_a_period * (period / 8 * order * (amount - window.floor) ** (order - 1) if order else 0.5)
 
     def drift(self) -> Floats:
         """Returns the content's drift, as an estimate with one column."""
@@ -111,7 +130,11 @@ class Stage(NamedTuple):
             return True
         content = self.window.content
         finest = 2 * self.grid.cells > content.most_cells
-        return content.stepped and self.grid.span <= (content.aim if finest else aim) * amount
+        return (
+            content.stepped
+            and not self.missed_ripple
+            and self.grid.span <= (content.aim if finest else aim) * amount
+        )
 
 
 class Window:
@@ -151,7 +174,7 @@ class Window:
         tails: dict[Grid, Floats] = {}
         for grid_set in self._grid_sets:
             if grid_set.finest.cells <= _LARGEST_KEPT:
-                yield Stage(self, self._kept_curves(grid_set))
+                yield Stage(self, self._kept_curves(grid_set), grid_set.missed_ripple)
             elif grid_set.finest.cells <= most_cells:
                 # All but the finest grid are those of the stage before.
                 tails = {
@@ -176,11 +199,22 @@ class Window:
         return linear + cubic if pieces <= _FEW_PIECES else cubic + linear
 
     def _doublings(self, cells: int, alignment: float, cubic: bool) -> list[GridSet]:
+        content = self.content
+        sets = self._finer_than(content.coarsest_span, cells, alignment, cubic)
+        if not (sets and content.short_ripple):
+            return sets
+        small = min(_LARGEST_KEPT, sets[0].finest.cells // 4)
+        tried = self._finer_than(content.span_for_long_ripples, cells, alignment, cubic)
+        return [
+            one._replace(missed_ripple=content.short_ripple) for one in tried if one.finest.cells <= small
+        ] + sets
+
+    def _finer_than(self, coarsest_span: float, cells: int, alignment: float, cubic: bool) -> list[GridSet]:
         span, most = self.width / cells, self.content.most_cells
-        needed = not self.content.stepped and self.width <= self.content.coarsest_span * most
+        needed = not self.content.stepped and self.width <= coarsest_span * most
         # The coarsest grid leaves room for finer ones: more of it, where the ripples are out of reach anyway.
         spare = 4 if needed else 64 if self.content.stepped else 32
-        while span / 4 > self.content.coarsest_span and cells * 2 * spare <= most:
+        while span / 4 > coarsest_span and cells * 2 * spare <= most:
             span, cells = span / 2, cells * 2
         origin = math.floor(self.floor / alignment) * round(alignment / span)
         if self.floor and not cubic:
