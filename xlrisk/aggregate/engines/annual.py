@@ -31,6 +31,7 @@ _LEAST_RELATIVE_VARIANCE = 1e-3
 _LEAST_SPREAD = 0.02
 """A central moment's tolerance is taken as if the sd were at least this share of the mean."""
 
+_SHARE_OF_TOLERANCE = 0.1
 _SELDOM = 1e-4
 _SD_OVER_EXCESS = math.sqrt(2 * math.pi)
 _LAYER_ERROR = 4 * ABSOLUTE
@@ -92,11 +93,12 @@ class AnnualTotal(Engine):
         limit, attachment = np.broadcast_arrays(floats(limit), floats(attachment))
         moment, filled = np.zeros(limit.shape), np.zeros(limit.shape)
         for width, start, slope in self._layers_of_total(limit, attachment):
-            part = slope**order * self.total.layer_moment(width, start, order)
+            # A high part may be too remote for the tolerance on its own, but needs only that of the sum.
+            allowed = _SHARE_OF_TOLERANCE * RELATIVE * moment
+            part = slope**order * self.total.layer_within(width, start, order, allowed / slope**order)
             if order == 2 and filled.any():  # Whenever this part pays, those below it are full.
-                part = (
-                    part + 2 * np.where(filled > 0, slope * self.total.layer_moment(width, start), 0) * filled
-                )
+                first = self.total.layer_within(width, start, 1, allowed / (2 * slope * filled.max()))
+                part = part + 2 * np.where(filled > 0, slope * first, 0) * filled
             moment, filled = moment + part, filled + slope * width
         return moment
 
@@ -121,6 +123,18 @@ class AnnualTotal(Engine):
             return float(self.layer_moment(math.inf)), reached
 
     def cumulant(self, order: int) -> float:
+        if order != 2:
+            return self._cumulant(order)
+        variance, reached = self._variance
+        workings.repeat(reached)
+        return variance
+
+    @cached_property
+    def _variance(self) -> tuple[float, workings.Workings]:
+        with workings.recording() as reached:
+            return self._cumulant(2), reached
+
+    def _cumulant(self, order: int) -> float:
         if order >= self.tail_index:
             return math.inf
         if order == 1 or not self.mean:
@@ -163,6 +177,8 @@ class AnnualTotal(Engine):
         if not (priority and self._scenarios and priority > self.total.layer_moment(2 * priority)):
             return False
         is_unlimited = self.payoff.stretches[-1].slope > 0
+        if not is_unlimited and self.mean >= _SELDOM * float(self.payoff.apply(math.inf)):
+            return False  # It pays at least that often, which on a listing is far quicker to tell.
         with suppress(AccuracyError):
             return (is_unlimited and order > 2) or bool(self.total.sf(priority) < _SELDOM)
         return False

@@ -41,6 +41,10 @@ class Engine(LossDistribution):
     def precise_stop_loss(self, priority: Floats, allowed: Floats) -> Floats:
         """Returns the unlimited stop loss premium, with `allowed` in place of the absolute tolerance."""
 
+    def layer_within(self, limit: Floats, attachment: Floats, order: int, allowed: Floats) -> Floats:
+        """Returns `layer_moment` as a small term of a sum, where it may be off by `allowed` if that saves work."""
+        return self.layer_moment(limit, attachment, order)
+
     def tvar(self, probability: ArrayLike) -> Floats:
         chance = floats(probability)
         found = self.quick_tvar(chance.ravel()).reshape(chance.shape)

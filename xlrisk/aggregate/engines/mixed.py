@@ -40,6 +40,9 @@ class MixedTotal(Engine):
     def layer_moment(self, limit: ArrayLike, attachment: ArrayLike = 0.0, order: int = 1) -> Floats:
         return self._mixed(lambda total: total.layer_moment(limit, attachment, order))
 
+    def layer_within(self, limit: Floats, attachment: Floats, order: int, allowed: Floats) -> Floats:
+        return self._mixed(lambda total: total.layer_within(limit, attachment, order, allowed))
+
     def precise_stop_loss(self, priority: Floats, allowed: Floats) -> Floats:
         return self._mixed(lambda total: total.precise_stop_loss(priority, allowed))
 

@@ -26,7 +26,7 @@ from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.numerics import SLACK, flattened, lone_number
 from xlrisk.distributions.piecewise_linear import PiecewiseLinear
 from xlrisk.distributions.severity import Severity
-from xlrisk.numerics import STEPPED_AIM, not_reached
+from xlrisk.numerics import ABSOLUTE, STEPPED_AIM, not_reached
 
 # Beside a continuous part, every atom of the total costs an evaluation of the severity for each amount.
 _MOST_MIXED_LATTICE_CELLS = 2**13
@@ -185,6 +185,12 @@ class PortfolioTotal(AdaptiveEngine):
             lattice=self.lattice,
             lattice_grid=lattice_grid,
         )
+
+    def layer_within(self, limit: Floats, attachment: Floats, order: int, allowed: Floats) -> Floats:
+        scale = self.mean if order == 1 else np.minimum((limit + attachment) ** 2, self.mean**2 + self.variance)
+        if limit.ndim or self._single_layer or not allowed > ABSOLUTE * scale:
+            return self.layer_moment(limit, attachment, order)
+        return self._layer(limit, attachment, order, allowed)
 
     def _quantile(self, asked: Floats) -> Floats:
         if self._years_with_losses is None:
