@@ -187,7 +187,9 @@ class PortfolioTotal(AdaptiveEngine):
         )
 
     def layer_within(self, limit: Floats, attachment: Floats, order: int, allowed: Floats) -> Floats:
-        scale = self.mean if order == 1 else np.minimum((limit + attachment) ** 2, self.mean**2 + self.variance)
+        scale = (
+            self.mean if order == 1 else np.minimum((limit + attachment) ** 2, self.mean**2 + self.variance)
+        )
         if limit.ndim or self._single_layer or not allowed > ABSOLUTE * scale:
             return self.layer_moment(limit, attachment, order)
         return self._layer(limit, attachment, order, allowed)

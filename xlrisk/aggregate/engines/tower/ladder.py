@@ -9,7 +9,12 @@ from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, severity_ta
 from xlrisk.aggregate.engines.adaptive.split import Part
 from xlrisk.aggregate.engines.tower.sums import Atoms
 from xlrisk.arrays import Complexes, Floats, floats
+from xlrisk.distributions import Frequency
 
+_FINER, _MOST_IF_FINER = 16, 2**12  # One transform so much longer costs less than those of the layers.
+_LOG_NOTHING = (
+    -37.0
+)  # Cutting a transform off at this share of its size makes it ring less than rounding does.
 _FOUR_POINTS = np.arange(-1, 3)[:, None]
 # The tails that result when each point between two others is shared among four, by Lagrange's weights.
 _HALVING = np.array([-1, 1, 8, 8, 1, -1]) / 16
@@ -30,10 +35,7 @@ class Ladder:
         return _joined([grid.transform(values) for grid, values in zip(self.grids, each, strict=True)])
 
     def invert(self, transform: Complexes) -> list[Floats]:
-        ends = pairwise(accumulate((grid.size // 2 + 1 for grid in self.grids), initial=0))
-        return [
-            grid.invert(transform[start:end]) for grid, (start, end) in zip(self.grids, ends, strict=True)
-        ]
+        return [grid.invert(transform[own]) for grid, own in zip(self.grids, self._places, strict=True)]
 
     def of_amounts(self, amounts: Floats) -> Complexes:
         """Returns a row for each."""
@@ -52,6 +54,32 @@ class Ladder:
             kept = part.amounts.size and self._of_tails(atom_tails(part.amounts, part.probabilities, longer))
             gaps.append(np.full(self.frequencies, part.diffuse_mass) + kept)
         return np.array(gaps)
+
+    def gaps_of_many(self, part: Part, count: Frequency) -> Complexes:
+        """Returns one row of `gaps` for many small losses, whose errors add up unless their grids are finer.
+
+        Such a grid has the same frequencies, and higher ones. It serves where their total has nothing at those.
+        """
+        gaps = self.gaps(part, 1)
+        if self.grids[-1].cells > _MOST_IF_FINER:
+            return gaps
+        others = Ladder(
+            [one._replace(span=one.span / _FINER, cells=one.cells * _FINER) for one in self.grids]
+        )
+        better = others.gaps(part, 1)
+        for own, other in zip(self._places, others._places, strict=True):
+            first = better[:, other][:, : own.stop - own.start]
+            at_ends = count.log_pgf(first[0, [0, -1]]).real
+            if at_ends[1] - at_ends[0] < _LOG_NOTHING:
+                gaps[:, own] = first
+        return gaps
+
+    @property
+    def _places(self) -> list[slice]:
+        return [
+            slice(*ends)
+            for ends in pairwise(accumulate((one.size // 2 + 1 for one in self.grids), initial=0))
+        ]
 
     def _of_tails(self, tails: Floats) -> Complexes:
         margin, each = self.grids[0].margin, [tails]
