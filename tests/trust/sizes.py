@@ -269,7 +269,7 @@ JOBS = {
         )
     ),
     "SIMULATED_VALUES": function(
-        lambda n: ("XL_ALLOC_SIMULATED", [["a", 96, LOSS]], 100, 100, 1, 1, *[_] * 5, math.ceil(n / 100)),
+        lambda n: ("XL_ALLOC_SIMULATED", [["a", 96, LOSS]], 100, 0, 1, 1, *[_] * 5, math.ceil(n / 100)),
         boundless=True,
     ),
     "CURVE_RETENTIONS": function(

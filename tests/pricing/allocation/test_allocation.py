@@ -172,6 +172,19 @@ def test_the_simulation_is_within_its_standard_error_which_is_right(scheme, prin
     assert udfs.XL_ALLOC_SIMULATED(*arguments) == udfs.XL_ALLOC_SIMULATED(*arguments, 10_000, 1)
 
 
+def test_a_simulation_of_very_many_small_losses_draws_those_that_reach_the_layer():
+    """All the losses of these years would pass the limit on simulated amounts."""
+    rows = [
+        ["Motor", 20_000, "Lognormal(1; 1.1)"],
+        ["Fire", 900, "Mixture([Exponential(5); Pareto(2; 40)]; [0.99; 0.01])"],
+        ["Glass", 5000, "Uniform(0; 3)"],
+    ]
+    arguments = rows, 200, 100, 1, 1, None, None, None, None, 3000
+    exact, found = columns(udfs.XL_ALLOC(*arguments)), columns(udfs.XL_ALLOC_SIMULATED(*arguments))
+    assert found["share"] == pytest.approx(exact["share"], abs=4 * max(found["standard error of share"]))
+    assert found["expected recovery"] == pytest.approx(exact["expected recovery"], rel=0.05)
+
+
 @pytest.mark.parametrize(
     ("changed", "words"),
     [

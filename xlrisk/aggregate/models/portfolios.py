@@ -1,6 +1,7 @@
 """The models that are made of no others."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from xlrisk import checks, limits
 from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal, portfolio_total
@@ -87,6 +88,10 @@ class Annual(Aggregate):
         return sampler.losses(_ONCE, self.severity, years)
 
 
+# Risks share their amounts, and a total that is read back from its text has the same ones.
+_fixed = lru_cache(maxsize=512)(Fixed)
+
+
 @dataclass(frozen=True)
 class IndividualRisks(Aggregate):
     """Each independent risk claims a fixed amount or nothing. Without `counts` there is one for each amount."""
@@ -111,7 +116,7 @@ class IndividualRisks(Aggregate):
     @property
     def ground_up(self) -> list[tuple[float, Frequency, Severity]]:
         rows = zip(self.counts or (1,) * len(self.amounts), self.probabilities, self.amounts, strict=True)
-        return [(1.0, Binomial(int(count), chance), Fixed(amount)) for count, chance, amount in rows]
+        return [(1.0, Binomial(int(count), chance), _fixed(amount)) for count, chance, amount in rows]
 
     def draw(self, sampler: Sampler, years: Indices) -> YearLossTable:
         return sampler.together([sampler.losses(count, amount, years) for _, count, amount in self.ground_up])

@@ -10,7 +10,7 @@ import numpy as np
 from xlrisk import checks
 from xlrisk.arrays import Floats, floats
 from xlrisk.contracts import ExcessOfLoss, YearLossTable
-from xlrisk.distributions import Severity
+from xlrisk.distributions import Frequency, Severity
 from xlrisk.errors import DomainError
 from xlrisk.pricing.allocation import schemes, shared_loss
 from xlrisk.pricing.groups import Codes, group_totals
@@ -32,12 +32,22 @@ class Year:
     rule: schemes.Rule
     variance_ratio: float
 
-    def premiums(self) -> Floats:
+    def premiums(self, kept: shared_loss.Remembered) -> Floats:
+        return schemes.allocate(*self._losses(kept), self.layer, self.rule).initial_premium
+
+    def premium_of(self, place: int, kept: shared_loss.Remembered) -> float:
+        """Shares by expected value add up, so the others need not be told apart. A long tail has its own route."""
+        if self.rule.principle != "expected" or math.isinf(self.layer.limit):
+            return float(self.premiums(kept)[place])
+        frequency, whole = self._losses(kept)
+        two = shared_loss.OneAndTheRest(whole, place)
+        return float(schemes.allocate(frequency, two, self.layer, self.rule).initial_premium[0])
+
+    def _losses(self, kept: shared_loss.Remembered) -> tuple[Frequency, shared_loss.SeparateLosses]:
         counts, severities = zip(*self.risks, strict=True)
-        losses = shared_loss.of_portfolios(
-            floats(counts), severities, self.layer, self.variance_ratio, self.retentions
+        return shared_loss.of_portfolios(
+            floats(counts), severities, self.layer, self.variance_ratio, self.retentions, kept
         )
-        return schemes.allocate(*losses, self.layer, self.rule).initial_premium
 
 
 class Steps(NamedTuple):
@@ -55,20 +65,24 @@ class Steps(NamedTuple):
 
 def steps(last: Year, now: Year, billed: Floats, cap: float, rounding: float | None) -> Steps:
     """One thing changes at a time: a sub-portfolio's own risk, the others', the terms and the premium."""
-    before, due = last.premiums(), now.premiums()
-    own = before.copy()
+    kept = shared_loss.Remembered()
+    before, due = last.premiums(kept), now.premiums(kept)
+    own, on_last_terms = before.copy(), replace(last, risks=now.risks).premiums(kept)
     for place, risk in enumerate(now.risks):
         if risk.expected_count == 0:
             own[place] = 0
         elif risk != last.risks[place]:
             risks = [*last.risks[:place], risk, *last.risks[place + 1 :]]
-            own[place] = replace(last, risks=risks).premiums()[place]
+            is_only_change = risks == list(now.risks)
+            own[place] = (
+                on_last_terms[place] if is_only_change else replace(last, risks=risks).premium_of(place, kept)
+            )
     path = [
         billed,
         before,
         own,
-        replace(last, risks=now.risks).premiums(),
-        replace(now, rule=last.rule).premiums(),
+        on_last_terms,
+        replace(now, rule=last.rule).premiums(kept),
         due,
         due if math.isinf(cap) else capped(due, billed, cap),
     ]

@@ -130,9 +130,11 @@ def simulate(
     """Returns the allocation, and its shares with their standard errors by the jackknife over groups of years."""
     checks.whole("years", years, 20 * _GROUPS)
     checks.whole("seed", seed)
-    if years * (frequency.expected + 4 * loss.moments[0].size) > limits.SIMULATED_VALUES:
+    has_variance = np.isfinite(loss.moments[1]).all()
+    frequency, loss = loss.reaching(frequency)
+    if years * (frequency.expected + 4 * loss.weights.size) > limits.SIMULATED_VALUES:
         raise DomainError(f"that is over {limits.SIMULATED_VALUES:,} simulated amounts", "years", years)
-    if not np.isfinite(loss.moments[1]).all():
+    if not has_variance:
         raise InfiniteError(
             "a variance is infinite in an unlimited layer, so there is no standard error", "portfolios"
         )

@@ -1,8 +1,9 @@
 """One loss in the layer, and whose it is: all one sub-portfolio's, or an event's that several share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -17,6 +18,27 @@ from xlrisk.distributions import Fixed, Frequency, Layer, NegBin, Poisson, Sever
 from xlrisk.errors import DomainError
 from xlrisk.pricing.groups import group_rows
 
+_KEPT_VALUES = 2**21
+"""The tails that `Remembered` keeps take 16 MB at most."""
+_FEW_MISSES = 5
+"""Up to so many losses a year that miss the layer are drawn with the rest."""
+
+
+class Remembered:
+    """It keeps each one's loss in the layer, and its tails on grids, for years that differ in a few risks."""
+
+    def __init__(self) -> None:
+        self.layer = cache(Layer)
+        self._tails: dict[tuple[Severity, Grid], Floats] = {}
+        self._room = _KEPT_VALUES
+
+    def tails(self, severity: Severity, grid: Grid) -> Floats:
+        if (tails := self._tails.get((severity, grid))) is None:
+            tails = severity_tails(severity, grid)
+            if tails.size <= self._room:
+                self._tails[severity, grid], self._room = tails, self._room - tails.size
+        return tails
+
 
 @dataclass(frozen=True, eq=False)
 class SeparateLosses:
@@ -24,6 +46,7 @@ class SeparateLosses:
 
     weights: Floats
     severities: Sequence[Severity]
+    tails_of: Callable[[Severity, Grid], Floats] = severity_tails
 
     @cached_property
     def moments(self) -> tuple[Floats, Floats, Floats]:
@@ -45,9 +68,21 @@ class SeparateLosses:
     def tails(self, grid: Grid) -> tuple[Floats, Floats]:
         """Returns the tails of Z, weighted by each sub-portfolio's share and by its square, a row for each."""
         tails = (
-            np.array([severity_tails(severity, grid) for severity in self.severities]) * self.weights[:, None]
+            np.array([self.tails_of(severity, grid) for severity in self.severities]) * self.weights[:, None]
         )
         return tails, tails
+
+    def reaching(self, frequency: Frequency) -> tuple[Frequency, "SeparateLosses"]:
+        """Returns the same years without the losses that miss the layer, where those are many."""
+        weights = self.weights * [float(size.sf(0.0)) for size in self.severities]
+        reach = float(weights.sum())
+        if not reach or frequency.expected * (1 - reach) <= _FEW_MISSES:
+            return frequency, self
+        sizes = [
+            size.conditioned(0.0, math.inf) if weight else size
+            for size, weight in zip(self.severities, weights, strict=True)
+        ]
+        return frequency.thinned(reach), SeparateLosses(weights / reach, sizes)
 
     def sample(self, sampler: Sampler, frequency: Frequency) -> tuple[YearLossTable, Indices]:
         """Returns the losses in the layer, and the sub-portfolio of each."""
@@ -55,7 +90,8 @@ class SeparateLosses:
         drawn = sampler.losses(frequency, Table(np.arange(parts), self.weights), np.arange(sampler.years))
         owners, losses = drawn.loss.astype(np.intp), np.zeros(drawn.loss.size)
         for own, severity in zip(group_rows(owners, parts), self.severities, strict=True):
-            losses[own] = severity.sample(sampler.generator, own.size)
+            if own.size:
+                losses[own] = severity.sample(sampler.generator, own.size)
         return replace(drawn, loss=losses), owners
 
 
@@ -91,7 +127,34 @@ class SharedEvents:
         return first, second
 
 
-SharedLoss = SeparateLosses | SharedEvents
+@dataclass(frozen=True, eq=False)
+class OneAndTheRest:
+    """All the sub-portfolios but one are taken as a second, which leaves that one's moments as they are."""
+
+    whole: SeparateLosses
+    place: int
+
+    def _two_rows(self, rows: Floats) -> Floats:
+        return np.array([rows[self.place], np.delete(rows, self.place, axis=0).sum(axis=0)])
+
+    @cached_property
+    def moments(self) -> tuple[Floats, Floats, Floats]:
+        first, second = map(self._two_rows, self.whole.moments[:2])
+        return first, second, second
+
+    def extent(self, tail: float) -> tuple[float, float]:
+        return self.whole.extent(tail)
+
+    @property
+    def marks(self) -> Floats:
+        return self.whole.marks
+
+    def tails(self, grid: Grid) -> tuple[Floats, Floats]:
+        tails = self._two_rows(self.whole.tails(grid)[0])
+        return tails, tails
+
+
+SharedLoss = SeparateLosses | SharedEvents | OneAndTheRest
 
 
 def of_portfolios(
@@ -100,6 +163,7 @@ def of_portfolios(
     terms: ExcessOfLoss,
     variance_ratio: float = 1.0,
     retentions: Floats | None = None,
+    remembered: Remembered | None = None,
 ) -> tuple[Frequency, SeparateLosses]:
     """Each one's retention takes the place of the attachment for its losses."""
     frequency = _whole_count("portfolios", counts, len(severities), variance_ratio)
@@ -108,11 +172,12 @@ def of_portfolios(
     for count, severity, retention in zip(counts, severities, retentions.tolist(), strict=True):
         if count:
             severity.require_complete(retention, "portfolios")
+    layer, tails_of = (remembered.layer, remembered.tails) if remembered else (Layer, severity_tails)
     layers = [
-        Layer(severity, terms.limit, retention) if count else Fixed(0.0)
+        layer(severity, terms.limit, retention) if count else Fixed(0.0)
         for count, severity, retention in zip(counts, severities, retentions.tolist(), strict=True)
     ]
-    return frequency, SeparateLosses(counts / frequency.expected, layers)
+    return frequency, SeparateLosses(counts / frequency.expected, layers, tails_of)
 
 
 def of_events(

@@ -129,7 +129,9 @@ def _sum_of_counts(counts: Sequence[Frequency]) -> Frequency | None:
 
 
 def as_aggregate(parts: Sequence[Part]) -> Aggregate:
-    fewer = _few_if_possible(parts)
+    # Merging leaves a part for each amount, so it is no use where those are many.
+    amounts_insured = {row[0] for row in map(_fixed_risks, parts) if row}
+    fewer = parts if len(amounts_insured) > limits.SUMMED_PORTFOLIOS else _few_if_possible(parts)
     lives: list[IndividualRisks] = []
     if len(fewer) > limits.SUMMED_PORTFOLIOS and (rows := [*filter(None, map(_fixed_risks, parts))]):
         amounts, chances, counts = zip(*rows, strict=True)

@@ -13,10 +13,11 @@ from scipy.special import gammaln
 
 from xlrisk import limits
 from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails
-from xlrisk.aggregate.engines.adaptive.steps import Steps
+from xlrisk.aggregate.engines.adaptive.steps import Steps, common_span
 from xlrisk.aggregate.engines.adaptive.structure import Portfolio, Portfolios
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions import Binomial, Fixed, Frequency, Severity, Table
+from xlrisk.distributions.special_functions import log_binomial_term
 from xlrisk.errors import DomainError
 
 _MOST_OUTCOMES = 300_000  # Such a list takes a few megabytes, and serves all the windows of a total.
@@ -25,6 +26,7 @@ _OUTCOMES_OF_A_BLOCK = 2**14
 """A block of about fifteen different lives has so many totals, which are still quick to list."""
 _NEGLIGIBLE = 1e-22
 """All of a block's outcomes that are this unlikely add up to far less than the tolerance."""
+_COUNTS_AT_ONCE = 256
 _MOST_CLAIMS = 100
 """A class that expects more claims would fill a block on its own."""
 
@@ -100,7 +102,7 @@ def gathered(portfolios: Portfolios) -> list[Portfolio]:
     """Returns portfolios with the same total, but other single losses. The engine's time is in their square."""
     rows, others = [], []
     for count, loss in portfolios:
-        if is_fixed_risk(count, loss):
+        if isinstance(count, Binomial) and is_fixed_risk(count, loss):
             rows.append((count, loss.upper))
         else:
             others.append((count, loss))
@@ -111,19 +113,36 @@ def gathered(portfolios: Portfolios) -> list[Portfolio]:
     return few
 
 
-def _blocks(rows: list[tuple[Frequency, float]]) -> Iterator[tuple[Floats, Floats]]:
+def _blocks(rows: list[tuple[Binomial, float]]) -> Iterator[tuple[Floats, Floats]]:
     """Yields the outcomes of as many neighbouring rows as can be listed together, with their probabilities."""
     totals: Floats = np.zeros(1)
     chances: Floats = np.ones(1)
-    for count, amount in rows:
-        claims = np.arange(count.negligible_above + 1.0)
+    span = common_span(floats([amount for _, amount in rows]))
+    for (_, amount), of_claims in zip(rows, _masses([count for count, _ in rows]), strict=True):
+        claims = np.arange(float(of_claims.size))
         if totals.size * claims.size > 4 * _OUTCOMES_OF_A_BLOCK or totals.size > _OUTCOMES_OF_A_BLOCK:
             yield totals, chances
             totals, chances = np.zeros(1), np.ones(1)
-        totals, places = np.unique(np.add.outer(totals, claims * amount).ravel(), return_inverse=True)
-        chances = floats(np.bincount(places, np.outer(chances, count.pmf(claims)).ravel()))
+        sums = np.add.outer(totals, claims * amount).ravel()
+        if sums[-1] <= span * sums.size:  # Sums so close together are counted more quickly than sorted.
+            places = np.rint(sums / span).astype(np.intp)
+            totals = np.arange(places[-1] + 1.0) * span
+        else:
+            totals, places = np.unique(sums, return_inverse=True)
+        chances = floats(np.bincount(places, np.outer(chances, of_claims).ravel()))
         totals, chances = totals[chances > _NEGLIGIBLE], chances[chances > _NEGLIGIBLE]
     yield totals, chances
+
+
+def _masses(counts: list[Binomial]) -> Iterator[Floats]:
+    """Yields each count's probabilities up to the last that matters. They are worked out for many at once."""
+    for start in range(0, len(counts), _COUNTS_AT_ONCE):
+        batch = counts[start : start + _COUNTS_AT_ONCE]
+        sizes = [count.negligible_above + 1 for count in batch]
+        claims = np.concatenate([np.arange(size) for size in sizes])
+        trials, chance = np.repeat([(count.trials, count.prob) for count in batch], sizes, axis=0).T
+        masses = np.exp(log_binomial_term(claims, trials - claims, chance, 1 - chance))
+        yield from np.split(masses, np.cumsum(sizes)[:-1])
 
 
 def _as_one_risk(block: tuple[Floats, Floats]) -> tuple[Binomial, Table | Fixed]:
