@@ -135,6 +135,14 @@ def test_a_listing_alone_is_quoted_at_terms_of_its_own_size():
     assert cached_values(built.content)[area.sheet, area.row, area.column] == pytest.approx(losses.sum() / 3)
 
 
+def test_a_listing_above_a_threshold_starts_with_no_aggregate_limit():
+    losses = (5000 + np.random.default_rng(1).lognormal(8, 1, 90)).round(2)
+    book = find_template("deductible").book(Listing(tuple(losses), (2021, 2022, 2023) * 30, "A test."))
+    saved = cached_values(build(book).content)
+    found = [book.names[name].area for name in ("aggregate_limit", "master_check")]
+    assert [saved[area.sheet, area.row, area.column] for area in found] == ["unlimited", ALL_PASS]
+
+
 def test_a_portfolios_listing_gives_one_risk_its_sizes_but_not_its_count():
     losses = np.random.default_rng(1).lognormal(8, 1.5, 300).round(2)
     listing = {"losses": losses.tolist(), "loss_years": [2021] * 70 + [2022] * 140 + [2023] * 90}
@@ -186,7 +194,8 @@ def test_a_rebate_that_no_loss_could_earn_is_explained():
         (ABOVE_5000 | {"aggregate_limit": 40_000}, "Aggregate limit: losses below 5000 would use it up too"),
         (ABOVE_5000 | {"deductible": 600}, "Deductible: the severity knows no loss below 5000"),
         (
-            {"full_premium": 900, "expiring_deductible": 100, "own_severity": "Table([100; 800]; [1; 1])"},
+            {"full_premium": 900, "expiring_deductible": 100, "own_severity": "Table([100; 800]; [1; 1])"}
+            | {"aggregate_limit": "unlimited"},
             "no loss of the severity exceeds",
         ),
         ({"full_premium": 80_000}, "Mean loss: it still contains the invented example"),

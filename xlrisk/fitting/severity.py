@@ -45,8 +45,8 @@ _POLISHING_STEPS = 25
 _WORTH_TRUSTING = 10_000
 # Dividing by a smaller probability of passing the threshold would leave no room for the tail above it.
 _TINY = 1e-100
-# A listing that reaches down to this share of its median is from the ground up, as in the templates.
-_SLIGHT = 1 / 20
+# A listing that reaches down to this share of its median is from the ground up.
+SLIGHT = 1 / 20
 # From here down a GPD's estimates are not normal, even in large samples.
 _LEAST_REGULAR_XI = -0.5
 
@@ -207,5 +207,5 @@ def _fit(likelihood: Likelihood, family: str, search: Search, status: str) -> Se
 
 def _complete_above(observed: Observations) -> float:
     losses = observed.typical
-    is_slight = losses.total(floats(losses.amounts * _SLIGHT >= observed.floor)) >= losses.count / 2
+    is_slight = losses.total(floats(losses.amounts * SLIGHT >= observed.floor)) >= losses.count / 2
     return 0.0 if is_slight else observed.floor

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import is_dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import count
 from typing import Any
 
@@ -19,9 +19,10 @@ from xlrisk.sheet.text import packing
 from xlrisk.sheet.text.forms import FORMS
 
 _OBJECTS = count(1)
-_CONDENSED_POINTS = (20_000, 5500, 4000, 2700, 2000, 1400, 1000, 700, 500, 400, 300, 200, 100)
-"""The first fits if the losses are in whole units, and the second if they have no weights. The rest share a cell."""
-_LEAST_PACKED = 100
+_CONDENSED_POINTS = (5500, 4000, 2700, 2000, 1400, 1000, 700, 500, 400, 300, 200, 100)
+"""The first fits if the losses have no weights. The others let weights, or several listings, share the cell."""
+_MOST_GROUPS = 7000  # No more means of nine digits fit a cell.
+_LEAST_PACKED, _MOST_PACKED = 100, 20_000
 _CONDENSED_ERROR = 1e-3
 _JUMPS = ("threshold", "lower", "upper", "franchise")
 """What becomes of a loss jumps at these parameters, so no group may span them."""
@@ -37,10 +38,11 @@ def to_text(distribution: Any) -> str:
     except _TooLongError:
         inside = list(_nested("", distribution))
     cuts = floats([value for name, value in inside if name in _JUMPS])
-    longest = max((value.amounts.size for _, value in inside if isinstance(value, Table)), default=0)
-    for points in dict.fromkeys(min(points, longest) for points in _CONDENSED_POINTS):
+    sizes = np.array([value.amounts.size for _, value in inside if isinstance(value, Table)])
+    attempts = [points for points in _CONDENSED_POINTS if np.minimum(sizes, points).sum() <= _MOST_GROUPS]
+    for points in [_MOST_PACKED] * bool(sizes.sum() <= _MOST_PACKED) + attempts:
         with suppress(_TooLongError):
-            return _text(distribution, partial(_condensed, points=points, cuts=cuts))
+            return _text(distribution, cache(partial(_condensed, points=points, cuts=cuts)))
     raise _TooLongError
 
 

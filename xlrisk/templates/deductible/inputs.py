@@ -1,5 +1,8 @@
 """The risk, the terms to quote, and the model that they make."""
 
+from statistics import median
+
+from xlrisk.fitting.severity import SLIGHT
 from xlrisk.templates.kit import (
     HELD_TEXT,
     LIMIT,
@@ -15,6 +18,7 @@ from xlrisk.templates.kit import (
     percent,
 )
 from xlrisk.templates.kit.account import money
+from xlrisk.templates.kit.indexed_listing import index_listing
 from xlrisk.templates.kit.loadings import net_of
 from xlrisk.templates.kit.loss_model import Sizes, add_count_spread, add_sizes
 from xlrisk.templates.kit.plausibility import sentence
@@ -26,12 +30,13 @@ HAS_PREMIUM = "ISNUMBER(full_premium)"
 EXAMPLE_DEDUCTIBLE = 10_000
 
 
-def starting_deductible(book: Book) -> tuple[float, float]:
-    """Returns it with an aggregate limit, both scaled to the listing if there is one."""
+def starting_deductible(book: Book) -> tuple[float, float | str]:
+    """Returns it with an aggregate limit, both scaled to any listing. Only one from the ground up can price a limit."""
     if not book.listing.losses:
         return EXAMPLE_DEDUCTIBLE, 2 * EXAMPLE_DEDUCTIBLE
     terms = starting_terms(book.listing)
-    return terms.deductible, terms.aggregate_limit
+    is_whole = index_listing(book.listing).complete_from <= SLIGHT * median(book.listing.losses)
+    return terms.deductible, terms.aggregate_limit if is_whole else "unlimited"
 
 
 def add_terms(book: Book) -> None:

@@ -8,6 +8,7 @@ Set the template's `has_optional_listing`. For a table with a severity in each r
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from xlrisk.fitting.severity import SLIGHT
 from xlrisk.templates.kit.book import Book
 from xlrisk.templates.kit.experience_checks import add_experience_checks
 from xlrisk.templates.kit.listed_sizes import add_splice
@@ -274,7 +275,7 @@ def _chosen_sizes(book: Book, text_name: str, instead: tuple[str, str] | None) -
         mend="family",
     )
     # A listing that reaches down to a twentieth of its median is taken to be from the ground up.
-    listed = f"IF(OR({NONE_SMALLER},complete_from<=MEDIAN(losses)/20),0,complete_from)"
+    listed = f"IF(OR({NONE_SMALLER},complete_from<=MEDIAN(losses)/{1 / SLIGHT:g}),0,complete_from)"
     workings.value(
         "loss_threshold",
         "Threshold of the data",
