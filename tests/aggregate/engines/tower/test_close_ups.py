@@ -67,6 +67,9 @@ def test_a_tvar_among_many_losses_lists_no_years(monkeypatch):
         tail = lattice.tail(amount)
         tvar = amount + (total.mean - lattice.limited_mean(amount)) / tail
         assert total.tvar(1 - tail) == pytest.approx(tvar, rel=1e-6)
+    monkeypatch.undo()
+    premiums = [total.mean - lattice.limited_mean(amount) for amount in amounts]
+    assert total.stop_loss(amounts) == pytest.approx(premiums, rel=1e-6)
 
 
 def test_a_first_try_gives_way_where_the_quantile_is_an_atom():

@@ -60,11 +60,13 @@ class Content:
     lattice_grid: Grid | None = None
     """The exact part came from this grid on the lattice, if from any."""
     for_premiums: "Content | None" = None
-    """Where that grid is large, this is the same total on ordinary grids, which soon hold a premium."""
+    """Where its grids are costly, this is the same total on cheaper ones, which soon hold a premium."""
     drift: Callable[[Grid], float] | None = None
     """It says how far the mean on a grid is from the model's, where the grid does not keep it."""
     irregular: bool = False
     """The remainder has ripples, or kinks between the points of every grid, so grids may agree by chance."""
+    is_last_resort: bool = True
+    """If not, other grids follow, so its roughness counts even on the finest."""
 
 
 class GridSet(NamedTuple):
@@ -161,7 +163,7 @@ class Window:
             )
 
     def premium_stages(self) -> Iterator[Stage]:
-        """A large lattice is the last resort, for a layer as thin as a few of its steps."""
+        """The costly grids are the last resort, as for a layer as thin as a few steps of a lattice."""
         if self._for_premiums:
             yield from self._for_premiums.stages(2 * _LARGEST_KEPT)
         yield from self.stages()
@@ -234,8 +236,8 @@ def _curves(
 ) -> Curves:
     grids, finest = grid_set.grids, grid_set.finest
     # Roughness overstates the error many times, so it is a reason to refine but never to refuse.
-    rough = (
-        content.irregular or bool(content.piece and finest.cubic)
-    ) and finest.cells * 2 <= content.most_cells
+    rough = (content.irregular or bool(content.piece and finest.cubic)) and (
+        finest.cells * 2 <= content.most_cells or not content.is_last_resort
+    )
     tails, piece = [tails_on(grid) for grid in grids], min(content.piece, width)
     return Curves(grids, tails, piece, content.remainder_mass, floor, content.jumps, rough)

@@ -4,7 +4,7 @@ import math
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -49,7 +49,11 @@ _ROUGH = 0.01  # A sketch leaves out years with this share of the tail.
 _TOO_MANY_OUTCOMES = "the layers with aggregate terms have too many outcomes for an exact total"
 _PLAIN_LAYERS = 3
 """With no more, and a loss that has one atom at most, the years to list were far under their limits in trials."""
-_FEW_FOR_A_TVAR = 0.5  # Where the years to list are likelier, a quantile is too often at one of their atoms.
+_COARSER_FOR_PREMIUMS = 4  # The finest grid of a stage still shows three quarters of a ripple.
+_CELLS_TRIED = 2**14  # An atom at the priority defeats every grid of a first try, so it must end soon.
+_FEW_FOR_A_FIRST_TRY = (
+    0.5  # Where the years to list are likelier, an amount is too often at one of their atoms.
+)
 _FAINT = 1e-7
 """If a year has one diffuse loss at most with no more chance than this, its kinks are within the tolerance."""
 
@@ -173,8 +177,7 @@ class TowerTotal(Tailored):
         if self._listed or (self._lattice and on_lattice) or not close_up.LEAST_TAIL <= tail <= 0.5:
             return self.window(top)
         workings.note("refined", workings.REFINED)
-        is_smooth = not (self._discrete or self._stepped) and self._chance_of_few_below < _FEW_FOR_A_TVAR
-        return self._kept(_close_up, self._first_grid(top), tail, for_tvar and is_smooth)
+        return self._kept(_close_up, self._first_grid(top), tail, for_tvar and self._has_first_try)
 
     def content(self, width: float) -> Content:
         (towers, years), floor = self._plan, self.floor[0]
@@ -190,7 +193,14 @@ class TowerTotal(Tailored):
             return Content(
                 partial(steps.integral, floor=floor), None, 0.0, tilt, lattice=grid.span, lattice_grid=grid
             )
-        return self._on_grids(remainder, tilt, self._coarsest_spans([floor + width / 8], floor + width)[0])
+        span = self._coarsest_spans([floor + width / 8], floor + width)[0]
+        content = self._on_grids(remainder, tilt, span)
+        span *= _COARSER_FOR_PREMIUMS
+        if not self._has_first_try or 16 * width > span * (most := _most_cells(towers, 1)):
+            return content
+        cells = int(min(max(_CELLS_TRIED, 16 * width / span), most))
+        first_try = self._on_grids(Remainder(towers, None, width), tilt, span)
+        return replace(content, for_premiums=replace(first_try, most_cells=cells, is_last_resort=False))
 
     def _on_grids(self, remainder: Remainder, tilt: float, coarsest_span: float) -> Content:
         towers, years = self._towers, remainder.years
@@ -273,8 +283,10 @@ class TowerTotal(Tailored):
         return tower if all(one.surely_fits for one in sums) else None
 
     @cached_property
-    def _chance_of_few_below(self) -> float:
-        return math.prod(map(_chance_of_few_below, self._towers))
+    def _has_first_try(self) -> bool:
+        """Says whether a premium or a TVaR first tries coarser grids with no listed years."""
+        is_smooth = not (self._discrete or self._stepped)
+        return is_smooth and math.prod(map(_chance_of_few_below, self._towers)) < _FEW_FOR_A_FIRST_TRY
 
     @cached_property
     def _plan(self) -> Plan:
@@ -442,6 +454,8 @@ def _close_up(total: TowerTotal, first: Grid, tail: float, is_first_try: bool) -
     starts = [floor + share * (top - floor) for share in (1 / 8, close_up.UPPER_PART)]
     spans = total._coarsest_spans(starts, top, tail)
     higher = spans[0] < min(spans[1], first.span / 4)
-    content = total._on_grids(remainder, first.tilt, spans[higher] * (4 if is_first_try else 1))
+    content = total._on_grids(
+        remainder, first.tilt, spans[higher] * (_COARSER_FOR_PREMIUMS if is_first_try else 1)
+    )
     fallback = (lambda: total._kept(_close_up, first, tail, False)) if is_first_try else None
     return CloseUp(floor, starts[higher], first, content, remainder.on_ladder, fallback)
