@@ -26,6 +26,13 @@ def group_totals(codes: Codes, values: ArrayLike, groups: int = 0) -> Floats:
     return floats(np.bincount(codes, floats(values), groups))
 
 
+def run_totals(values: Floats, sizes: NDArray[np.int64]) -> Floats:
+    """It is quicker, for groups of these sizes that follow one another."""
+    totals = np.zeros(sizes.size)
+    totals[sizes > 0] = np.add.reduceat(values, (sizes.cumsum() - sizes)[sizes > 0])
+    return totals
+
+
 def group_means(codes: Codes, values: Floats, weights: Floats | None = None) -> Floats:
     """A group of no weight has a mean of 0."""
     sizes = np.bincount(codes, weights)

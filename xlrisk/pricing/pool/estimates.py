@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from xlrisk import checks
 from xlrisk.arrays import Floats, floats
-from xlrisk.pricing.groups import group_totals
+from xlrisk.pricing.groups import run_totals
 from xlrisk.pricing.pool.fit import Counts, fitted_moments
 from xlrisk.pricing.pool.member import Member
 
@@ -42,10 +42,10 @@ class Estimator:
 
         Under a Poisson count, the sum of a year's squared recoveries estimates its variance without bias.
         """
-        years, paid = np.repeat(np.arange(counts.size), counts), member.recoveries(claims)
-        total = group_totals(years, paid, counts.size)
+        paid = member.recoveries(claims)
+        total = run_totals(paid, counts)
         if self.largest is None:
-            return Experience(total, total, np.sqrt(group_totals(years, paid**2, counts.size)))
+            return Experience(total, total, np.sqrt(run_totals(paid**2, counts)))
         return Experience(total, *fitted_moments(member, claims, counts, self.largest))
 
     def faded(self, years: Experience, volumes: Floats | None = None) -> Experience:

@@ -1,7 +1,5 @@
 """The paper's fit of two exponentials to a member's largest claims: Bohman and Grenander, section 2.2."""
 
-from functools import partial
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import gammainc
@@ -10,7 +8,7 @@ from xlrisk import checks
 from xlrisk.arrays import Floats, floats
 from xlrisk.distributions import GPD, Fixed, Mixture, Severity
 from xlrisk.errors import DomainError
-from xlrisk.pricing.groups import group_totals
+from xlrisk.pricing.groups import run_totals
 from xlrisk.pricing.pool.member import Member
 
 DEFAULT_LARGEST = 100
@@ -59,19 +57,18 @@ def fitted_moments(member: Member, claims: Floats, counts: Counts, largest: int)
     `claims` holds one year after another, each descending, and `counts` says how many each year has. A year's
     fit takes its `largest` claims, and more where more than those reach the pool.
     """
-    years = np.repeat(np.arange(counts.size), counts)
-    starts = np.cumsum(counts) - counts
-    kept = (np.arange(claims.size) - starts[years] < largest) | (claims > member.lower)
-    claims, years = claims[kept], years[kept]
-    total = partial(group_totals, years, groups=counts.size)
-    taken = np.bincount(years, minlength=counts.size)
+    taken = counts
+    if counts.max(initial=0) > largest:
+        ranks = np.arange(claims.size) - np.repeat(np.cumsum(counts) - counts, counts)
+        kept = (ranks < largest) | (claims > member.lower)
+        claims, taken = claims[kept], run_totals(floats(kept), counts).astype(np.int64)
     divisor = np.maximum(taken, 1)
     threshold = np.zeros(counts.size)
     threshold[taken > 0] = claims[np.cumsum(taken)[taken > 0] - 1]
-    excess = claims - threshold[years]
-    mean_excess = total(excess) / divisor
+    excess = claims - np.repeat(threshold, taken)
+    mean_excess = run_totals(excess, taken) / divisor
     spread = np.where(mean_excess > 0, mean_excess, 1.0)
-    variation = np.sqrt(total((excess / spread[years] - 1) ** 2) / divisor)
+    variation = np.sqrt(run_totals((excess / np.repeat(spread, taken) - 1) ** 2, taken) / divisor)
     mean, variance = _layer(member, threshold, spread, variation)
     # Claims that are all alike are their own distribution.
     mean = np.where(mean_excess > 0, mean, member.recoveries(threshold))

@@ -9,7 +9,6 @@ from scipy.special import expit
 
 from xlrisk import checks, limits
 from xlrisk.arrays import Floats
-from xlrisk.caching import cached_property
 from xlrisk.distributions.sampling import Generator, seeded, thinned
 from xlrisk.distributions.severity import Severity
 from xlrisk.errors import AccuracyError, DomainError
@@ -172,8 +171,8 @@ def _simulate_member(
     results = []
     for start in range(0, counts[0].size, batch):
         parts = zip(sources, counts, strict=True)
-        drawn = np.hstack([source.draw(generator, n[start : start + batch]) for source, n in parts])
-        drawn = np.sort(drawn)[:, ::-1]
+        each = [source.draw(generator, n[start : start + batch]) for source, n in parts]
+        drawn = np.sort(np.hstack(each))[:, ::-1] if len(each) > 1 else each[0]
         drawn = drawn[:, : max(estimator.largest or 1, (drawn > member.lower).sum(axis=1).max())]
         present = drawn != NO_CLAIM
         results.append(np.array(estimator.each_year(member, drawn[present], present.sum(axis=1))))
@@ -196,12 +195,14 @@ _REACH = 32
 """This is the log odds of the rarest tail probability that is tabulated, about 1e-14."""
 _STEPS = 128
 """So many quantiles span a unit of log odds. Between them a Pareto of index 1 is off by under 1e-5."""
+_SPARE = 3 * _STEPS
+"""So many more are tabulated than one batch needs, which usually serves the later ones."""
 
 
-@dataclass(frozen=True)
 class LargestClaims:
-    severity: Severity
-    depth: int
+    def __init__(self, severity: Severity, depth: int) -> None:
+        self.severity, self.depth = severity, depth
+        self._quantiles = np.full(2 * _REACH * _STEPS + 2, np.nan)
 
     def draw(self, generator: Generator, counts: Counts) -> Floats:
         """Returns a row for each count, descending, and filled with NO_CLAIM.
@@ -213,7 +214,10 @@ class LargestClaims:
         steps = np.cumsum(generator.standard_exponential(present.shape) * present, axis=1)
         rest = generator.standard_gamma(np.maximum(counts - depth, 0) + 1)
         odds = steps / (steps[:, -1:] - steps + rest[:, None])
-        return np.where(present, self._amounts(odds), NO_CLAIM)
+        claims = np.full(present.shape, NO_CLAIM)
+        if depth:
+            claims[present] = self._amounts(odds[present])
+        return claims
 
     def _amounts(self, odds: Floats) -> Floats:
         """Returns the claims that are exceeded with these odds."""
@@ -222,10 +226,12 @@ class LargestClaims:
             return amounts[::-1][np.searchsorted(np.cumsum(masses[:0:-1]), odds / (1 + odds))]
         place = (np.log(np.clip(odds, np.exp(-_REACH), np.exp(_REACH))) + _REACH) * _STEPS
         below = place.astype(np.intp)
-        start = self._quantiles[below]
-        return start + (place - below) * (self._quantiles[below + 1] - start)
+        self._tabulate(int(below.min()), int(below.max()) + 2)
+        return self._quantiles[below] + (place - below) * np.diff(self._quantiles)[below]
 
-    @cached_property
-    def _quantiles(self) -> Floats:
-        """A mixture's quantile is a search, too slow to make for each of millions of claims."""
-        return self.severity.isf(expit(np.arange(2 * _REACH * _STEPS + 2) / _STEPS - _REACH))
+    def _tabulate(self, start: int, end: int) -> None:
+        """A mixture's quantile is a search, too slow to make for each of millions of claims, or for unused odds."""
+        if np.isnan(self._quantiles[start:end]).any():
+            places = np.arange(max(start - _SPARE, 0), min(end + _SPARE, self._quantiles.size))
+            places = places[np.isnan(self._quantiles[places])]
+            self._quantiles[places] = self.severity.isf(expit(places / _STEPS - _REACH))
