@@ -23,7 +23,7 @@ from xlrisk.aggregate import Compound
 from xlrisk.arrays import floats
 from xlrisk.distributions import Layer, Poisson, Table
 from xlrisk.errors import DomainError
-from xlrisk.pricing.pacing import paced
+from xlrisk.pricing.pacing import as_one_call, paced
 from xlrisk.sheet.catalogue import CATALOGUE
 from xlrisk.sheet.listing import read_listing
 
@@ -113,6 +113,19 @@ def test_a_call_stops_at_the_same_value_whatever_was_calculated_before(monkeypat
         tails([count])
     assert_refused(cold, "of 20 took")
     assert cold == again == tails(range(1, 21))
+
+
+def test_a_call_stops_even_if_earlier_ones_have_done_all_its_work(monkeypatch):
+    def call(counts):
+        return as_one_call(lambda: [dear(count) for count in paced(counts, "values")])
+
+    dear = lru_cache(8)(lambda _: work.add(100_000_000))
+    monkeypatch.setattr(limits, "dear", dear, raising=False)  # It is then emptied with xlrisk's caches.
+    monkeypatch.setattr(limits, "CALL_STEPS", 250_000_000)
+    for count in range(5):
+        call([count])
+    with pytest.raises(DomainError, match="3 of 5 took"):
+        call(range(5))
 
 
 def test_a_range_of_hard_values_is_stopped_where_as_many_easy_ones_are_not(monkeypatch):

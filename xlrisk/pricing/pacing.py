@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from xlrisk import caching, limits, work
@@ -25,19 +26,26 @@ class _StartAfresh(Exception):
 _CALL: ContextVar[_Call | None] = ContextVar("call", default=None)
 
 
+@lru_cache(maxsize=1)
+def _earlier_steps() -> list[int]:
+    """Holds the work of the calls since the caches were emptied, as it is with them. They can spare no more."""
+    return [0]
+
+
 def as_one_call(calculate: Callable[[], Value]) -> Value:
     """All its loops share one allowance. Caches spare it work, so a long call is begun again without them."""
     if _CALL.get():
         return calculate()
-    token = _CALL.set(_Call(work.so_far(), False))
+    token = _CALL.set(call := _Call(work.so_far(), False))
     try:
         try:
             return calculate()
         except _StartAfresh:
             caching.forget()
-        _CALL.set(_Call(work.so_far(), True))
+        _CALL.set(call := _Call(work.so_far(), True))
         return calculate()
     finally:
+        _earlier_steps()[0] += work.so_far() - call.start
         _CALL.reset(token)
 
 
@@ -46,6 +54,8 @@ def paced(values: Sequence[Value], name: str) -> Iterator[Value]:
     call, most = _CALL.get(), limits.CALL_STEPS
     first = work.so_far()
     start = call.start if call else first
+    if call and not call.is_afresh and len(values) > 1 and _earlier_steps()[0] >= _NEAR_THE_LIMIT * most:
+        raise _StartAfresh
     for done, value in enumerate(values):
         if done and (spent := work.so_far() - start) >= _WORTH_JUDGING * most:
             to_come = (work.so_far() - first) * (len(values) - done) / done
