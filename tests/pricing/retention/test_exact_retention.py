@@ -152,7 +152,7 @@ def test_a_total_too_narrow_for_the_coarse_grids_is_not_taken_to_meet_the_target
 def test_observed_losses_need_few_grid_points(monkeypatch):
     """They once took a minute."""
     cells, build = [], exact.CappedTotal
-    monkeypatch.setattr(exact, "CappedTotal", lambda *given: cells.append(given[1].cells) or build(*given))
+    monkeypatch.setattr(exact, "CappedTotal", lambda *given: cells.append(given[3].cells) or build(*given))
     best = labelled(udfs.RETENTION_OPT(12, [[loss] for loss in invented_listing().losses], 600_000, 0.3, 0.3))
     assert best["priority"] != "unlimited"
     assert 0 < sum(cells) < 2**20

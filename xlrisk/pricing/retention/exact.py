@@ -1,27 +1,30 @@
 """The stop loss from the retained total's own distribution, on a grid of a given size."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import cast
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from xlrisk import limits
-from xlrisk.aggregate import Aggregate, Compound, Mixture, Sum
-from xlrisk.aggregate.engines.adaptive.grid import Grid, severity_tails
-from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal
-from xlrisk.arrays import Complexes
-from xlrisk.distributions import Severity
+from xlrisk.aggregate.engines.adaptive.grid import Grid
+from xlrisk.aggregate.engines.adaptive.structure import Portfolio
+from xlrisk.aggregate.engines.choice import Scenarios
+from xlrisk.caching import cached_property
 from xlrisk.errors import AccuracyError
 from xlrisk.numerics import crossing
-from xlrisk.pricing.retention.problem import Pricer, Structure
+from xlrisk.pricing.retention.capped import CappedTotal
+from xlrisk.pricing.retention.problem import Pricer, RetentionProblem, Structure
+from xlrisk.pricing.retention.retained import Retained
 
-COARSE_CELLS = 2**9
+COARSE_CELLS = 2**8
+_LARGEST_KEPT = 2**13
 _MOST_RESIZINGS = 40
 _PRIORITIES_SCANNED = 32
+_SPARE = 1.125
+_SPANS_AN_OCTAVE = 4  # Retentions above the window then share their grids, and so their totals.
 _OUT_OF_REACH = 40
 """A limit of so many standard deviations and retentions is never used up."""
 _ROOM = 1e-3
@@ -35,229 +38,229 @@ class GridPricer(Pricer):
     def cover(self, retention: float) -> Structure:
         if self.problem.meets_target(retention):
             return self.problem.xl_only(retention)
-        return self._solved(retention)[0]
+        found = self._stop_losses.solved(self.problem.retained(retention), self.cells)
+        return self.problem.with_stop_loss(retention, found.priority, found.premium, found.variance)
 
     def overshoot(self, retention: float) -> float:
-        total, wanted = self.problem.retained(retention), self.problem.target_sd**2
-        if self._limit(total, retention) < math.inf:
-            if self.problem.meets_target(retention):
+        return self._stop_losses.overshoot(self.problem.retained(retention), self.cells)
+
+    def slope(self, retention: float) -> float:
+        return self._slope(self._stop_losses.rise(self.problem.retained(retention), self.cells))
+
+    def slopes(self, retentions: Sequence[float]) -> list[float]:
+        # Without a limit, above_mean differs from exact only past the last retention that it allows.
+        found = self._stop_losses if self.problem.is_limited else _stop_losses_of(self.problem, "exact")
+        return [self._slope(found.rise(one, self.cells)) for one in self.problem.totals.at_each(retentions)]
+
+    def _slope(self, rise: float) -> float:
+        return 1.0 if math.isinf(rise) else self.problem.stoploss_sd_loading * rise - self.problem.xl_loading
+
+    @cached_property
+    def _stop_losses(self) -> "_StopLosses":
+        return _stop_losses_of(self.problem, self.problem.method)
+
+
+class _StopLoss(NamedTuple):
+    priority: float
+    premium: float
+    variance: float
+    grid: Grid
+
+
+class _StopLosses:
+    """It finds the stop loss that meets the target at each retention. That does not depend on the margins."""
+
+    def __init__(self, problem: RetentionProblem) -> None:
+        self._problem, self._book, self._wanted = problem, problem.book, problem.target_sd**2
+        self.solved, self.rise = lru_cache(maxsize=512)(self._solved), lru_cache(maxsize=512)(self._rise)
+        self.overshoot = lru_cache(maxsize=64)(self._overshoot)
+        self._floor = lru_cache(maxsize=4)(problem.totals.floor)
+        self._unlimited = lru_cache(maxsize=64)(self._unlimited_priority)
+        self._recent = lru_cache(maxsize=8)(self._built)
+
+    def _overshoot(self, total: Retained, cells: int) -> float:
+        if self._limit(total) < math.inf:
+            if self._problem.meets_target(total.retention):
                 return -1.0
             if math.isinf(total.variance):
                 return math.inf
-            _, capped, steadiest, _ = self._limited(total)
-            return capped.split(steadiest, self.problem.stoploss_limit)[0] / wanted - 1 + _ROOM
-        if not self.problem.from_mean_up:
+            _, capped, steadiest, _ = self._limited(total, cells)
+            return (
+                _split(total, capped, steadiest, self._problem.stoploss_limit)[0] / self._wanted - 1 + _ROOM
+            )
+        if not self._problem.from_mean_up:
             return -1.0
-        return _capped(total, total.mean, self.cells).moments(total.mean)[1] / wanted - 1
+        return self._up_to(total, total.mean, cells).moments(total.mean)[1] / self._wanted - 1
 
-    def slope(self, retention: float) -> float:
-        if math.isinf(rise := self.stop_loss_rise(retention)):
-            return 1.0
-        return self.problem.stoploss_sd_loading * rise - self.problem.xl_loading
-
-    def stop_loss_rise(self, retention: float) -> float:
+    def _rise(self, total: Retained, cells: int) -> float:
         """Returns the stop loss's further sd for each unit of expected recoveries saved. It is infinite at first.
 
         Raising the retention moves the total only in years with a loss at it: that loss plus the others.
         """
-        cover, capped = self._solved(retention)
-        if not cover.stoploss_cost:
+        priority, premium, variance, grid = self.solved(total, cells)
+        if not variance > 0:
             return math.inf
-        priority, premium = cover.priority, cover.stoploss_premium
-        limit, kept_mean = self._limit(capped.total, retention), cover.mean - premium
-        paying, partial = capped.within(priority, limit)[:2]
-        room, change = priority - retention, 0.0
-        for share, others in self._others(retention):
-            top = room + (limit if limit < math.inf else 0)
-            rest = capped.of(others, top, self.cells)
-            reaching, part, paid = rest.within(room, limit)
-            kept_change = retention + others.mean - paid - priority * reaching - kept_mean * (1 - reaching)
+        retention, limit, capped = total.retention, self._limit(total), self._on(total.retention, grid)
+        premium = max(premium, 0.0)
+        paying, partial, _ = _within(capped, total.mean, priority, limit)
+        room, kept_mean, change = priority - retention, total.mean - premium, 0.0
+        for share, others, mean in self._others(total):
+            rest = self._of_others(capped, others, retention, room + (limit if limit < math.inf else 0))
+            reaching, part, paid = _within(rest, mean, room, limit)
+            kept_change = retention + mean - paid - priority * reaching - kept_mean * (1 - reaching)
             priority_fall = kept_change / (paying * (priority - kept_mean)) if paying else 0.0
             change += share * (part - premium * reaching + (partial - premium * paying) * priority_fall)
-        return self.problem.stoploss_sd_loading * change / cover.stoploss_cost
+        return change / math.sqrt(variance)
 
-    def _others(self, retention: float) -> Iterator[tuple[float, Aggregate]]:
-        """Yields each portfolio's share of the losses at the retention, and the total of all but such a loss."""
-        book = self.problem.book
-        losses = [
-            (chance * count.expected, float(size.sf(retention)), portfolios, index)
-            for chance, portfolios in book.scenarios
-            for index, (count, size) in enumerate(portfolios)
-        ]
-        rates = [expected * passing for expected, passing, *_ in losses]
-        rates = rates if any(rates) else [expected for expected, *_ in losses]
-        for rate, (*_, portfolios, index) in zip(rates, losses, strict=True):
+    def _others(self, total: Retained) -> Iterator[tuple[float, Scenarios, float]]:
+        """Yields each portfolio's share of the losses at the retention, and all but such a loss, with their mean."""
+        rates = [expected for expected, *_ in self._without_a_loss]
+        if rates[1:]:
+            passing = [float(size.sf(total.retention)) for _, size in self._book.portfolios]
+            rates = np.multiply(rates, passing).tolist() if np.dot(rates, passing) else rates
+        attritional = sum(part.mean for part in self._book.attritional)
+        for rate, (_, first, portfolios) in zip(rates, self._without_a_loss, strict=True):
             if rate:
-                parts = book.capped(portfolios, retention)
-                parts[index] = Compound(parts[index].frequency.others(), parts[index].severity)
-                others = (*parts, *book.attritional)
-                yield rate / sum(rates), Sum(others) if others[1:] else others[0]
+                parts = zip(portfolios, total.losses[first:], strict=False)
+                mean = sum(count.expected * moments[0] for (count, _), moments in parts) + attritional
+                yield rate / sum(rates), [(1.0, portfolios)], mean
 
-    def _limit(self, total: Aggregate, retention: float) -> float:
-        limit = self.problem.stoploss_limit
-        if math.isinf(limit) or any(math.isinf(part.upper) for part in self.problem.book.attritional):
+    @cached_property
+    def _without_a_loss(self) -> list[tuple[float, int, list[Portfolio]]]:
+        """Returns for each portfolio its mean count, where its scenario starts, and that with one loss taken out."""
+        found: list[tuple[float, int, list[Portfolio]]] = []
+        for chance, portfolios in self._book.scenarios:
+            first = len(found)
+            for index, (count, size) in enumerate(portfolios):
+                others = [*portfolios]
+                others[index] = count.others() if count.expected else count, size
+                found.append((chance * count.expected, first, others))
+        return found
+
+    def _of_others(self, capped: CappedTotal, others: Scenarios, retention: float, top: float) -> CappedTotal:
+        """It is on the same grid, unless it needs a narrower one. Below that grid's start, any total will do."""
+        grid = capped.grid
+        if others == self._book.scenarios or top <= grid.origin * grid.span:
+            return capped
+        if grid.origin or top > grid.span * grid.cells / 4:
+            return capped.of(others)
+        narrower = self._grid(retention, 0.0, top, grid.cells)
+        return CappedTotal(others, self._book.attritional_portfolios, retention, narrower)
+
+    def _limit(self, total: Retained) -> float:
+        limit = self._problem.stoploss_limit
+        if math.isinf(limit) or any(math.isinf(part.upper) for part in self._book.attritional):
             return limit
-        reach = _OUT_OF_REACH * (total.sd + min(retention, self.problem.book.largest_loss))
+        reach = _OUT_OF_REACH * (total.sd + min(total.retention, self._book.largest_loss))
         return math.inf if limit > total.mean + reach else limit
 
-    def _solved(self, retention: float) -> tuple[Structure, CappedTotal]:
-        total, wanted = self.problem.retained(retention), self.problem.target_sd**2
-        if math.isinf(limit := self._limit(total, retention)):
-            priority, capped = self._unlimited(total, self.cells)
+    def _solved(self, total: Retained, cells: int) -> _StopLoss:
+        if math.isinf(limit := self._limit(total)):
+            if cells == COARSE_CELLS:
+                priority, capped = self._unlimited(total)
+            else:
+                priority, capped = self._priority(total, self._just_above(total), cells)
         else:
-            highest, capped, priority, above = self._limited(total)
-            if capped.split(priority, limit)[0] < wanted:
-                priority = crossing(lambda d: capped.split(d, limit)[0] - wanted, above, priority, highest)
-        _, premium, variance = capped.split(priority, limit)
-        return self.problem.with_stop_loss(retention, priority, premium, variance), capped
+            highest, capped, priority, above = self._limited(total, cells)
+            if _split(total, capped, priority, limit)[0] < self._wanted:
+                priority = crossing(
+                    lambda d: _split(total, capped, d, limit)[0] - self._wanted, above, priority, highest
+                )
+        return _StopLoss(priority, *_split(total, capped, priority, limit)[1:], capped.grid)
 
-    def _limited(self, total: Aggregate) -> tuple[float, CappedTotal, float, float]:
+    def _limited(self, total: Retained, cells: int) -> tuple[float, CappedTotal, float, float]:
         """A limit only adds variance, so the priority is below an unlimited cover's, where that falls and rises.
 
         Returns that bound, the total, the steadiest priority, and a start from which to seek the highest that serves.
         """
         from scipy.optimize import minimize_scalar
 
-        problem, limit = self.problem, self.problem.stoploss_limit
-        floor = _floor(total)[0]
-        free = self._unlimited(total, COARSE_CELLS)[0]
-        highest = free + (free - floor) / 16
+        limit, floor, highest = self._problem.stoploss_limit, self._floor(total)[0], self._just_above(total)
         widening = 2 ** min(max(math.ceil(math.log2(1 + limit / (highest - floor))), 0), 4)
-        capped = _capped(total, highest + limit, min(self.cells * widening, limits.GRID_CELLS))
-        lowest = total.mean if problem.from_mean_up else max(floor - limit, 0.0)
+        capped = self._up_to(total, highest + limit, min(cells * widening, limits.GRID_CELLS))
+        lowest = total.mean if self._problem.from_mean_up else max(floor - limit, 0.0)
         tried = np.linspace(lowest, highest, _PRIORITIES_SCANNED + 1).tolist()
-        kept = [capped.split(priority, limit)[0] for priority in tried]
+        kept = [_split(total, capped, priority, limit)[0] for priority in tried]
         least = int(np.argmin(kept))
         around = tried[max(least - 1, 0)], tried[min(least + 1, _PRIORITIES_SCANNED)]
         steadiest = minimize_scalar(
-            lambda d: capped.split(d, limit)[0], bounds=around, options={"xatol": 1e-9 * highest}
+            lambda d: _split(total, capped, d, limit)[0], bounds=around, options={"xatol": 1e-9 * highest}
         ).x
-        serving = [d for d, variance in zip(tried, kept, strict=True) if variance < problem.target_sd**2]
+        serving = [d for d, variance in zip(tried, kept, strict=True) if variance < self._wanted]
         return highest, capped, float(steadiest), max([float(steadiest), *serving])
 
-    def _unlimited(self, total: Aggregate, cells: int) -> tuple[float, CappedTotal]:
-        floor, narrowest = _floor(total)
-        top = total.mean + 4 * self.problem.target_sd
+    def _just_above(self, total: Retained) -> float:
+        """Returns an amount just above the priority of an unlimited cover."""
+        priority = self._unlimited(total)[0]
+        return priority + (priority - self._floor(total)[0]) / 16
+
+    def _unlimited_priority(self, total: Retained) -> tuple[float, CappedTotal]:
+        floor, narrowest = self._floor(total)
+        top = total.mean + 4 * self._problem.target_sd
         priority, capped = self._priority(total, top, COARSE_CELLS)
         for _ in range(_MOST_RESIZINGS):  # A priority far below the mean needs a narrower grid to be seen.
             if priority - floor > (top - floor) / 8 or top - floor < narrowest:
                 break
             top = floor + (top - floor) / 4
             priority, capped = self._priority(total, top, COARSE_CELLS)
-        if cells > COARSE_CELLS:
-            return self._priority(total, priority + (priority - floor) / 16, cells)
         return priority, capped
 
-    def _priority(self, total: Aggregate, top: float, cells: int) -> tuple[float, CappedTotal]:
+    def _priority(self, total: Retained, top: float, cells: int) -> tuple[float, CappedTotal]:
         for _ in range(_MOST_RESIZINGS):
-            capped = _capped(total, top, cells)
-            if (priority := capped.cap_for(self.problem.target_sd**2)) < math.inf:
-                return max(priority, total.mean if self.problem.from_mean_up else 0.0), capped
-            top += 2 * (top - _floor(total)[0])
+            capped = self._up_to(total, top, cells)
+            if (priority := capped.cap_for(self._wanted)) < math.inf:
+                return max(priority, total.mean if self._problem.from_mean_up else 0.0), capped
+            top += 2 * (top - self._floor(total)[0])
         raise AccuracyError("the priority that meets it is too far in the tail to be found", "target_sd")
 
+    def _up_to(self, total: Retained, top: float, cells: int) -> CappedTotal:
+        floor, narrowest = self._floor(total)
+        width = max(top - floor, narrowest) or total.mean or 1.0
+        return self._on(total.retention, self._grid(total.retention, floor, width, cells))
 
-def _scenarios(total: Aggregate) -> list[tuple[float, PortfolioTotal]]:
-    """A retained total is a sum of portfolios, or a mixture of such sums."""
-    parts = total.inner if isinstance(total, Mixture) else [(1.0, total)]
-    return [(chance, cast(PortfolioTotal, part.engine)) for chance, part in parts]
+    def _grid(self, retention: float, floor: float, width: float, cells: int) -> Grid:
+        octaves = math.log2(width * _SPARE / cells / self._problem.target_sd)
+        span = self._problem.target_sd * 2 ** (math.ceil(octaves * _SPANS_AN_OCTAVE) / _SPANS_AN_OCTAVE)
+        uppers = [min(size.upper, retention) for _, size in self._book.portfolios]
+        uppers += [size.upper for _, size in self._book.attritional_portfolios]
+        if 16 * span < (largest := max((upper for upper in uppers if upper < span * cells), default=0.0)):
+            span = largest / math.floor(largest / span)  # The atom at the retention stays whole.
+        return Grid(span, math.floor(floor / span), cells, cubic=True)
 
+    def _on(self, retention: float, grid: Grid) -> CappedTotal:
+        retention = min(retention, grid.span * (grid.cells + grid.margin))
+        return (self._recent if grid.cells <= _LARGEST_KEPT else self._built)(retention, grid)
 
-def _floor(total: Aggregate) -> tuple[float, float]:
-    """Returns where a grid that serves every scenario starts, and its least width."""
-    floors = [engine.floor for _, engine in _scenarios(total)]
-    return min(floor for floor, _ in floors), max(narrowest for _, narrowest in floors)
-
-
-_SPARE = 1.125
-
-
-def _capped(total: Aggregate, top: float, cells: int) -> CappedTotal:
-    floor, narrowest = _floor(total)
-    span = (max(top - floor, narrowest) or total.mean or 1.0) * _SPARE / cells
-    portfolios = [one for _, engine in _scenarios(total) for one in engine.all_portfolios]
-    largest = max((size.upper for _, size in portfolios if size.upper < math.inf), default=0.0)
-    if 16 * span < largest:
-        span = largest / math.floor(largest / span)  # The atom at the retention stays whole.
-    return CappedTotal(total, Grid(span, math.floor(floor / span), cells, cubic=True))
+    def _built(self, retention: float, grid: Grid) -> CappedTotal:
+        return CappedTotal(self._book.scenarios, self._book.attritional_portfolios, retention, grid)
 
 
-class CappedTotal:
-    """This is min(S, cap), for caps within a grid that keeps three moments of each loss."""
+_recent_stop_losses = lru_cache(maxsize=4)(_StopLosses)
 
-    def __init__(self, total: Aggregate, grid: Grid, gaps: dict[Severity, Complexes] | None = None) -> None:
-        """`gaps` are the transforms of any losses that are already on this grid."""
-        span, cells = grid.span, grid.cells
-        self._grid, self._gaps = grid, dict(gaps or {})
-        tails = np.zeros(grid.margin + cells)
-        for chance, engine in _scenarios(total):
-            logs = sum(count.log_pgf(self._gap(size)) for count, size in engine.all_portfolios)
-            tails += chance * grid.invert(grid.tail_transform(logs))[: tails.size]
-        # In spans from the grid's origin, at the upper end of each cell.
-        ends = np.arange(1.0 - grid.margin, cells + 1)
-        means = tails.cumsum()
-        variances = (tails * (2 * ends - 1)).cumsum() - means**2
-        self.total, self._mean, self._variance = total, total.mean, total.variance
-        self._span, self._start = span, grid.origin * span
-        self._tails = tails[grid.margin :]
-        self._means, self._variances = means[grid.margin - 1 : -1], variances[grid.margin - 1 : -1]
 
-    def of(self, others: Aggregate, top: float, cells: int) -> CappedTotal:
-        """Returns the same for a total of nearly the same losses: on this grid, unless it needs a narrower one."""
-        if others == self.total:
-            return self
-        if top - self._start > self._grid.span * self._grid.cells / 4:
-            return CappedTotal(others, self._grid, self._gaps)
-        return _capped(others, top, cells)
+def _stop_losses_of(problem: RetentionProblem, method: str) -> _StopLosses:
+    return _recent_stop_losses(replace(problem, xl_loading=1.0, stoploss_sd_loading=1.0, method=method))
 
-    def sf(self, amount: float) -> float:
-        """It is read between the middles of the cells, where a step is right to second order."""
-        if amount <= self._start:
-            return 1.0
-        cell, rest = divmod(max((amount - self._start) / self._span - 0.5, 0.0), 1)
-        lower, upper = self._tails[int(cell) : int(cell) + 2]
-        return float(lower + rest * (upper - lower))
 
-    def moments(self, cap: float) -> tuple[float, float]:
-        """Returns the mean and the variance."""
-        if cap <= self._start:
-            return cap, 0.0
-        cell, rest = divmod((cap - self._start) / self._span, 1)
-        tail, mean, variance = self._at(int(cell))
-        variance += tail * rest * (2 * (cell - mean) + (1 - tail) * rest)
-        return self._start + (mean + tail * rest) * self._span, variance * self._span**2
+def _split(total: Retained, capped: CappedTotal, priority: float, limit: float) -> tuple[float, float, float]:
+    """Returns the variance that a stop loss leaves, and the mean and the variance of what it pays."""
+    mean, variance = capped.moments(priority)
+    if math.isinf(limit):
+        premium = total.mean - mean
+        return variance, premium, total.variance - variance - 2 * premium * (priority - mean)
+    top_mean, top_variance = capped.moments(priority + limit)
+    premium, above = top_mean - mean, total.mean - top_mean
+    kept = variance + total.variance - top_variance - 2 * above * (limit - premium)
+    return kept, premium, top_variance - variance - 2 * premium * (priority - mean)
 
-    def split(self, priority: float, limit: float) -> tuple[float, float, float]:
-        """Returns the variance that a stop loss leaves, and the mean and the variance of what it pays."""
-        mean, variance = self.moments(priority)
-        if math.isinf(limit):
-            premium = self._mean - mean
-            return variance, premium, self._variance - variance - 2 * premium * (priority - mean)
-        top_mean, top_variance = self.moments(priority + limit)
-        premium, above = top_mean - mean, self._mean - top_mean
-        kept = variance + self._variance - top_variance - 2 * above * (limit - premium)
-        return kept, premium, top_variance - variance - 2 * premium * (priority - mean)
 
-    def within(self, priority: float, limit: float) -> tuple[float, float, float]:
-        """Returns the chance that a stop loss pays but is not used up, its mean in those years, and in all."""
-        paid, used_up = self.split(priority, limit)[1], self.sf(priority + limit) if limit < math.inf else 0.0
-        return self.sf(priority) - used_up, paid - (limit * used_up if used_up else 0.0), paid
-
-    def cap_for(self, variance: float) -> float:
-        """Returns the cap that leaves this variance, or infinity if that lies beyond the grid."""
-        wanted = variance / self._span**2
-        cell = int((self._variances[:-2] > wanted).argmax()) - 1
-        if cell < 0:
-            return math.inf
-        tail, mean, below = self._at(cell)
-        lacking, rise = wanted - below, tail * (cell - mean)
-        root = rise + math.sqrt(max(rise**2 + tail * (1 - tail) * lacking, 0))
-        return self._start + (cell + (min(lacking / root, 1.0) if root > 0 else 0.0)) * self._span
-
-    def _gap(self, size: Severity) -> Complexes:
-        if size not in self._gaps:
-            self._gaps[size] = self._grid.one_minus_z * self._grid.transform(severity_tails(size, self._grid))
-        return self._gaps[size]
-
-    def _at(self, cell: int) -> tuple[float, float, float]:
-        return float(self._tails[cell]), float(self._means[cell]), float(self._variances[cell])
+def _within(capped: CappedTotal, mean: float, priority: float, limit: float) -> tuple[float, float, float]:
+    """Returns the chance that a stop loss pays but is not used up, its mean in those years, and in all."""
+    if math.isinf(limit):
+        paid = mean - capped.moments(priority)[0]
+        return capped.sf(priority), paid, paid
+    paid, used_up = (
+        capped.moments(priority + limit)[0] - capped.moments(priority)[0],
+        capped.sf(priority + limit),
+    )
+    return capped.sf(priority) - used_up, paid - limit * used_up, paid

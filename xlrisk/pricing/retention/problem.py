@@ -2,13 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from xlrisk import checks
 from xlrisk.aggregate import Aggregate
 from xlrisk.caching import cached_property
 from xlrisk.errors import CAP_THE_LOSSES, InfiniteError, KindError
+from xlrisk.pricing.retention.retained import Retained, RetainedTotals
 from xlrisk.pricing.retention.whole_book import WholeBook
 
 METHODS = ("exact", "above_mean", "normal", "edgeworth")
@@ -57,8 +60,12 @@ class RetentionProblem:
             )
 
     @cached_property
+    def totals(self) -> RetainedTotals:
+        return _totals(self.year, 4 if self.method == "edgeworth" else 2)
+
+    @property
     def book(self) -> WholeBook:
-        return WholeBook.of(self.year)
+        return self.totals.book
 
     @property
     def is_limited(self) -> bool:
@@ -74,15 +81,15 @@ class RetentionProblem:
         """Returns whether Verbeek's restriction holds, that no priority lies below the retained mean."""
         return self.method != "exact"
 
-    def retained(self, retention: float) -> Aggregate:
-        return self.book.retained(retention)
+    def retained(self, retention: float) -> Retained:
+        return self.totals.at(retention)
 
     def meets_target(self, retention: float) -> bool:
         """Returns whether the retention does so with no stop loss."""
         return self.retained(retention).sd <= self.target_sd * (1 + _ON_TARGET)
 
     def xl_only(self, retention: float) -> Structure:
-        cost = self.xl_loading * self.book.ceded(retention)
+        cost = self.xl_loading * self.totals.ceded(retention)
         return Structure(retention, math.inf, cost, 0.0, 0.0, self.retained(retention).mean)
 
     def with_stop_loss(self, retention: float, priority: float, premium: float, variance: float) -> Structure:
@@ -92,6 +99,11 @@ class RetentionProblem:
         return self.xl_only(retention)._replace(
             priority=priority, stoploss_cost=cost, stoploss_premium=max(premium, 0.0)
         )
+
+
+@lru_cache(maxsize=2)  # Problems that differ in their margins share them.
+def _totals(year: Aggregate, orders: int) -> RetainedTotals:
+    return RetainedTotals(WholeBook.of(year), orders)
 
 
 @dataclass(frozen=True)
@@ -113,3 +125,7 @@ class Pricer(ABC):
     @abstractmethod
     def slope(self, retention: float) -> float:
         """It has the sign of the cost's slope. The cost is flat at its least, so this finds the place far better."""
+
+    @abstractmethod
+    def slopes(self, retentions: Sequence[float]) -> list[float]:
+        """Returns the same for a whole scan, more quickly."""

@@ -5,9 +5,7 @@ It scans on the coarsest grid, and takes only the places that could win on to fi
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,35 +16,26 @@ from xlrisk.pricing.retention.exact import COARSE_CELLS, GridPricer
 from xlrisk.pricing.retention.problem import Pricer, RetentionProblem, Structure
 from xlrisk.pricing.retention.series import SeriesPricer, too_skew
 
-_CELLS = (COARSE_CELLS, 2**12, 2**14, 2**16, 2**18)
-_SCANNED = 48
-_NEARLY_ALL = 0.85  # A search takes the steps of an earlier one if this share of them are within its range.
+_CELLS = (COARSE_CELLS, 2**10, 2**12, 2**14, 2**16, 2**18)
+_FEWEST_SCANNED = 32
 _COULD_WIN = 3e-3
 _SAME_COST = 1e-9
+_LEVEL = 3e-4  # At this share of the margin, a slope leaves the cost within about its square of the least.
 _SAME_RETENTION = 1e-5
 _NEVER = 1e-11
 _TOKEN = 1e-3
 """Where no retention alone meets the target, the search starts at this part of a mean loss."""
 
 
-class Search(NamedTuple):
-    best: Structure
-    scanned_to: float = 0.0
-
-
-def cheapest(problem: RetentionProblem) -> Structure:
-    return searched(problem, 0.0).best
-
-
 @lru_cache(maxsize=8)  # A sheet asks for the cheapest, the curve and the range of one problem.
-def searched(problem: RetentionProblem, scanned_to: float) -> Search:
-    """`scanned_to` is from a search at other margins, or 0. This one tries the same retentions if it can."""
+def cheapest(problem: RetentionProblem, roughly: bool = False) -> Structure:
+    """`roughly` is for the least cost alone. That is level, so its retention need not be refined."""
     if problem.meets_target(math.inf):
-        return Search(problem.xl_only(math.inf))
+        return problem.xl_only(math.inf)
     lowest = lowest_retention(problem)
     best = _first(problem, lowest)
     if not best.cost:
-        return Search(best)
+        return best
     coarse = pricers(problem)[0]
     # The stop loss's sd is at least the retained total's less the target, which bounds the retentions to try.
     loading, never = problem.stoploss_sd_loading, _rarely_reached(problem, _NEVER, lowest)
@@ -63,12 +52,13 @@ def searched(problem: RetentionProblem, scanned_to: float) -> Search:
         candidates.append(pure_stop_loss)
     if loading:
         to_beat = min(cover.cost for cover in (best, *candidates))
-        retentions, scanned_to = _to_scan(problem, lowest, edge or highest, scanned_to)
-        candidates.extend(_local_minima(problem, retentions, to_beat))
+        candidates.extend(
+            _local_minima(problem, _to_scan(problem, lowest, edge or highest), to_beat, roughly)
+        )
     for cover in candidates:
         if cover.cost < best.cost * (1 - _SAME_COST):
             best = cover
-    return Search(best, scanned_to)
+    return best
 
 
 def cost_curve(problem: RetentionProblem, points: int) -> list[Structure]:
@@ -77,7 +67,7 @@ def cost_curve(problem: RetentionProblem, points: int) -> list[Structure]:
         return [problem.xl_only(math.inf)]
     lowest = lowest_retention(problem)
     rare = min(_rarely_reached(problem, 1e-3, 2 * lowest), problem.book.largest_loss)
-    if rare < (best := cheapest(problem).retention) < math.inf:
+    if _may_be_cheapest_above(problem, rare) and rare < (best := cheapest(problem).retention) < math.inf:
         rare = min(1.5 * best, problem.book.largest_loss)
     rare = pricers(problem)[0].reach(lowest, rare)
     edge = _highest_allowed(problem, lowest, rare)
@@ -86,6 +76,18 @@ def cost_curve(problem: RetentionProblem, points: int) -> list[Structure]:
     last = _at_edge(problem, edge) if edge else _converged(problem, highest)
     between = [_converged(problem, retention) for retention in paced(retentions[1:-1], "retentions")]
     return [_first(problem, lowest), *between, last]
+
+
+def _may_be_cheapest_above(problem: RetentionProblem, retention: float) -> bool:
+    """It spares the search where the stop loss alone would cost more there than some lower retention does in all."""
+    if retention >= problem.book.largest_loss:
+        return False
+    if problem.has_edge:
+        return True
+    coarse, lowest = pricers(problem)[0], lowest_retention(problem)
+    to_beat = min(coarse.cover(u).cost for u in np.geomspace(lowest, retention, 5).tolist())
+    least = problem.stoploss_sd_loading * (problem.retained(retention).sd - problem.target_sd)
+    return least <= to_beat * (1 + _COULD_WIN)
 
 
 def priced(problem: RetentionProblem, retention: float) -> Structure | None:
@@ -97,6 +99,7 @@ def priced(problem: RetentionProblem, retention: float) -> Structure | None:
     return _converged(problem, retention)
 
 
+@lru_cache(maxsize=8)
 def lowest_retention(problem: RetentionProblem) -> float:
     """Returns the one that meets the target with no stop loss: Verbeek's u₀."""
     book = problem.book
@@ -131,7 +134,7 @@ def pricers(problem: RetentionProblem) -> Sequence[Pricer]:
 
 
 def _fine(problem: RetentionProblem) -> Pricer:
-    return pricers(problem)[-2:][0]
+    return pricers(problem)[:4][-1]
 
 
 def _rarely_reached(problem: RetentionProblem, chance: float, at_least: float) -> float:
@@ -146,7 +149,7 @@ def _highest_allowed(problem: RetentionProblem, lowest: float, highest: float) -
     edge = crossing(coarse.overshoot, lowest, lowest, highest, within=1e-5 if finer else 1e-13)
     if edge == highest and _fine(problem).overshoot(highest) < 0:
         return None
-    edge = _refined_root([pricer.overshoot for pricer in finer], edge, lowest, highest)
+    edge = refined_root([pricer.overshoot for pricer in finer], edge, lowest, highest)
     return edge if edge < highest else None
 
 
@@ -156,54 +159,40 @@ def _at_edge(problem: RetentionProblem, edge: float) -> Structure:
     return cover._replace(priority=cover.mean) if is_at_mean else cover
 
 
-def _to_scan(
-    problem: RetentionProblem, lowest: float, highest: float, scanned_to: float
-) -> tuple[list[float], float]:
-    """Returns the retentions, and the end of the scan whose steps they take."""
+def _to_scan(problem: RetentionProblem, lowest: float, highest: float) -> list[float]:
+    """Its steps are a power of two in the logarithm, so searches at other margins try the same retentions."""
     if highest <= lowest * (1 + 1e-3):
-        return [], 0.0
-    if problem.is_limited or not lowest * (scanned_to / lowest) ** _NEARLY_ALL <= highest <= scanned_to:
-        scanned_to = highest
-    steps = np.geomspace(lowest, scanned_to, _SCANNED + 1)
-    retentions = [*steps[steps < highest].tolist(), highest]
+        return []
+    reach = math.log(highest / lowest)
+    step = 2.0 ** math.floor(math.log2(reach / _FEWEST_SCANNED))
+    retentions = [*(lowest * math.exp(step * k) for k in range(math.ceil(reach / step - 0.1))), highest]
     # At the lowest itself the priority is infinite, and the cost always rises at first.
     retentions[0] += (retentions[1] - lowest) / 8
     if problem.is_limited:  # The priority moves ever faster towards the last retention that a limit allows.
         retentions[-1:-1] = (highest - (highest - retentions[-2]) * np.linspace(1, 0, 9)[1:-1] ** 2).tolist()
-    return retentions, scanned_to
+    return retentions
 
 
-def _falling(problem: RetentionProblem, retentions: list[float]) -> list[bool]:
-    """Says where the cost falls. On a grid, one scan serves any margins."""
-    if not isinstance(coarse := pricers(problem)[0], GridPricer):
-        return [coarse.slope(u) < 0 for u in retentions]
-    # Without a limit, above_mean differs from exact only past the last retention that it allows.
-    method = problem.method if problem.is_limited else "exact"
-    rise = _stop_loss_rise(replace(problem, xl_loading=1.0, stoploss_sd_loading=1.0, method=method))
-    return [problem.stoploss_sd_loading * rise(u) < problem.xl_loading for u in retentions]
-
-
-@lru_cache(maxsize=2)
-def _stop_loss_rise(problem: RetentionProblem) -> Callable[[float], float]:
-    return lru_cache(maxsize=4 * _SCANNED)(GridPricer(problem, COARSE_CELLS).stop_loss_rise)
-
-
-def _local_minima(problem: RetentionProblem, retentions: list[float], to_beat: float) -> Iterator[Structure]:
+def _local_minima(
+    problem: RetentionProblem, retentions: list[float], to_beat: float, roughly: bool
+) -> Iterator[Structure]:
     coarse, *finer = pricers(problem)
-    falling = _falling(problem, retentions)
+    falling = [slope < 0 for slope in coarse.slopes(retentions)]
     minima = [
-        coarse.cover(crossing(coarse.slope, low, low, high, within=1e-5 if finer else 1e-9))
+        coarse.cover(crossing(coarse.slope, low, low, high, high / low - 1, 1e-4 if finer else 1e-9))
         for low, high, before, after in zip(retentions, retentions[1:], falling, falling[1:], strict=False)
         if before and not after
     ]
     to_beat = min([to_beat, *(cover.cost for cover in minima)])
     for cover in sorted(minima, key=lambda cover: cover.cost)[:3]:
         if cover.cost <= to_beat * (1 + _COULD_WIN):
-            slopes = [pricer.slope for pricer in finer]
-            yield _converged(problem, _refined_root(slopes, cover.retention, retentions[0], retentions[-1]))
+            retention, slopes = cover.retention, [pricer.slope for pricer in finer]
+            if not (roughly and slopes and abs(slopes[0](retention)) < _LEVEL * problem.xl_loading):
+                retention = refined_root(slopes, retention, retentions[0], retentions[-1])
+            yield _converged(problem, retention)
 
 
-def _refined_root(
+def refined_root(
     functions: Sequence[Callable[[float], float]], retention: float, low: float, high: float
 ) -> float:
     """Follows a crossing from grid to grid, short of the finest, until it stays in place."""
@@ -220,10 +209,10 @@ def _refined_root(
 def _converged(problem: RetentionProblem, retention: float) -> Structure:
     """Returns the cover on the first grid that agrees with one four times as coarse."""
     coarse, *finer = pricers(problem)
+    cover = coarse.cover(retention)
     if not finer:
-        return coarse.cover(retention)
-    cover = finer[0].cover(retention)
-    for pricer in finer[1:]:
+        return cover
+    for pricer in finer:
         before, cover = cover, pricer.cover(retention)
         # A total that hardly varies can pass the first two tests on grids that do not see its spread.
         if (

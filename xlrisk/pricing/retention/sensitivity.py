@@ -2,12 +2,19 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from xlrisk.numerics import RELATIVE, crossing, not_reached
-from xlrisk.pricing.retention.problem import RetentionProblem, Structure
-from xlrisk.pricing.retention.search import lowest_retention, pricers, retention_bounds, searched
+from xlrisk.pricing.retention.problem import Pricer, RetentionProblem, Structure
+from xlrisk.pricing.retention.search import (
+    cheapest,
+    lowest_retention,
+    pricers,
+    refined_root,
+    retention_bounds,
+)
 
 _STEP = 1.15
 _MOST_ROUNDS = 20
@@ -20,17 +27,20 @@ def nearly_as_cheap(problem: RetentionProblem, best: Structure, within: float) -
     if problem.meets_target(math.inf):
         return math.inf, math.inf
     lowest, highest, is_edge = retention_bounds(problem)
-    coarse, fine = (pricers(problem)[:levels][-1] for levels in (2, 3))
+    coarse, *finer = pricers(problem)
+
+    def dearer(sign: int, pricer: Pricer, retention: float) -> float:
+        return sign * (pricer.cover(retention).cost - most)
 
     def end(bound: float, sign: int) -> float | None:
-        inside = min(max(best.retention, lowest), highest)
+        inside = start = min(max(best.retention, lowest), highest)
         steps = math.ceil(abs(math.log(bound / inside)) / math.log(_STEP))
         for outside in np.geomspace(inside, bound, min(steps, 60) + 1)[1:].tolist():
             if coarse.cover(outside).cost > most:
-                low, high = sorted((inside, outside))
-                return crossing(
-                    lambda u: sign * (fine.cover(u).cost - most), inside, low, high, within=RELATIVE / 10
-                )
+                excess = [partial(dearer, sign, pricer) for pricer in (coarse, *finer)]
+                within = 1e-4 if finer else RELATIVE / 10
+                rough = crossing(excess[0], inside, *sorted((inside, outside)), within=within)
+                return refined_root(excess[1:], rough, *sorted((start, bound)))
             inside = outside
         return None
 
@@ -55,7 +65,7 @@ def reversing_ratio(problem: RetentionProblem, best: Structure) -> float | None:
     alone, ratio = problem.book.ceded(lowest), 0.0
     if not best.stoploss_cost:
         problem = replace(problem, xl_loading=1.0, stoploss_sd_loading=_NEARLY_FREE)
-    best, scanned_to = searched(problem, 0.0)
+        best = cheapest(problem, roughly=True)
     for _ in range(_MOST_ROUNDS):
         if not best.stoploss_cost:
             return ratio
@@ -65,5 +75,5 @@ def reversing_ratio(problem: RetentionProblem, best: Structure) -> float | None:
             return max(ratio, before)
         scale = 1 / max(ratio, 1)
         problem = replace(problem, xl_loading=scale, stoploss_sd_loading=scale * ratio * (1 - 10 * RELATIVE))
-        best, scanned_to = searched(problem, scanned_to)
+        best = cheapest(problem, roughly=True)
     raise not_reached("the margin that reverses the advice")

@@ -1,15 +1,12 @@
 """The stop loss by Verbeek's normal approximation (eq. 13 and 14), or with the terms of eq. 3 that he drops."""
 
 import math
+from collections.abc import Sequence
 
-import numpy as np
-from scipy.special import eval_hermitenorm, ndtr
-
-from xlrisk.aggregate import Aggregate
-from xlrisk.aggregate.approximations import normal_density, normal_stop_loss
 from xlrisk.errors import DomainError
 from xlrisk.numerics import crossing
 from xlrisk.pricing.retention.problem import Pricer, Structure
+from xlrisk.pricing.retention.retained import Retained
 
 _STEP = 1e-5
 _MOST_SKEWNESS = 1.0
@@ -29,13 +26,7 @@ class SeriesPricer(Pricer):
         problem = self.problem
         if problem.meets_target(retention):
             return problem.xl_only(retention)
-        total = problem.retained(retention)
-        weights, excess = self._weights(total), 1 - problem.target_sd**2 / total.variance
-        t = crossing(lambda shifted: excess - _share_taken(shifted - 1, weights), 1.0, 1.0, math.inf) - 1
-        first, second = _stop_loss_moments(t, weights)
-        return problem.with_stop_loss(
-            retention, total.mean + t * total.sd, total.sd * first, total.variance * (second - first**2)
-        )
+        return problem.with_stop_loss(retention, *self._stop_loss(problem.retained(retention)))
 
     def overshoot(self, retention: float) -> float:
         total = self.problem.retained(retention)
@@ -44,15 +35,34 @@ class SeriesPricer(Pricer):
         return total.variance * (1 - _share_taken(0.0, self._weights(total))) / self.problem.target_sd**2 - 1
 
     def slope(self, retention: float) -> float:
-        return self.cover(retention * (1 + _STEP)).cost - self.cover(retention * (1 - _STEP)).cost
+        return self.slopes([retention])[0]
 
-    def _weights(self, total: Aggregate) -> list[float]:
+    def slopes(self, retentions: Sequence[float]) -> list[float]:
+        totals = self.problem.totals.at_each([u * (1 + side * _STEP) for u in retentions for side in (-1, 1)])
+        costs = [self._cost(total) for total in totals]
+        return [above - below for below, above in zip(costs[::2], costs[1::2], strict=True)]
+
+    def _cost(self, total: Retained) -> float:
+        """It lacks a constant: the excess of loss margin on the gross mean."""
+        problem = self.problem
+        variance = self._stop_loss(total)[2] if total.sd > problem.target_sd else 0.0
+        return problem.stoploss_sd_loading * math.sqrt(max(variance, 0)) - problem.xl_loading * total.mean
+
+    def _stop_loss(self, total: Retained) -> tuple[float, float, float]:
+        """Returns its priority, and the mean and the variance of what it pays."""
+        weights, excess = self._weights(total), 1 - self.problem.target_sd**2 / total.variance
+        t = crossing(lambda shifted: excess - _share_taken(shifted - 1, weights), 1.0, 1.0, math.inf) - 1
+        first, second = _stop_loss_moments(t, weights)
+        return total.mean + t * total.sd, total.sd * first, total.variance * (second - first**2)
+
+    def _weights(self, total: Retained) -> list[float]:
         """Returns the weights of the further terms of the series."""
         if self.problem.method == "normal":
             return []
         if _excess_over_limits(total) > _ROUNDING:
             raise too_skew()
-        return [total.skewness / 6, _kurtosis(total) / 24, total.skewness**2 / 72]
+        skewness, kurtosis = _shape(total)
+        return [skewness / 6, kurtosis / 24, skewness**2 / 72]
 
 
 def too_skew() -> DomainError:
@@ -64,13 +74,18 @@ def too_skew() -> DomainError:
     )
 
 
-def _excess_over_limits(total: Aggregate) -> float:
+def _excess_over_limits(total: Retained) -> float:
     """It is above 0 where the series cannot be trusted."""
-    return max(abs(total.skewness) / _MOST_SKEWNESS, abs(_kurtosis(total)) / _MOST_KURTOSIS) - 1
+    skewness, kurtosis = _shape(total)
+    return max(abs(skewness) / _MOST_SKEWNESS, abs(kurtosis) / _MOST_KURTOSIS) - 1
 
 
-def _kurtosis(total: Aggregate) -> float:
-    return total.cumulant(4) / total.variance**2
+def _shape(total: Retained) -> tuple[float, float]:
+    """Returns the skewness and the excess kurtosis."""
+    _, variance, third, fourth = total.cumulants
+    if math.isinf(fourth):
+        return math.inf, math.inf
+    return third / variance / total.sd, fourth / variance / variance
 
 
 def _share_taken(t: float, weights: list[float]) -> float:
@@ -80,10 +95,15 @@ def _share_taken(t: float, weights: list[float]) -> float:
 
 
 def _stop_loss_moments(t: float, weights: list[float]) -> tuple[float, float]:
-    first = float(normal_stop_loss(t))
-    second = float(ndtr(-t)) - t * first
-    if weights:
-        terms = normal_density(t) * np.array(weights)
-        first += float(terms @ eval_hermitenorm([1, 2, 4], t))
-        second += 2 * float(terms @ eval_hermitenorm([0, 1, 3], t))
+    density, tail, square = (
+        math.exp(-t * t / 2) / math.sqrt(2 * math.pi),
+        math.erfc(t / math.sqrt(2)) / 2,
+        t * t,
+    )
+    first = density - t * tail
+    second = tail - t * first
+    if weights:  # Each multiplies a Hermite polynomial.
+        a, b, c = weights
+        first += density * (a * t + b * (square - 1) + c * (square * (square - 6) + 3))
+        second += 2 * density * (a + b * t + c * t * (square - 3))
     return first, second

@@ -41,7 +41,7 @@ class WholeBook:
             raise KindError(rule, "frequency")
         return scenarios
 
-    @property
+    @cached_property
     def portfolios(self) -> Portfolios:
         """Returns those of every scenario."""
         return [portfolio for _, portfolios in self.scenarios for portfolio in portfolios]
