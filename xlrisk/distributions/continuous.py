@@ -229,7 +229,7 @@ class Conditioned(Continuous):
         return float(self.whole.sf(self.upper)) if self.upper < math.inf else 0.0
 
     @cached_property
-    def _mass(self) -> float:
+    def mass(self) -> float:
         return float(self._above(np.float64(self.bottom)))  # type: ignore[arg-type]
 
     @property
@@ -251,11 +251,11 @@ class Conditioned(Continuous):
 
     @quietly
     def tail_integrals(self, edges: Floats) -> Floats:
-        if self._beyond > 100 * self._mass:
+        if self._beyond > 100 * self.mass:
             return super().tail_integrals(edges)
         inside = self._inside(edges)
         integrals = self.whole.tail_integrals(inside) - self._beyond * steps(inside)
-        return np.maximum(integrals, 0.0) / self._mass + steps(np.minimum(edges, self.bottom))
+        return np.maximum(integrals, 0.0) / self.mass + steps(np.minimum(edges, self.bottom))
 
     @quietly
     def nodes(self, cuts: Floats = NOTHING) -> tuple[Floats, Floats]:
@@ -263,7 +263,7 @@ class Conditioned(Continuous):
             return super().nodes(cuts)
         amounts, logs = self.whole.nodes(np.append(cuts, self.bottom))
         inside = amounts > self.bottom
-        return amounts[inside], logs[inside] - math.log(self._mass)
+        return amounts[inside], logs[inside] - math.log(self.mass)
 
     def _above(self, amount: Floats) -> Floats:
         if self._beyond < 0.5:
@@ -271,34 +271,34 @@ class Conditioned(Continuous):
         return self.whole.cdf(self.upper) - self.whole.cdf(amount)
 
     def _sf(self, amount: Floats) -> Floats:
-        return np.minimum(np.maximum(self._above(amount) / self._mass, 0.0), 1.0)
+        return np.minimum(np.maximum(self._above(amount) / self.mass, 0.0), 1.0)
 
     def _cdf(self, amount: Floats) -> Floats:
         if self._before < 0.5:
             below = self.whole.cdf(amount) - self._before
         else:
             below = self.whole.sf(self.bottom) - self.whole.sf(amount)
-        return np.where(amount < self.upper, np.clip(below / self._mass, 0.0, 1.0), 1.0)
+        return np.where(amount < self.upper, np.clip(below / self.mass, 0.0, 1.0), 1.0)
 
     def _logpdf(self, amount: Floats) -> Floats:
-        return self.whole.logpdf(amount) - math.log(self._mass)
+        return self.whole.logpdf(amount) - math.log(self.mass)
 
     def _amount(self, head: Floats, tail: Floats) -> Floats:
         inner = self.whole._amount(
-            np.minimum(self._before + head * self._mass, 1.0),
-            np.minimum(self._beyond + tail * self._mass, 1.0),
+            np.minimum(self._before + head * self.mass, 1.0),
+            np.minimum(self._beyond + tail * self.mass, 1.0),
         )
         return np.where(head == 0, self.bottom, np.where(tail == 0, self.upper, inner))
 
     def _closed_layer(self, limit: Floats, attachment: Floats, order: int) -> tuple[Floats, Floats]:
-        whole = self.whole.layer_moment(limit, attachment, order) / self._mass
+        whole = self.whole.layer_moment(limit, attachment, order) / self.mass
         if not self._beyond:
             return whole, whole
         # The moment of `whole` may have used up most of the allowance for cancellation already.
-        return whole - limit**order * (self._beyond / self._mass), 200 * whole
+        return whole - limit**order * (self._beyond / self.mass), 200 * whole
 
     def _breakpoints(self, depth: float, stride: float, most: int) -> Floats:
-        points = self.whole._breakpoints(min(depth - math.log(self._mass), 700.0), stride, most)
+        points = self.whole._breakpoints(min(depth - math.log(self.mass), 700.0), stride, most)
         if not self._beyond:
             return points
         # The two amounts may lie where the whole has too little probability to have points of its own.

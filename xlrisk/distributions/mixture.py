@@ -10,10 +10,13 @@ from scipy import special
 
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
-from xlrisk.distributions.numerics import NOTHING, from_smaller_side, least_amount, merged, quietly
+from xlrisk.distributions.numerics import NOTHING, from_smaller_side, least_amount, merged, quietly, steps
 from xlrisk.distributions.sampling import Generator
 from xlrisk.distributions.severity import Severity
+from xlrisk.distributions.stretches import Stretches
 from xlrisk.distributions.table import checked_weights
+
+_MANY_EDGES = 2**11  # With so many, a part gains more by skipping those beyond it.
 
 
 @dataclass(frozen=True, init=False)
@@ -87,9 +90,13 @@ class Mixture(Severity):
         return np.unique(np.concatenate([part.landmarks_to(tail) for _, part in self.parts]))
 
     def sf(self, amount: ArrayLike) -> Floats:
+        if self._together:
+            return self._together.sf(amount)
         return self._probability(lambda part: part.sf(amount))
 
     def cdf(self, amount: ArrayLike) -> Floats:
+        if self._together:
+            return self._together.cdf(amount)
         return self._probability(lambda part: part.cdf(amount))
 
     def pdf(self, amount: ArrayLike) -> Floats:
@@ -100,12 +107,18 @@ class Mixture(Severity):
         )
 
     def continuous_sf(self, amount: ArrayLike) -> Floats:
+        if self._together:
+            return self._together.continuous_sf(amount)
         return self._average(lambda part: part.continuous_sf(amount))
 
     def layer_moment(self, limit: ArrayLike, attachment: ArrayLike = 0.0, order: int = 1) -> Floats:
+        if self._together:
+            return self._together.layer_moment(limit, attachment, order)
         return self._average(lambda part: part.layer_moment(limit, attachment, order))
 
     def tail_integrals(self, edges: Floats) -> Floats:
+        if self._together and edges.size < _MANY_EDGES:
+            return self.layer_moment(steps(edges), edges[:-1])
         return self._average(lambda part: part.tail_integrals(edges))
 
     def quantile(self, probability: ArrayLike) -> Floats:
@@ -138,6 +151,10 @@ class Mixture(Severity):
         counts = generator.multinomial(size, self._shares)
         draws = [part.sample(generator, count) for (_, part), count in zip(self.parts, counts, strict=True)]
         return generator.permutation(np.concatenate(draws))
+
+    @cached_property
+    def _together(self) -> Stretches | None:
+        return Stretches.of(self)
 
     @cached_property
     def _shares(self) -> Floats:

@@ -182,7 +182,13 @@ class DiffuseSums:
 
     def _of_one(self, amounts: Floats, order: int) -> Floats:
         """A single loss has the largest steps, and needs no table."""
-        return self.part.diffuse_integral(amounts, order, SAME_AMOUNT * self._width)
+        # Most amounts are for the sums of more losses, and lie past its width, where nothing changes.
+        inside = amounts < self._width
+        asked = np.append(amounts[inside], self._width)
+        found = self.part.diffuse_integral(asked, order, SAME_AMOUNT * self._width)
+        values = np.full(amounts.shape, found[-1])
+        values[inside] = found[:-1]
+        return values
 
     def _tabulated(self) -> list[Table]:
         piece, rows = max(_FIRST_CELLS // self._pieces, _FEWEST_IN_PIECE), self._chances.size
