@@ -66,6 +66,8 @@ class PiecewiseLinear(Severity):
 
     @cached_property
     def upper(self) -> float:
+        if self.bands and self.severity.upper >= self.bands[-1].end:
+            return self.bands[-1].ceiling  # `apply` would first find the atoms of every level within.
         return float(self.apply(self.severity.upper))
 
     @property
