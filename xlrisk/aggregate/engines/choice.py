@@ -14,6 +14,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, product
 
 from xlrisk import limits
@@ -31,7 +32,7 @@ from xlrisk.aggregate.engines.unsolved import Unsolved
 from xlrisk.contracts import Cover, Payoff
 from xlrisk.distributions import Ceded, Layer, Mixture, Poisson, Retained, Scaled, Severity
 from xlrisk.distributions.piecewise_linear import PiecewiseLinear
-from xlrisk.errors import AccuracyError, DomainError
+from xlrisk.errors import DomainError
 
 Scenarios = list[tuple[float, Portfolios]]
 """Each has its probability and its independent portfolios, and holds for the whole year."""
@@ -116,13 +117,17 @@ def for_cover(gross: Engine, cover: Cover, ceded: bool, extra: Sequence[Payoff |
         return AnnualTotal(gross, _with_extra(per_year if ceded else per_year.rest(), extra[0]))
     if scenarios := scenarios_of(gross):
         return for_mixture(
-            [(chance, _after_layers(part, payoffs, ceded, extra)) for chance, part in scenarios]
+            [(chance, _after_layers(part, payoffs, ceded, extra, chance == 1)) for chance, part in scenarios]
         )
     return Unsolved("the losses under the cover have terms on the year's total, or are simulated", upper)
 
 
 def _after_layers(
-    portfolios: Portfolios, payoffs: list[tuple[Payoff, Payoff]], ceded: bool, extra: Sequence[Payoff | None]
+    portfolios: Portfolios,
+    payoffs: list[tuple[Payoff, Payoff]],
+    ceded: bool,
+    extra: Sequence[Payoff | None],
+    is_alone: bool,
 ) -> Engine:
     """The total is a part of each loss that counts whatever else happens, plus a payoff of each limited layer."""
     layers, limited = [], []
@@ -151,6 +156,10 @@ def _after_layers(
     bands = [(end - start, start, slope) for start, end, slope, *_ in untouched(portfolios[0][1]).bands]
     try:
         terms = _terms(bands, limited)
+        # That is quicker than a tower, but can't share its windows with other scenarios.
+        if is_alone and (exhausted := _past_exhausted_layers(portfolios, bands, limited)):
+            merged = as_one_portfolio(portfolios)
+            return replace(exhausted, covered=merged and Covered(*merged, terms))
         if terms.limited and len(limited) == 1:
             covered, (per_loss, annual) = _covered(portfolios, terms), limited[0]
             if isinstance(layer := _part_of(covered.loss, per_loss), Layer):
@@ -162,9 +171,7 @@ def _after_layers(
         return _under_terms(portfolios, terms)
     except DomainError as refusal:
         unsolved = _unsolved_sum(str(refusal), [free, *(annual for _, annual in limited)])
-    with suppress(DomainError, AccuracyError):
-        return _past_exhausted_layers(portfolios, bands, limited) or unsolved
-    return unsolved
+    return _past_exhausted_layers(portfolios, bands, limited) or unsolved
 
 
 def _terms(free: Layers, limited: Limited) -> Terms:
@@ -177,7 +184,7 @@ def _under_terms(portfolios: Portfolios, terms: Terms) -> Engine:
     return portfolio_total(*((count, paid_on(loss, terms.free)) for count, loss in portfolios))
 
 
-def _past_exhausted_layers(portfolios: Portfolios, free: Layers, limited: Limited) -> Engine | None:
+def _past_exhausted_layers(portfolios: Portfolios, free: Layers, limited: Limited) -> ExhaustedTotal | None:
     """A layer that is always exhausted adds its last slope of each loss, and a fixed amount."""
     straight, others, shift = list(free), Limited(), 0.0
     for per_loss, annual in limited:
@@ -189,7 +196,10 @@ def _past_exhausted_layers(portfolios: Portfolios, free: Layers, limited: Limite
             others.append((per_loss, annual))
     if len(others) == len(limited):
         return None
-    total = _under_terms(portfolios, _terms(straight, others))
+    try:
+        total = _under_terms(portfolios, _terms(straight, others))
+    except DomainError:
+        return None
     if -shift > total.mean / 2:  # The tolerance is relative, so taking off more would magnify the error.
         return None
     fewest = [(fewest_losses(count), float(loss.quantile(0.0))) for count, loss in portfolios]
@@ -238,7 +248,7 @@ def _sum_of_towers(parts: Sequence[Engine]) -> Engine:
 
 def _as_towers(engine: Engine) -> list[tuple[float, list[Covered]]]:
     """Returns the total's scenarios as independent towers, or raises DomainError."""
-    if isinstance(engine, OneLayerTotal):
+    if isinstance(engine, (OneLayerTotal, ExhaustedTotal)) and engine.covered:
         return [(1.0, [engine.covered])]
     if isinstance(engine, TowerTotal):
         return [(1.0, list(engine.portfolios))]
