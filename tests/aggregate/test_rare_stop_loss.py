@@ -10,7 +10,7 @@ import udfs
 from xlrisk.aggregate import Ceded, Compound, Mixture, Sum
 from xlrisk.aggregate.engines.tilted_moments import tilted_moments
 from xlrisk.contracts import Payoff, StopLoss
-from xlrisk.distributions import Binomial, Fixed, Gamma, Layer, Lognormal, Lomax, NegBin, Poisson
+from xlrisk.distributions import Binomial, Fixed, Gamma, Layer, Lognormal, Lomax, NegBin, Poisson, Table
 from xlrisk.errors import AccuracyError
 
 COUNTS = np.arange(1, 400)
@@ -108,6 +108,16 @@ def test_a_layer_on_light_losses_that_is_all_but_never_hit(count, pairs, attachm
     assert tilted_moments([(1.0, ((count, loss),))], terms, 2).item() == right
     ceded = Ceded(Compound(count, loss), StopLoss(deductible, 2 * limit))
     assert ceded.variance == (right if ceded.mean else 0)  # A mean that rounds to 0 has no variance.
+
+
+def test_a_few_listed_losses_in_whole_units_that_seldom_pass_the_priority():
+    """Each amount has a Poisson count of its own, and all years with up to five of each are listed."""
+    amounts, counts = np.array([90_001, 250_003, 470_011]), np.indices((6, 6, 6)).reshape(3, -1)
+    chances = stats.poisson.pmf(counts, 5e-5).prod(axis=0)
+    paid = np.maximum(amounts @ counts - 400_000.0, 0)
+    assert_cumulants(
+        Compound(Poisson(1.5e-4), Table(amounts)), 400_000, math.inf, [chances @ paid**k for k in range(1, 5)]
+    )
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from xlrisk.aggregate.engines.fixed_grid.discretise import discretise
 from xlrisk.arrays import Complexes, Floats, floats
 from xlrisk.contracts import Payoff
 from xlrisk.distributions import Binomial, Frequency, Layer, Severity
+from xlrisk.distributions.numerics import merged
 from xlrisk.errors import AccuracyError
 from xlrisk.numerics import RELATIVE, doublings, not_reached, refine
 
@@ -133,16 +134,33 @@ def _count_by_count(parts: list[tuple[Frequency, Floats]], span: float, terms: P
     if len(parts) > 1 or not 0 < count.expected * reaching < _RARE_LOSS:
         raise not_reached("the moment")
     given, sums, factor = np.append(0.0, masses[1:] / reaching), np.zeros((2, order - 1)), 1.0
+    listed = _listed_sums(given)
     for number in range(1, _MOST_RARE_LOSSES):
         if not (factor := factor * count.expected * reaching / number):
             return sums
         count = count.others()
-        chance = factor * np.exp(count.log_pgf(reaching))
+        chance, outcomes = factor * np.exp(count.log_pgf(reaching)), next(listed, None)
         if most := float(terms.apply(number * largest)):
             if (chance * most ** np.arange(2, order + 1) < RELATIVE**2 * sums[0]).all():
                 return sums
-            sums += chance * _tilted_sums([(Binomial(number, 1.0), given)], span, terms, order)
+            if outcomes:
+                paid = terms.apply(outcomes[0] * span)
+                sums[0] += chance * (paid ** np.arange(2, order + 1)[:, None] @ outcomes[1])
+            else:
+                sums += chance * _tilted_sums([(Binomial(number, 1.0), given)], span, terms, order)
     raise not_reached("the moment")
+
+
+def _listed_sums(masses: Floats) -> Iterator[tuple[Floats, Floats]]:
+    """Yields the cells and chances of the sum of one loss, two and so on, while they are fewer than a grid has."""
+    cells = floats(np.flatnonzero(masses))
+    chances = masses[masses != 0]
+    totals, found = cells, chances
+    while True:
+        yield totals, found
+        if totals.size * cells.size > masses.size:
+            return
+        totals, found = merged(np.add.outer(totals, cells).ravel(), np.outer(found, chances).ravel())
 
 
 def _tilted_sums(masses: list[tuple[Frequency, Floats]], span: float, terms: Payoff, order: int) -> Floats:
