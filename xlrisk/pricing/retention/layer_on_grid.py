@@ -11,7 +11,7 @@ from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails, layer_tails
 from xlrisk.aggregate.engines.adaptive.structure import Portfolios
 from xlrisk.arrays import Complexes, Floats, Indices, floats
 from xlrisk.caching import cached_property
-from xlrisk.distributions import NegBin, Poisson
+from xlrisk.distributions import NegBin, Poisson, Severity
 from xlrisk.pricing.retention.layer_years import LOG_FAINT, Attachment, LimitedLayer, Years, multiply_down
 
 if TYPE_CHECKING:
@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 
 _CUBIC = np.linalg.inv(np.vander(np.arange(-1.0, 3.0), increasing=True))
 """It takes the powers of a place in a cell to Lagrange's weights."""
+_HALVING = np.array([-1, 1, 8, 8, 1, -1]) / 16
+"""It shares every other point among the four around it, in terms of tails."""
+_READ_CELLS = 2**9
+_MOST_DENSE = 2**15  # A matrix of so many numbers is quicker to fill than a sparse one is to set up.
 _AROUND = np.arange(-1, 3, dtype=np.int32)
 _AT_ONCE, _SPREAD_AT_ONCE = 2**14, 2**16  # Arrays for so many cells stay in the processor's cache.
 
@@ -31,12 +35,12 @@ class LayersOnGrid:
 
     def __init__(self, attachment: Attachment, attritional: Portfolios, grid: Grid) -> None:
         self._attachment, self._grid = attachment, grid
-        count, chance, capped = attachment.count, attachment.chance, attachment.capped
+        count, chance = attachment.count, attachment.chance
         log_rest = np.zeros(grid.log_z.size, complex)
         for other, size in attritional:
             log_rest += other.log_pgf(_gap(severity_tails(size, grid), grid))
-        capped_gap = _gap(severity_tails(capped, grid), grid) if capped else np.zeros_like(log_rest)
-        step = 1 - _gap(atom_tails(floats([attachment.amount]), np.ones(1), grid), grid)
+        capped_gap = _gap(_tails(attachment.size, grid, attachment.amount, 0.0), grid)
+        step = _shift(attachment.amount, grid, log_rest.size)
         below_gap = capped_gap - chance * (1 - step)
         # Whatever becomes of the losses that reach the attachment, those below it damp the transform so much.
         is_mixed_poisson = isinstance(count, (Poisson, NegBin))
@@ -62,9 +66,7 @@ class LayersOnGrid:
         """
         kept, transform = years.totals - layer.relief(years.totals), np.zeros_like(self._step)
         if from_gross and (rise := layer.most - layer.full):
-            transform = self._gross * (
-                1 - _gap(atom_tails(floats([rise]), np.ones(1), grid), grid)[self._band]
-            )
+            transform = self._gross * _shift(rise, grid, self.frequencies)
         elif from_gross:
             transform = self._gross
         numbers = self._attachment.numbers[0][years.place]
@@ -100,7 +102,7 @@ class LayersOnGrid:
                 merged[count, shift : shift + row.size] += row[: columns - shift]
             total = (self._transform(merged, grid) * passing[through[0] : through[-1] + 1]).sum(axis=0)
             total *= self._smaller
-            left = np.flatnonzero(place < len(attachment.quiet_below))
+            left = (place < len(attachment.quiet_below)).nonzero()
             rows, place, through = rows[left], place[left], through[left]
         at_once = max(_AT_ONCE // grid.cells, 1)
         for first in range(0, place.size, at_once):
@@ -167,7 +169,27 @@ class LayersOnGrid:
         return self._below_gap / share if share else 0 * self._below_gap
 
     def _excess_gap(self, top: float, grid: Grid) -> Complexes:
-        return _gap(layer_tails(self._attachment.size, grid, attachment=top), grid)[self._band]
+        return _gap(_tails(self._attachment.size, grid, math.inf, top), grid)[self._band]
+
+
+def _tails(size: Severity, grid: Grid, limit: float, attachment: float) -> Floats:
+    """Returns those of a layer of a loss. The first three grids share one reading of it."""
+    if grid.cells >= _READ_CELLS:
+        return (_recent_tails if grid.cells == _READ_CELLS else layer_tails)(size, grid, limit, attachment)
+    finer = _tails(size, grid._replace(span=grid.span / 2, cells=2 * grid.cells), limit, attachment)
+    halved, tails = np.convolve(finer, _HALVING)[3:-2:2], np.zeros(grid.cells + 2 * grid.margin)
+    tails[grid.margin // 2 : -grid.margin // 2] = halved
+    return tails
+
+
+_recent_tails = lru_cache(maxsize=8)(layer_tails)
+
+
+def _shift(amount: float, grid: Grid, frequencies: int) -> Complexes:
+    """Transforms a fixed amount."""
+    if (place := amount / grid.span) <= grid.cells and not place % 1:
+        return np.exp(place * grid.log_z[:frequencies])
+    return 1 - _gap(atom_tails(floats([amount]), np.ones(1), grid), grid)[:frequencies]
 
 
 def _gap(tails: Floats, grid: Grid) -> Complexes:
@@ -185,7 +207,7 @@ def _polynomial(coefficients: Floats, at: Complexes) -> Complexes:
     return sum(coefficient * at**power for power, coefficient in enumerate(coefficients.tolist()))
 
 
-def _spreading(places: Floats, points: int) -> "csc_array":
+def _spreading(places: Floats, points: int) -> "Floats | csc_array":
     """It takes masses to the first row of places, less the same at any second one.
 
     Each is shared among four points, to keep three moments. Those past the end are left out.
@@ -198,5 +220,9 @@ def _spreading(places: Floats, points: int) -> "csc_array":
     weights = (np.array([np.ones(t.size), t, t * t, t * t * t]).T @ _CUBIC).reshape(*places.shape, 4)
     weights[:, 1:] *= -1
     weights[places >= points - 2] = 0.0
+    rows = cell[..., None] + _AROUND
+    if points * len(places) <= _MOST_DENSE:
+        rows += np.arange(0, points * len(places), points, dtype=np.int32)[:, None, None]
+        return np.bincount(rows.ravel(), weights.ravel(), points * len(places)).reshape(-1, points).T
     starts = np.arange(0, weights.size + 1, weights[0].size, dtype=np.int32)
-    return csc_array((weights.ravel(), (cell[..., None] + _AROUND).ravel(), starts), (points, len(places)))
+    return csc_array((weights.ravel(), rows.ravel(), starts), (points, len(places)))

@@ -211,7 +211,7 @@ class NetOfLayer:
         for index, part in enumerate(smooth or self._shared.on_grid(grid)):
             if self._limited:
                 layer = self._limited[index]
-                beyond = 0.0 if from_gross else grid.span * (grid.cells + grid.margin)
+                beyond = 0.0 if from_gross else width
                 years = layer.years(self.terms.capacity + beyond, level, self.effort.points, grid)
                 if not years:
                     return None

@@ -129,6 +129,20 @@ class Years(NamedTuple):
         return masses
 
 
+class _Kinds(NamedTuple):
+    """It is what `Years` have in common on every lattice. The coarsest has so many `points` to a limit."""
+
+    reach: float
+    points: int
+    place: Indices
+    through: Indices
+    chances: Floats
+    row: Indices
+    fewest: int
+    """So many losses end in the layer in the first of the `rows`."""
+    rows: int
+
+
 class LimitedLayer:
     """It is a layer with an aggregate limit, over one portfolio."""
 
@@ -148,6 +162,8 @@ class LimitedLayer:
         reliefs = self.relief(floats([*corners, terms.capacity]))
         self.full, self.most = float(reliefs[-1]), float(reliefs.max())
         """These are the relief in a year that uses the layer up, and the most in any year."""
+        self._known_kinds: dict[tuple[float, float], _Kinds | None] = {}
+        self._read = 0, NOTHING
 
     @cached_property
     def is_irregular(self) -> bool:
@@ -173,9 +189,33 @@ class LimitedLayer:
         rare = self.attachment.rare
         if window:  # A year that is left out costs the window's width at most, or the most relief.
             rare = max(rare, self.attachment.rare_in_all / (1 + self.most / (window.span * window.cells)))
-        (numbers, chances), chance = self.attachment.numbers, self.attachment.chance
         if reach < self._bulk[0]:
             return _no_years(reach)
+        if (reach, rare) not in self._known_kinds:
+            self._known_kinds[reach, rare] = self._kinds(reach, rare)
+        if not (kinds := self._known_kinds[reach, rare]):
+            return None
+        reach, points, place, through, chances, row, fewest, rows = kinds
+        if not place.size:
+            return _no_years(reach)
+        points <<= level
+        span = self.terms.limit / points
+        length = math.ceil(reach / span - 1e-9) + 1
+        if rows * length > most_points:
+            return None
+        grid = Grid(span, 0, scipy.fft.next_fast_len(length, real=True))
+        grid = grid._replace(tilt=window.tilt, padding=window.padding) if window else grid
+        powers = np.ones((rows, grid.size // 2 + 1), complex)
+        if fewest or rows > 1:
+            one = grid.transform(self._masses(points, min(points, length), level)[:length])
+            powers[0], powers[1:] = one**fewest, one
+        sums = grid.invert(multiply_down(powers))[:, :length]
+        kept = (chances * sums.cumsum(axis=1)[row, length - 1 - through * points] > rare).nonzero()
+        totals = span * np.arange(length)
+        return Years(place[kept], through[kept], chances[kept], row[kept], sums, points, totals)
+
+    def _kinds(self, reach: float, rare: float) -> _Kinds | None:
+        (numbers, chances), chance = self.attachment.numbers, self.attachment.chance
         most = min(self._bulk[1], numbers[-1] * self._largest)
         coarsest = min(min(reach, most) / _FEWEST_POINTS, self._mean / chance / _POINTS_A_LOSS)
         reach = min(reach, most + _SPILL * coarsest)
@@ -187,20 +227,9 @@ class LimitedLayer:
         ways = gammaln(numbers + 1) - gammaln(ending + 1) - gammaln(through + 1)[:, None]
         weights = chances * np.exp(ways + xlogy(through, share)[:, None] + xlogy(ending, 1 - share))
         through, place = np.nonzero((weights > rare) & (numbers >= through[:, None]))
-        points = math.ceil(self.terms.limit / coarsest) << level
-        span = self.terms.limit / points
-        length = math.ceil(reach / span - 1e-9) + 1
-        if not place.size:
-            return _no_years(reach)
-        chances, ending = weights[through, place], ending[through, place]
-        if (np.ptp(ending) + 1) * length > most_points:
-            return None
-        grid = Grid(span, 0, scipy.fft.next_fast_len(length, real=True))
-        grid = grid._replace(tilt=window.tilt, padding=window.padding) if window else grid
-        sums, row = self._sums(ending, grid, points, length), ending - ending.min()
-        kept = chances * sums.cumsum(axis=1)[row, length - 1 - through * points] > rare
-        totals = span * np.arange(length)
-        return Years(place[kept], through[kept], chances[kept], row[kept], sums, points, totals)
+        ending, points = ending[through, place], math.ceil(self.terms.limit / coarsest)
+        fewest, rows = (int(ending.min()), int(np.ptp(ending)) + 1) if place.size else (0, 0)
+        return _Kinds(reach, points, place, through, weights[through, place], ending - fewest, fewest, rows)
 
     def mean_relief(self, years: Years) -> float:
         """Returns the part of it that is from years that are not quiet."""
@@ -223,26 +252,16 @@ class LimitedLayer:
             [weights @ (relief - last), weights @ (relief**2 - last**2), gross @ (relief - last)]
         )
 
-    def _sums(self, ending: Indices, grid: Grid, points: int, length: int) -> Floats:
-        """Returns the masses of the sum of losses that end in the layer, from the fewest of these to the most."""
-        fewest = int(ending.min())
-        powers = np.ones((ending.max() - fewest + 1, grid.size // 2 + 1), complex)
-        if ending.max():
-            one = grid.transform(self._masses(grid.span, min(points, length))[:length])
-            powers[0], powers[1:] = one**fewest, one
-        return grid.invert(multiply_down(powers))[:, :length]
-
-    def _masses(self, span: float, cells: int) -> Floats:
+    def _masses(self, points: int, cells: int, level: int) -> Floats:
         """Returns those of a loss that ends in the layer. They keep its mean, and three moments of each atom.
 
         Shared between two points, an atom would add a variance that does not fall regularly with the span.
         """
-        size, chance = self.attachment.size, self.attachment.chance
-        edges = self.terms.attachment + span * np.arange(cells + 1.0)
-        means = size.tail_integrals(edges) / (edges[1:] - edges[:-1])
+        span, chance = self.terms.limit / points, self.attachment.chance
+        means = self._cell_tails(points, cells, level)
         tails = np.concatenate([[chance], means, [self.passing, self.passing]])
         amounts, probabilities = self._atoms
-        if (inside := (amounts >= span) & (amounts < span * cells)).any():
+        if amounts.size and (inside := (amounts >= span) & (amounts < span * cells)).any():
             cell, t = np.divmod(amounts[inside] / span, 1)
             cell, spread = (
                 np.minimum(cell.astype(np.intp), cells - 1),
@@ -253,6 +272,16 @@ class LimitedLayer:
             )
             tails[1:-1] += np.diff(bends)
         return (tails[:-1] - tails[1:]) / (chance - self.passing)
+
+    def _cell_tails(self, points: int, cells: int, level: int) -> Floats:
+        """Returns the mean tail in the first cells of the layer. The first three lattices share one reading."""
+        if level < 2:
+            finer = self._cell_tails(2 * points, 2 * cells, level + 1)
+            return (finer[::2] + finer[1::2]) / 2
+        if self._read[0] != points or self._read[1].size < cells:
+            edges = self.terms.attachment + self.terms.limit / points * np.arange(cells + 1.0)
+            self._read = points, self.attachment.size.tail_integrals(edges) / (edges[1:] - edges[:-1])
+        return self._read[1][:cells]
 
 
 def _no_years(reach: float) -> Years:
