@@ -30,6 +30,7 @@ from xlrisk.numerics import ABSOLUTE, STEPPED_AIM, not_reached
 
 # Beside a continuous part, every atom of the total costs an evaluation of the severity for each amount.
 _MOST_MIXED_LATTICE_CELLS = 2**13
+_SLOW_MIXED_LATTICE_CELLS = 2**9
 _QUICK_LATTICE_CELLS = 2**13  # Up to this size a transform is quicker than listing outcomes.
 _LARGE_LATTICE_CELLS = 2**16  # A window on such a lattice holds over a megabyte.
 _SHORT_RIPPLE = 1e-3  # A period up to this share of a window is often too short to move a result.
@@ -145,21 +146,30 @@ class PortfolioTotal(AdaptiveEngine):
     def content(self, width: float) -> Content:
         floor = self.floor[0]
         tilt = structure.tilt_for(self.portfolios, self.log_chance_of_zero, floor, width)
-        if len(self.portfolios) > 1 or not self.has_large_content(width):
-            return self._content(width, tilt, *self._exact_part(width, tilt))
-        # The lattice is summed only if it is read, which it seldom is for a premium.
-        split, grid = self._all_kept[0], self._lattice_grid(width, tilt)
-        totals = cache(partial(_on_lattice, split, grid))
-        return replace(
-            self._content(width, tilt, split, [], grid),
-            exact=lambda amount, order: split.exact_integral(totals(), amount, order, floor),
-            for_premiums=self._content(width, tilt, *self._few_kept, None),
-        )
+        is_one = len(self.portfolios) == 1
+        if is_one and self.has_large_content(width):
+            # The lattice is summed only if it is read, which it seldom is for a premium.
+            split, grid = self._all_kept[0], self._lattice_grid(width, tilt)
+            totals = cache(partial(_on_lattice, split, grid))
+            content = replace(
+                self._content(width, tilt, split, [], grid),
+                exact=lambda amount, order: split.exact_integral(totals(), amount, order, floor),
+            )
+        else:
+            content = self._content(width, tilt, *self._exact_part(width, tilt))
+        slow_from = _SLOW_MIXED_LATTICE_CELLS if content.remainder else _LARGE_LATTICE_CELLS
+        is_slow = is_one and content.lattice_grid and width > slow_from * self.atom_span
+        if is_slow and self._few_kept[0].has_diffuse_atoms:
+            return replace(content, for_premiums=self._content(width, tilt, *self._few_kept, None))
+        return content
 
     def _content(
         self, width: float, tilt: float, split: Split, totals: list[Steps], lattice_grid: Grid | None
     ) -> Content:
         floor, shape = self.floor[0], self._structure
+        exact = partial(split.exact_integral, totals, floor=floor) if totals else None
+        if not split.has_remainder:
+            return Content(exact, None, 0.0, tilt, lattice=self.lattice, lattice_grid=lattice_grid)
         # Steps so fine are within the resolution, and move a premium only by the square of their size.
         finest_step = STEPPED_AIM * width if split.has_diffuse_atoms else 0.0
         coarsest_span = shape.coarsest_span(floor + width / 8, finest_step)
@@ -171,8 +181,8 @@ class PortfolioTotal(AdaptiveEngine):
         has_ripples = shape.coarsest_span(floor + width / 8) < math.inf
         piece = shape.piece if split.terms and shape.piece <= floor + width else 0.0
         return Content(
-            exact=partial(split.exact_integral, totals, floor=floor) if totals else None,
-            remainder=split.remainder if split.has_remainder else None,
+            exact=exact,
+            remainder=split.remainder,
             remainder_mass=split.remainder_mass,
             tilt=tilt,
             piece=piece,

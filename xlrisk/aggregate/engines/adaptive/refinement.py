@@ -31,7 +31,7 @@ from xlrisk.numerics import (
 Readings = list[tuple[Stage, float]]
 """These are the stages that a probability was read from, each with its error."""
 
-_KEPT_WINDOWS = 24  # Each is at least twice as wide as the last, so they cover a distortion's whole tail.
+_KEPT_WINDOWS = 40  # Each is at least twice as wide as the last, so they cover a distortion's whole tail.
 _AT_ONCE = 2**14  # Each amount takes a kilobyte or two while the curves are read.
 _QUANTILES_AT_ONCE = 2**11  # A search reads the curves at some thirty amounts for each.
 _WIDEST = 1e140  # Its square must not overflow.

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from xlrisk.aggregate.engines.adaptive.grid import PADDING, STEEP_TILT, TILT
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, common_span
 from xlrisk.arrays import Floats
+from xlrisk.caching import cached_property
 from xlrisk.distributions.covers import Layer
 from xlrisk.distributions.frequency import Frequency
 from xlrisk.distributions.severity import Severity
@@ -29,32 +30,17 @@ _CAPS = 2.0 ** np.arange(-2, 40, 0.5)  # Chernoff's bound is flat near its best,
 
 class Structure:
     def __init__(self, portfolios: Portfolios) -> None:
+        self._portfolios = portfolios
+        self._count = sum(frequency.expected for frequency, _ in portfolios)
+        # Spreading a loss damps a ripple by about (2π span / period)⁴ / 40. Were all the losses together to
+        # smooth it away, every grid would agree on the wrong answer. Two grids must see it, to measure the error.
+        self._cells_a_period = 2 * max(8.0, 2 * math.pi * (self._count / 10) ** 0.25)
         amounts, rates, kinks = [], [], []
-        self.ripples: list[tuple[float, float]] = []
-        """Each is the period of a ripple that the total may have, and the amount that it reaches out to."""
-        count = sum(frequency.expected for frequency, _ in portfolios)
-        self._cells_a_period = cells_a_period(count)
         for frequency, severity in portfolios:
-            at, probabilities = severity.atoms
-            at, probabilities = at[at > 0], probabilities[at > 0]
+            at, probabilities = _positive_atoms(severity)
             amounts.append(at)
             rates.append(frequency.expected * probabilities)
             kinks.append(severity.kinks)
-            heavy = at[probabilities >= _HEAVY_SHARE * (probabilities.sum() + severity.continuous_mass)]
-            periods = [*heavy.tolist(), *severity.narrow_peaks.tolist()]
-            if count > _MANY_LOSSES:
-                # Rare losses too come in numbers, and the largest may stand clear of all the others.
-                periods += at[np.argsort(probabilities * at * at)[-_LARGEST_ATOMS:]].tolist()
-            most = 0
-            if periods or at.size > 2:
-                reaching = min(float(probabilities.sum()) + severity.continuous_mass, 1.0)
-                most = (frequency.thinned(reaching) if reaching < 0.5 else frequency).negligible_above
-            self.ripples += [(period, period * most) for period in periods]
-            if at.size > 2 and (gap := _near_lattice(at, rates[-1])):
-                self.ripples.append((gap, float(at[-1]) * most))
-        if count > _MANY_LOSSES and self.ripples and 2 * _above_zero(portfolios) > -_LOG_SMOOTH:
-            undamped = _undamped(portfolios, np.array(sorted({period for period, _ in self.ripples})))
-            self.ripples = [(period, reach) for period, reach in self.ripples if period in undamped]
         atoms = np.concatenate(amounts)
         self.discrete = not any(severity.continuous_mass for _, severity in portfolios)
         self.atom_span = common_span(atoms) if atoms.size else 0.0
@@ -63,6 +49,16 @@ class Structure:
         self.aligned = bool((abs(marks - np.rint(marks)) <= SAME_AMOUNT * marks).all())
         """It says whether every atom and kink is a multiple of the piece."""
         self.unit = self.piece or typical_loss(portfolios[0][1])
+
+    @cached_property
+    def ripples(self) -> list[tuple[float, float]]:
+        """Each is the period of a ripple that the total may have, and the amount that it reaches out to."""
+        portfolios, is_many = self._portfolios, self._count > _MANY_LOSSES
+        ripples = [ripple for portfolio in portfolios for ripple in _ripples(*portfolio, is_many)]
+        if is_many and ripples and 2 * _above_zero(portfolios) > -_LOG_SMOOTH:
+            undamped = _undamped(portfolios, np.array(sorted({period for period, _ in ripples})))
+            return [(period, reach) for period, reach in ripples if period in undamped]
+        return ripples
 
     def coarsest_span(self, start: float, ignored: float = 0.0) -> float:
         """Returns the widest span that shows the ripples beyond this amount, but for periods up to `ignored`."""
@@ -95,6 +91,27 @@ def cells_a_period(count: float) -> float:
     it, to measure the error.
     """
     return 2 * max(8.0, 2 * math.pi * (count / 10) ** 0.25)
+
+
+def _positive_atoms(severity: Severity) -> tuple[Floats, Floats]:
+    amounts, probabilities = severity.atoms
+    return amounts[amounts > 0], probabilities[amounts > 0]
+
+
+def _ripples(frequency: Frequency, severity: Severity, is_many: bool) -> list[tuple[float, float]]:
+    at, probabilities = _positive_atoms(severity)
+    reaching = float(probabilities.sum()) + severity.continuous_mass
+    periods = [*at[probabilities >= _HEAVY_SHARE * reaching].tolist(), *severity.narrow_peaks.tolist()]
+    if is_many:
+        # Rare losses too come in numbers, and the largest may stand clear of all the others.
+        periods += at[np.argsort(probabilities * at * at)[-_LARGEST_ATOMS:]].tolist()
+    if not (periods or at.size > 2):
+        return []
+    most = (frequency.thinned(reaching) if reaching < 0.5 else frequency).negligible_above
+    ripples = [(period, period * most) for period in periods]
+    if at.size > 2 and (gap := _near_lattice(at, frequency.expected * probabilities)):
+        ripples.append((gap, float(at[-1]) * most))
+    return ripples
 
 
 def _above_zero(portfolios: Portfolios) -> float:
