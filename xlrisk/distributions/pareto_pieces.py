@@ -90,7 +90,9 @@ class ParetoPieces(Continuous):
         return integrals
 
     def conditioned(self, lower: float, upper: float) -> Severity:
-        return (self.tail if lower >= self.tail.bottom else super()).conditioned(lower, upper)
+        if lower >= self.tail.bottom:
+            return self.tail.conditioned(lower, upper)
+        return super().conditioned(lower, upper)
 
     def _piece(self, amount: Floats) -> Indices:
         return self._edges[1:-1].searchsorted(amount, "right")

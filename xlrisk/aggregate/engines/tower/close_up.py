@@ -65,7 +65,7 @@ class CloseUp(Window):
         self._fallback = fallback
         self._kept: dict[Grid, Floats] = {}  # It only grows, and by the same values, so threads can share it.
 
-    def stages(self) -> Iterator[Stage]:
+    def stages(self, most_cells: float = math.inf) -> Iterator[Stage]:
         content, tails = self.content, dict(self._kept)
         # A first try rests on the roughness to show its atoms, so it stops short of the finest grid.
         end = min(_LEVELS + _STAGES_TRIED, len(self._grids)) if self._fallback else len(self._grids) + 1
