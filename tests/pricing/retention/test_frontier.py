@@ -242,6 +242,22 @@ def test_a_layer_far_wider_than_its_losses(limit, rate):
     assert row["net risk"] == pytest.approx(risk(net, chances, "TVaR", 0.995), rel=1e-6)
 
 
+@pytest.mark.parametrize(("limit", "rate"), [(1e7, 0), (1e9, 1), (1e15, 0)])
+def test_the_sd_net_of_a_very_wide_layer(limit, rate):
+    """Each loss keeps 175, a share of the layer for its reinstatement, and all above it. The losses are Pareto."""
+    (row,) = frontier(20, "Pareto(2.5; 20)", limit, 175, 1, rate, 0, 0.02, "sd")
+    share, top = rate * row["initial premium"] / limit, 175 + limit
+
+    def part(start, end, kept, slope):
+        first, second = (20**2.5 * (start**-power - end**-power) / power for power in (1.5, 0.5))
+        return 2 * slope * ((kept - slope * start) * first + slope * second)
+
+    square = (
+        400 + part(20, 175, 20, 1) + part(175, top, 175, share) + part(top, np.inf, 175 + share * limit, 1)
+    )
+    assert row["net risk"] == pytest.approx(np.sqrt(20 * square), rel=1e-6)
+
+
 def test_a_very_wide_layer_leaves_a_long_tail_up_to_the_attachment():
     (row,) = frontier(20, LOSS, 1e9, 175, 1, 0, 0, 0.02)
     assert row["net risk"] == pytest.approx(udfs.AGG_TVAR(0.995, 20, f"Layer({LOSS}; 175)"), rel=1e-6)

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from itertools import takewhile
 from typing import NamedTuple
 
+import numpy as np
+
 from xlrisk import checks
 from xlrisk.aggregate import Aggregate, Net
 from xlrisk.aggregate.engines import choice
@@ -20,12 +22,13 @@ from xlrisk.pricing.pacing import paced
 from xlrisk.pricing.retention.layer_grid import LAST_RESORT, MOMENT_NEEDED, SharedGrids
 from xlrisk.pricing.retention.layer_price import recovery_and_reinstatement
 from xlrisk.pricing.retention.whole_book import WholeBook
+from xlrisk.pricing.retention.wide_layer import excess_over
 from xlrisk.pricing.treaty.layer import annual_total, expected_recovery_and_reinstatement
 
 MEASURES = tuple(MOMENT_NEEDED)
 _HIGHEST_LOADING = 100
 _AS_SAFE = 1e-5
-_UNSEEN = RELATIVE / 20
+_UNSEEN = RELATIVE / 4
 _FREE = 1e-12
 """Reinstatement premiums that average less of the initial one are lost in rounding."""
 
@@ -99,7 +102,10 @@ def choices(
         priced = _priced(book, layer, market)
         if layer.limit < math.inf and book.losses.tail_index <= MOMENT_NEEDED[risk.measure]:
             raise risk.infinite()
-        if math.isnan(net_risk := shared.risk(layer, _reinstatement_premiums(priced))):
+        premiums = _reinstatement_premiums(priced)
+        # The sd of a plain share needs no grid at all.
+        net_risk = _risk_of_wide_layer(book, layer, premiums, risk) if risk.measure == "sd" else math.nan
+        if math.isnan(net_risk) and math.isnan(net_risk := shared.risk(layer, premiums)):
             net_risk = _risk_alone(book, priced, risk, shared)
         # Reinstatement premiums count as risk so far as they exceed their mean, which is in the cost.
         expected = 0.0 if risk.measure == "sd" else priced.cost - priced.initial_premium
@@ -133,26 +139,28 @@ def _risk_alone(book: WholeBook, priced: Choice, risk: RiskMeasure, shared: Shar
 def _risk_of_wide_layer(
     book: WholeBook, layer: ExcessOfLoss, premiums: Payoff | None, risk: RiskMeasure
 ) -> float:
-    """No grid spans a layer far wider than its losses, but then it is a plain share of each loss. Else it is NaN.
-
-    Only years in which the layer's total T passes its first corner c differ, and E(T − c)⁺ ≤ 27 E T⁴ / 256 c³.
-    """
+    """Returns that of a plain share of each loss, where the layer is so wide that it is the same. Else it is NaN."""
     _, corner, rate = premiums.stretches[0] if premiums else (0.0, math.inf, 0.0)
     corner = min(corner, layer.capacity)
-    if risk.measure == "sd" or math.isinf(corner) or rate >= 1:
+    if math.isinf(corner) or rate >= 1 or not book.losses.scenarios:
         return math.nan
-    total = annual_total(book.losses, layer)
-    if not total.mean + total.sd < corner / 100:
-        return math.nan
-    mean, second, third, fourth = (total.cumulant(order) for order in range(1, 5))
-    moment = fourth + 4 * third * mean + 3 * second**2 + 6 * second * mean**2 + mean**4
-    steepest = 1 + (premiums.steepest if premiums else 0.0)
-    error = steepest * 27 / 256 * moment / corner / corner / corner / (1 - risk.probability)
-    if not error <= _UNSEEN * corner:
-        return math.nan
+    bounds = np.zeros(3)
+    for weight, portfolios in book.losses.scenarios:
+        portfolio = choice.as_one_portfolio(portfolios)
+        if not (excess := portfolio and excess_over(corner, layer, portfolio)):
+            return math.nan
+        bounds += weight * np.array(excess)
+    chance, mean, with_gross = bounds.tolist()
     plain = ExcessOfLoss(layer.limit, layer.attachment, share=1 - rate)
     found = risk.of(book.plus_attritional(Net(book.losses, plain)))
-    return found if error <= _UNSEEN * found else math.nan
+    steepest = 1 + (premiums.steepest if premiums else 0.0)
+    if risk.measure == "sd":  # The variance moves by twice a covariance, and the variance of the difference.
+        error, scale = steepest * ((2 + steepest) * with_gross + 2 * book.losses.mean * mean), 2 * found**2
+    elif risk.measure == "TVaR":
+        error, scale = steepest * mean / (1 - risk.probability), found
+    else:
+        error, scale = chance, min(risk.probability, 1 - risk.probability)
+    return found if error <= _UNSEEN * scale else math.nan
 
 
 def _priced(book: WholeBook, layer: ExcessOfLoss, market: Market) -> Choice:
