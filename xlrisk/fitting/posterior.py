@@ -93,6 +93,7 @@ class SeverityPosterior:
         self._owners = owners[kept]
         self._grid = Grid(shapes[kept], levels[kept], log_masses[kept])
         self.masses = np.exp(self._grid.log_masses)
+        self._found: dict[float, tuple[list[Severity], list[float]]] = {}
 
     @property
     def family_weights(self) -> dict[str, float]:
@@ -125,6 +126,11 @@ class SeverityPosterior:
 
     def scenarios(self, largest_loss: float) -> tuple[list[Severity], list[float]]:
         """Returns a few severities, to be capped at the largest loss, and weights that stand for the whole grid."""
+        found = self._found.get(largest_loss) or self._searched(largest_loss)
+        self._found = {largest_loss: found}
+        return found
+
+    def _searched(self, largest_loss: float) -> tuple[list[Severity], list[float]]:
         family, *others = self._families
         if not others and isinstance(family, ProportionalHazard) and not family.shape_range:
             count, rate = family.gamma(np.zeros((1, 1)))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -14,7 +15,7 @@ from xlrisk.errors import DomainError, KindError, within
 from xlrisk.fitting import observations
 from xlrisk.fitting.counts import CountHistory, CountPosterior
 from xlrisk.fitting.posterior import USUAL_TAILS, SeverityPosterior, market_prior
-from xlrisk.fitting.tail_families import TAIL_FAMILIES
+from xlrisk.fitting.tail_families import TAIL_FAMILIES, AlphaPrior
 from xlrisk.pricing.pacing import paced
 from xlrisk.pricing.treaty.fitted_model import FittedModel
 from xlrisk.sheet.core.cells import OMITTED
@@ -35,6 +36,19 @@ from xlrisk.sheet.reading import lines, patterns, range_readers, readers
 from xlrisk.sheet.reading.named_rows import HEADERS
 from xlrisk.sheet.reading.periods import YearStart
 from xlrisk.sheet.text.writing import call_text
+
+_MOST_LOSSES_KEPT = 20_000  # A kept fit then holds a megabyte or two.
+
+
+def _posterior(
+    listed: bytes, threshold: float, families: tuple[str, ...], prior: AlphaPrior
+) -> SeverityPosterior:
+    amounts, caps = np.frombuffer(listed).reshape(2, -1)
+    return SeverityPosterior(observations.individual(amounts, threshold, caps), families, prior)
+
+
+# A workbook asks for a model and for its range, and both search for the same scenarios.
+_recent_posterior = lru_cache(maxsize=8)(_posterior)
 
 
 class _Basis:
@@ -72,9 +86,9 @@ class _Basis:
         caps = losses.for_each(self.limit, math.inf)
         # The model itself caps a loss there, so one that stands at it may have been larger.
         caps = np.where(amounts == self.largest_loss, np.minimum(caps, amounts), caps)
-        sizes = SeverityPosterior(
-            observations.individual(amounts[used], threshold, caps[used]), self.families, self.prior
-        )
+        posterior = _recent_posterior if used.sum() <= _MOST_LOSSES_KEPT else _posterior
+        listed = np.array([amounts[used], caps[used]], float).tobytes()
+        sizes = posterior(listed, threshold, tuple(self.families), self.prior)
         counts = experience.above(threshold)[0]
         history = CountHistory(counts, experience.exposure, experience.target, reported=experience.developed)
         return int(used.sum()), FittedModel(CountPosterior(history), sizes, self.largest_loss)
