@@ -12,6 +12,7 @@ from tests.aggregate.engines.tower.on_a_lattice import OnALattice, negative_bino
 from tests.by_hand import Slip, cells
 from tests.shared import data_column
 from tests.tables import labelled
+from xlrisk.sheet.text import parse
 
 TOWER = [Slip(100, 100, 1, 50, 300), Slip(300, 200, 1, 0, 600), Slip(500, 500, 1, 0, 1000)]
 LOGNORMAL = "Lognormal(mean=30; cv=3)"
@@ -95,3 +96,14 @@ def test_the_adjustment_coefficient_of_a_few_amounts_net_of_two_layers():
     )
     rate = udfs.RUIN_COEFFICIENT(7.5, net)
     assert math.log(chances @ np.exp(rate * kept)) / rate == pytest.approx(7.5, rel=1e-8)
+
+
+def test_a_tvar_among_the_years_of_one_giant_loss():
+    """No year exhausts the layers but for a chance of 1e-12, so the net is a plain portfolio of what they leave."""
+    losses = np.append(np.random.default_rng(3).lognormal(8, 1, 120).round(2), 2e6)
+    slips = [Slip(4000, 4000, reinstatements=9), Slip(8000, 8000, reinstatements=9)]
+    left = losses - np.clip(losses - 4000, 0, 12_000)
+    expected = udfs.AGG_TVAR(0.995, 0.9, left[:, None].tolist())
+    net = udfs.AGG_NET(0.9, losses[:, None].tolist(), cells(slips))
+    assert udfs.AGG_TVAR(0.995, net) == pytest.approx(expected, rel=1e-6)
+    assert parse(net).engine._towers[0].kept == [0, 2, 0, 0]  # One more is over 20 times the median.

@@ -28,17 +28,18 @@ _MOST_PAIRS = 2**24  # Each pair evaluates the severity once, and so many take a
 
 
 class Part:
-    """It holds one portfolio's losses, of which 0 and the `keep` likeliest positive atoms are kept."""
+    """It holds one portfolio's losses. 0 is kept, with the `keep` likeliest positive atoms and so many `largest`."""
 
-    def __init__(self, frequency: Frequency, severity: Severity, keep: int | None) -> None:
+    def __init__(self, frequency: Frequency, severity: Severity, keep: int | None, largest: int = 0) -> None:
         self.frequency, self.severity = frequency, severity
         amounts, probabilities = severity.atoms
         kept = positive = amounts > 0
         self.diffuse_atoms: Steps | None = None
         self.diffuse_mass = severity.continuous_mass
-        if keep is not None and keep < positive.sum():
+        if keep is not None and keep + largest < positive.sum():
             kept = np.zeros(amounts.size, bool)
             kept[np.argsort(-probabilities * positive, kind="stable")[:keep]] = True
+            kept[amounts.size - largest :] = True
             self.diffuse_atoms = Steps.of(amounts[positive & ~kept], probabilities[positive & ~kept])
             self.diffuse_mass += float(self.diffuse_atoms.tails[0])
         self.amounts, self.probabilities = amounts[kept], probabilities[kept]

@@ -169,12 +169,19 @@ class ExactYears:
             raise TooManyOutcomesError
         right = np.repeat(rights, taken)
         left = order[np.arange(right.size) + np.repeat(ends - taken.cumsum(), taken)]
+        tags, amounts = first.tag[left] + second.tag[right], first.amount[left] + second.amount[right]
+        # Later steps only add to these years. Counting is far quicker than merging.
+        if tags.size > 2 * _MOST_SPREAD and _distinct_amounts(amounts[tags > 0]) > 2 * _MOST_SPREAD:
+            raise TooManyOutcomesError
         keys, amounts, weights = merged(
-            counts[right] << 32 | first.tag[left] + second.tag[right],
-            first.amount[left] + second.amount[right],
-            first.weight[left] * second.weight[right],
+            counts[right] << 32 | tags, amounts, first.weight[left] * second.weight[right]
         )
         return Years(keys >> 32, keys & (1 << 32) - 1, amounts, weights)
+
+
+def _distinct_amounts(amounts: Floats) -> int:
+    ascending = np.sort(amounts)
+    return int(np.count_nonzero(ascending[1:] > ascending[:-1] * (1 + SAME_AMOUNT)))
 
 
 def _by_amount(outcomes: Outcomes, joint: Floats) -> tuple[Outcomes, Floats]:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,10 +39,14 @@ _MOST_VALUES = 2**24  # The transforms that are held at once then take some 270 
 _FEWEST_CELLS, _CELLS_IF_MANY_BELOW, _CELLS_IF_STEPPED = 2**12, 2**13, 2**15
 """In trials, no question needed finer grids than these. A total that can't afford them is simulated."""
 _STEPPED_AIM = RESOLUTION / 3  # The finest of those grids then resolves any amount in its window.
+_UNSEEN_IN_A_CLOSE_UP = (
+    RESOLUTION / 2
+)  # So short a ripple spans two cells of the grid that resolves its steps.
 _LARGEST_KEPT = 2**16  # A window then keeps a megabyte of tails, which took seconds to find.
 _QUICK_LATTICE = 2**11  # A transform of so few cells is quicker than listing the years.
 _MOST_ATOMS = 100  # The sums of more can be listed only if they have a common span.
 _HEAVY = 0.02  # If not all atoms can be kept, those with this chance are.
+_GIANTS = 2  # So are so many of the largest. Each trebles the years to list.
 _PEAK_END = 1.4  # A narrow peak is at least two of its widths below this multiple of its place.
 _LARGE = 2**18  # Tables of so many entries take 4 MB.
 _KEPT_CLOSE_UPS = 12  # With their sketches, so many cover a table of return periods.
@@ -236,7 +241,8 @@ class TowerTotal(Tailored):
     def _coarsest_spans(self, starts: list[float], top: float, tail: float = 0.0) -> list[float]:
         """Returns the span that shows the ripples from each amount to the top, where the tail is `tail` or more."""
         # Where steps are resolved only to a share of the amount, finer ripples are lost among them.
-        spans = [self._structure.coarsest_span(start, STEPPED_AIM * top * self._stepped) for start in starts]
+        ignored = (_UNSEEN_IN_A_CLOSE_UP if tail else STEPPED_AIM) * top * self._stepped
+        spans = [self._structure.coarsest_span(start, ignored) for start in starts]
         if min(spans) == math.inf or self.upper < math.inf:
             return spans
         # A total that only a loss beyond all the peaks and atoms can reach is as smooth as that loss.
@@ -299,9 +305,16 @@ class TowerTotal(Tailored):
         atoms = max(loss.atoms[0].size for _, loss, _ in self.portfolios)
         spans = [span_of(loss.atoms[0]) / loss.upper for _, loss, _ in self.portfolios if atoms > _MOST_ATOMS]
         few = all(span * _QUICK_LATTICE >= 1 for span in spans)
-        for least_kept in (0.0, _HEAVY, math.inf)[not few :]:
+        tried: list[list[Tower]] = []
+        for kept in [(0.0, 0), *product((_HEAVY, math.inf), (_GIANTS, 0))][not few :]:
+            towers = [Tower(*portfolio, *kept) for portfolio in self.portfolios]
+            if any([one.kept for one in towers] == [one.kept for one in earlier] for earlier in tried):
+                continue
+            for tower, earlier_tower in zip(towers, tried[-1] if tried else (), strict=False):
+                tower.reuse(earlier_tower)
+            tried.append(towers)
             with suppress(TooManyOutcomesError):
-                return self._plan_for([Tower(*portfolio, least_kept) for portfolio in self.portfolios])
+                return self._plan_for(towers)
         raise DomainError(_TOO_MANY_OUTCOMES)
 
     def _plan_for(self, towers: list[Tower]) -> Plan:

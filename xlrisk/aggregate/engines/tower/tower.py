@@ -32,6 +32,7 @@ from xlrisk.numerics import RELATIVE, not_reached
 Values = NDArray[Any]
 """They are transforms, moments or probabilities: their kind is the first axis, and a count the second."""
 
+_GIANT = 20  # Such a loss is so many times the typical one.
 _NOISE = 1e-15  # A probability in a table may be off by this much from rounding alone.
 _BLOCK, _NARROWEST_BLOCK = 2**16, 512  # Products in such blocks stay in the processor's cache.
 _FFT_WORK = 8  # A transform takes about as long as so many products.
@@ -41,10 +42,13 @@ _COUNT_WORK = 15  # So does the generating function of a count.
 class Tower:
     """It follows exactly the atoms that a loss has with a chance of at least `least_kept`.
 
+    So it does up to so many `giants` above the layers. Each crowds its years together, far out where grids are coarse.
     It raises DomainError if it has too many losses. The losses `below` the lowest layer may be any number.
     """
 
-    def __init__(self, frequency: Frequency, loss: Severity, terms: Terms, least_kept: float) -> None:
+    def __init__(
+        self, frequency: Frequency, loss: Severity, terms: Terms, least_kept: float, giants: int = 0
+    ) -> None:
         self.frequency, self.terms = frequency, terms
         yearly = {layer.attachment: layer for layer in terms.limited}
         edges = [-1.0]
@@ -60,14 +64,19 @@ class Tower:
         _require_few_losses(frequency.thinned(min(sum(chances), 1.0)))
         self.reaching, counts = counts_of(frequency, chances)
 
-        def part(severity: Severity, chance: float) -> Part:
+        def part(severity: Severity, chance: float, largest: int) -> Part:
             amounts, masses = severity.atoms
-            return Part(frequency, severity, int(np.sum(masses[amounts > 0] * chance >= least_kept)))
+            return Part(frequency, severity, int(np.sum(masses[amounts > 0] * chance >= least_kept)), largest)
 
         def free_part(bottom: float, top: float, chance: float) -> Part:
             within = loss.conditioned(bottom, top) if chance and chance < 1 else loss
+            largest = 0
+            if giants and top == math.inf and bottom > 0 and loss.atoms[0].size > 1:
+                largest = int(np.sum(loss.atoms[0][-giants:] > max(bottom, _GIANT * loss.typical)))
             return part(
-                paid_on(within, between(terms.free, max(bottom, 0), top)) if chance else Fixed(0.0), chance
+                paid_on(within, between(terms.free, max(bottom, 0), top)) if chance else Fixed(0.0),
+                chance,
+                largest,
             )
 
         self.below = free_part(-1.0, edges[1], self.chance_below)
@@ -79,11 +88,20 @@ class Tower:
             band: Band
             if layer := yearly.get(bottom):
                 inside = Layer(loss.conditioned(bottom, top), layer.limit, bottom) if chance else Fixed(0.0)
-                band = LimitedBand(part(inside, chance), count, *layer[1:], frequency.thinned(chance))
+                band = LimitedBand(part(inside, chance, 0), count, *layer[1:], frequency.thinned(chance))
             else:
                 step = float(between(terms.free, bottom, top).apply(top)) if top < math.inf else 0.0
                 band = FreeBand(free_part(bottom, top, chance), count, step)
             self.bands.insert(0, band)
+
+    @property
+    def kept(self) -> list[int]:
+        return [part.amounts.size for part in self.parts]
+
+    def reuse(self, earlier: "Tower") -> None:
+        """Takes from the same tower, with other atoms kept, the bands that are alike. They may have their tables."""
+        pairs = zip(self.bands, earlier.bands, strict=True)
+        self.bands = [old if old.part.amounts.size == new.part.amounts.size else new for new, old in pairs]
 
     @cached_property
     def counts_below(self) -> dict[Frequency, list[int]]:
