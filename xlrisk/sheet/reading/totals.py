@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,9 @@ _MANY = 10
 
 _TOO_RARE_FOR_CHANCE = 1e-5
 """So that about one honest listing in tens of thousands is refused."""
+
+_KEPT = range(1_000, 100_000)
+"""A workbook gives one listing to a dozen cells. At these lengths the answer is worth keeping, and its key is small."""
 
 LABELLED_RULE = "it marks a total; leave the total out of the range"
 UNLABELLED_RULE = (
@@ -46,6 +50,15 @@ def find_total(amounts: Floats) -> int | None:
 
     Short lists of round amounts add up by chance (10, 20, 30), so they need more evidence.
     """
+    return _in_recent(np.asarray(amounts, float).tobytes()) if len(amounts) in _KEPT else _in(amounts)
+
+
+@lru_cache(maxsize=4)
+def _in_recent(amounts: bytes) -> int | None:
+    return _in(np.frombuffer(amounts))
+
+
+def _in(amounts: Floats) -> int | None:
     if len(amounts) < 3 or not np.isfinite(amounts).all():
         return None
     with np.errstate(over="ignore", invalid="ignore"):
