@@ -276,7 +276,7 @@ def test_an_unlimited_cover_needs_a_largest_loss_however_light_the_tail(families
     losses, years = 100 + 10 * np.tile(_LOGS, 8), np.tile(YEARS, 8)
     text = model(losses, years, families=families)
     assert "largest_loss" in reason(udfs.XL_PREMIUM(text, None, "unlimited", 120))
-    assert "largest_loss" in reason(udfs.AGG_STOPLOSS(3000, text))
+    assert "largest_loss" in reason(udfs.AGG_STOPLOSS(0, text))
     assert "largest_loss" in reason(udfs.AGG_TVAR(0.99, text))
     assert "largest_loss" in reason(ranged([["unlimited", 120]], losses, years, families=families))
     assert (
