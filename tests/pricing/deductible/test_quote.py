@@ -127,3 +127,15 @@ def test_policies_with_the_same_terms_keep_their_own_sums_insured():
     assert halved[6] == pytest.approx(
         300 - kept_loss_by_loss(stats.poisson(count), 200, 500, 40) / 2, rel=1e-5
     )
+
+
+@pytest.mark.parametrize("count", [0.3, 8, 60])
+def test_an_aggregate_limit_on_a_high_deductible_against_a_plain_lattice(count):
+    """The premium is a small share of the losses, so what is kept must hold to more digits than it does."""
+    cells, size = 2**13, 2**19
+    tails = -np.diff(np.exp(-np.linspace(0, 5, cells + 1))) * cells / 5
+    of_loss = -np.diff(tails, prepend=1, append=0)
+    above = 1 - np.fft.irfft(np.exp(count * (np.fft.rfft(of_loss, size) - 1))).cumsum()
+    policy = ["A", 100 * count, "unlimited", 0, 500, 1500]
+    [row] = udfs.DEDUCTIBLE_QUOTE([policy], "Exponential(100)", headers=False)
+    assert row[6] == pytest.approx(100 * count - above[: 3 * cells].sum() * 500 / cells, rel=1e-6)

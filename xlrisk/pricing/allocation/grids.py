@@ -70,7 +70,7 @@ def share_integrals(
     typical, largest = loss.extent(1e-14 / max(frequency.expected, 1))
     second = min(float(with_whole.sum()), largest * float(mean.sum()))
     bottom, top = bulk(frequency, float(mean.sum()), second, largest)
-    piece = _piece(loss.marks, kinks[(kinks > 0) & (kinks < top)], largest)
+    piece = _piece(loss.marks, kinks[(kinks > bottom) & (kinks < top)], largest)
     cubic = typical * _FINEST_PIECE < piece
     span = piece / _FIRST_CELLS / (8 if cubic else 1)
     while True:
@@ -116,11 +116,12 @@ def _on_grid(
     values = functions(amounts, lambda: scipy.fft.irfft(np.exp(frequency.log_pgf(gap)), size))
     batches, step = [], max(_VALUES_AT_ONCE // size, 1)
     for start in range(0, len(by_share), step):
-        first, second = (
-            transform(by_share[start : start + step], 1),
-            transform(by_square[start : start + step], 2),
-        )
-        batches.append(integrals(*by_total(frequency, gap, first, second), values, amounts))
+        first = transform(by_share[start : start + step], 1)
+        if values[-1].any():
+            first, second = by_total(frequency, gap, first, transform(by_square[start : start + step], 2))
+        else:  # No variance is asked for, which spares half of the work.
+            first = second = first * (frequency.expected * np.exp(frequency.others().log_pgf(gap)))
+        batches.append(integrals(first, second, values, amounts))
     return np.hstack(batches)
 
 

@@ -42,9 +42,11 @@ def integrands(basis: Floats, recovery: Floats, fraction: Floats) -> Floats:
     return np.array([basis, recovery, fraction, basis * fraction, fraction**2, basis**2])
 
 
-def _of_total(terms: ExcessOfLoss, basis_width: float, total: Floats) -> Floats:
+def _of_total(terms: ExcessOfLoss, basis_width: float, total: Floats, variances: bool) -> Floats:
     basis = np.clip(total - terms.aggregate_deductible, 0, basis_width)
-    return integrands(basis, terms.per_year.apply(total), terms.reinstatement_fraction(total))
+    values = integrands(basis, terms.per_year.apply(total), terms.reinstatement_fraction(total))
+    values[-1] *= variances
+    return values
 
 
 def from_integrals(integrals: Floats) -> Moments:
@@ -54,7 +56,7 @@ def from_integrals(integrals: Floats) -> Moments:
 def exact_moments(
     frequency: Frequency, loss: SharedLoss, terms: ExcessOfLoss, basis_width: float, variances: bool
 ) -> Moments:
-    """The variances hold to the tolerance only if they are asked for."""
+    """The variances mean something only if they are asked for."""
     checks.require(
         "limit", terms.limit, lambda limit: limit > 0, "it must be above 0, or there is no premium to share"
     )
@@ -74,7 +76,7 @@ def exact_moments(
 
     def on_grids() -> Iterator[Floats]:
         nonlocal passing
-        for level, integrals in enumerate(_on_finer_grids(frequency, loss, terms, basis_width)):
+        for level, integrals in enumerate(_on_finer_grids(frequency, loss, terms, basis_width, variances)):
             if level >= 2:
                 passing = integrals[1].sum() / min(frequency.expected * mean.sum(), terms.capacity)
             if passing < _ROUNDING:
@@ -91,7 +93,7 @@ def exact_moments(
 
 
 def _on_finer_grids(
-    frequency: Frequency, loss: SharedLoss, terms: ExcessOfLoss, basis_width: float
+    frequency: Frequency, loss: SharedLoss, terms: ExcessOfLoss, basis_width: float, variances: bool
 ) -> Iterator[Floats]:
     """Yields the shares of each of the `integrands`."""
     if isinstance(loss, SeparateLosses) and math.isinf(terms.limit) and has_long_tail(loss):
@@ -99,7 +101,9 @@ def _on_finer_grids(
         moments = excess_moments(frequency, loss, terms.aggregate_deductible)
         return (np.array([first, first, *[0 * first] * 3, second]) for first, second in moments)
     kinks = kinks_of(terms, basis_width)
-    return share_integrals(frequency, loss, lambda totals, _: _of_total(terms, basis_width, totals), kinks)
+    return share_integrals(
+        frequency, loss, lambda totals, _: _of_total(terms, basis_width, totals, variances), kinks
+    )
 
 
 def kinks_of(terms: ExcessOfLoss, basis_width: float) -> Floats:

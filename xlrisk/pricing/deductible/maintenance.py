@@ -18,6 +18,7 @@ from xlrisk.aggregate.engines.fixed_grid.discretise import discretise
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
 from xlrisk.distributions import Frequency, Layer, Severity
+from xlrisk.errors import AccuracyError
 from xlrisk.numerics import RELATIVE, doublings, refine
 
 _FEWEST_SPANS, _MOST_ROUND_SPANS = 16, 2_000
@@ -26,6 +27,9 @@ _DAMPING = 22.0
 """What wraps around the transform is damped by exp(−22), and rounding grows by exp(11) at most."""
 _SWEEP_POINTS, _MOST_SWEEP_POINTS, _SPANS_IN_A_LOSS = 2_048, 65_536, 16
 _FARTHEST = 30
+_SMALL_GRID = 2**14
+_FOR_KINKS = 4, 4
+"""Kinks between the points, as a listing's, make grids agree by chance. So the error has a margin, from more grids."""
 
 
 class Maintained:
@@ -50,16 +54,30 @@ class Maintained:
             return always
         if self._is_out_of_reach(frequency):
             return frequency.expected * self._retained.mean
-
-        def on_grids() -> Iterator[Floats]:
-            for spans in doublings(self._first_spans, limits.GRID_CELLS * top / max(reach, top)):
-                if spans not in self._grids:
-                    self._grids[spans] = self._grid(spans)
-                masses, gains = self._grids[spans]
-                yield floats([always + _losses_finding(frequency, masses, gains.size) @ gains])
-
         what = "the effect of the maintenance deductible"
-        return float(refine(on_grids(), lambda kept: RELATIVE * kept, what).value[0])
+        on_grids = self._on_grids(frequency, limits.GRID_CELLS)
+        margin, fewest = _FOR_KINKS if self._retained.atoms[0].size > 2 else (1, 3)
+        return float(refine(on_grids, lambda kept: RELATIVE / margin * kept, what, fewest).value[0])
+
+    def rest_of(self, whole: float, frequency: Frequency) -> float | None:
+        """Returns the expected loss less what is kept, if small grids hold that smaller amount to the tolerance."""
+        on_grids = (whole - kept for kept in self._on_grids(frequency, _SMALL_GRID))
+        margin, fewest = _FOR_KINKS
+        try:
+            return float(
+                refine(on_grids, lambda rest: RELATIVE / margin * rest, "the premium", fewest).value[0]
+            )
+        except AccuracyError:
+            return None
+
+    def _on_grids(self, frequency: Frequency, most_cells: int) -> Iterator[Floats]:
+        top, reach = self._retained.upper, self._limit - self._maintenance
+        for spans in doublings(self._first_spans, most_cells * top / max(reach, top)):
+            if spans not in self._grids:
+                self._grids[spans] = self._grid(spans)
+            masses, gains = self._grids[spans]
+            kept = _losses_finding(frequency, masses, gains.size) @ gains
+            yield floats([frequency.expected * self._least + kept])
 
     def _is_out_of_reach(self, frequency: Frequency) -> bool:
         """A limit that takes nothing away needs no grid to reach it."""

@@ -16,6 +16,8 @@ from xlrisk.pricing.deductible.maintenance import Maintained
 from xlrisk.pricing.deductible.rebate import RetainedLosses
 
 _COUNT_WITHIN = 1e-8
+_LEAST_EXCESS = 1e-3
+"""A premium that is a smaller share of the losses would feel the rounding in what is kept."""
 _SHORT_GRID = 50
 """Up to a limit of so many deductibles, grids that serve every count are quicker than a total for each."""
 
@@ -59,7 +61,7 @@ class Terms:
         if math.isinf(self.aggregate_limit):
             return lambda frequency: frequency.expected * excess
         is_short = self.aggregate_limit <= _SHORT_GRID * self.deductible
-        # The grids hold what is kept to a relative error, which would be too much of a far smaller premium.
+        # A relative error in what is kept would be too much of a far smaller premium, which is judged by itself.
         if self.maintenance or (is_short and excess >= severity.mean / 3):
             maintained, within = self._maintained(severity)
             return lambda count: (
@@ -67,6 +69,10 @@ class Terms:
             )
 
         def limited(frequency: Frequency) -> float:
+            if is_short and excess >= _LEAST_EXCESS * severity.mean:
+                maintained, within = self._maintained(severity)
+                if premium := maintained.rest_of(frequency.expected * (excess + within), frequency):
+                    return premium
             retained = RetainedLosses(self.deductible, severity, frequency)
             return frequency.expected * excess + retained.mean * float(
                 retained.reduction(floats(self.aggregate_limit))
