@@ -107,3 +107,17 @@ def test_a_tvar_among_the_years_of_one_giant_loss():
     net = udfs.AGG_NET(0.9, losses[:, None].tolist(), cells(slips))
     assert udfs.AGG_TVAR(0.995, net) == pytest.approx(expected, rel=1e-6)
     assert parse(net).engine._towers[0].kept == [0, 2, 0, 0]  # One more is over 20 times the median.
+
+
+def test_two_losses_of_a_long_listing_in_the_layers_are_followed_exactly():
+    """Their counts are independent, so every ceded total can be listed."""
+    losses = np.append(np.random.default_rng(3).uniform(1, 900, 398).round(2), [1234.56, 2718.28])
+    slips = [Slip(1000, 1000, reinstatements=2), Slip(3000, 2000, 0.85, reinstatements=1)]
+    first, second = (counts.ravel() for counts in np.meshgrid(np.arange(30), np.arange(30)))
+    totals = np.minimum(234.56 * first + 1000 * second, 3000) + 0.85 * np.minimum(718.28 * second, 6000)
+    chances, order = stats.poisson.pmf(first, 0.5) * stats.poisson.pmf(second, 0.5), totals.argsort()
+    quantile = totals[order][chances[order].cumsum().searchsorted(0.995)]
+    ceded = udfs.AGG_CEDED(200, losses[:, None].tolist(), cells(slips))
+    assert udfs.AGG_QUANTILE(0.995, ceded) == pytest.approx(quantile, rel=1e-12)
+    expected = quantile + chances @ np.maximum(totals - quantile, 0) / 0.005
+    assert udfs.AGG_TVAR(0.995, ceded) == pytest.approx(expected, rel=1e-9)

@@ -27,7 +27,7 @@ _KINKED = 4  # A sum of so many losses is smooth, wherever their density jumps.
 _FIRST_IF_KINKED = 2**7  # The moments of one loss hold on the table after this, whatever its kinks.
 _SMOOTH_CELLS = 2**9  # A smooth tail that needs more in a piece is not worth that growth.
 _MOST_PIECES = 64  # With more, even the first grids would be large.
-_COARSER, _FEWEST_SMOOTHED = 16, 64  # Sums of many steps start on a grid so much coarser, with so many cells.
+_COARSER, _FEWEST_SMOOTHED = 16, 32  # Sums of many steps start on a grid so much coarser, with so many cells.
 _DEARER = 4  # The next such table, with its test, takes as long as so many times more entries of steps.
 _AIM = RESOLUTION / 3  # It leaves the rest of the resolution to the windows' grids.
 _SMALL_TAIL = 1e-11  # The error is measured on the table before the last, which is far less accurate.
@@ -209,21 +209,33 @@ class DiffuseSums:
                 few := self._refined(min(rows, _KINKED), piece, _MOST_CELLS // self._pieces, table)
             ):
                 return [table, few]
+        return self._of_steps(most)
+
+    def _of_steps(self, affordable: int) -> list[Table]:
+        """Takes the cells in a piece that a table of all counts has room for."""
+        rows, span = self._chances.size, self._width / self._pieces
         # Sharing a loss between two points adds up to a quarter of the span's square to its variance.
-        span = self._width / self._pieces
         needed = math.ceil(span / math.sqrt(RELATIVE * self.part.severity.moment(2)))
-        if needed > _MOST_GROWTH * most:
-            raise DomainError("a layer with aggregate terms is far wider than most of its losses")
-        piece = max(most, needed)
+        piece, room = max(affordable, needed), _MOST_GROWTH * _MOST_ENTRIES
+        coarser = _COARSER * max(1, int(math.sqrt(self._chances.argmax()) / 3))  # Longer sums are smoother.
+        coarse = max(needed // coarser, _FEWEST_SMOOTHED // self._pieces, _FEWEST_IN_PIECE)
+
+        def entries(cells: int, counts: int) -> int:
+            return cells * self._pieces_reached(counts) * counts
+
+        too_wide = DomainError("a layer with aggregate terms is far wider than most of its losses")
+        if needed * self._pieces > _MOST_GROWTH * _MOST_CELLS or _DEARER * entries(coarse, rows) > room:
+            raise too_wide
         of_one = self._of_one_loss(piece)
-        coarse = max(needed // _COARSER, _FEWEST_SMOOTHED // self._pieces, _FEWEST_IN_PIECE)
         smooth, lumpy = self._on_cubic_grid(of_one, coarse), rows
         # A finer table is worth trying while it costs less than the steps. It mends premiums, but seldom tails.
-        while _DEARER * smooth.means.size < lumpy * piece * self._pieces_reached(lumpy):
+        while _DEARER * smooth.means.size < min(entries(piece, lumpy), room):
             earlier, smooth = smooth, self._on_cubic_grid(of_one, 2 * smooth.piece)
             by_tails, by_premiums = self._first_smooth_counts(earlier, smooth)
             if (lumpy := max(by_tails, by_premiums)) <= max(by_tails, _KINKED) + 1:
                 break
+        if entries(piece, lumpy) > room:
+            raise too_wide
         steps = Table(self._tails(of_one, lumpy).T, span / piece, piece, 1)
         return [smooth, steps] if lumpy < rows else [steps]
 

@@ -45,6 +45,7 @@ _UNSEEN_IN_A_CLOSE_UP = (
 _LARGEST_KEPT = 2**16  # A window then keeps a megabyte of tails, which took seconds to find.
 _QUICK_LATTICE = 2**11  # A transform of so few cells is quicker than listing the years.
 _MOST_ATOMS = 100  # The sums of more can be listed only if they have a common span.
+_FEW_ATOMS = 10  # The sums of so few can be listed, however long the listing that they come from.
 _HEAVY = 0.02  # If not all atoms can be kept, those with this chance are.
 _GIANTS = 2  # So are so many of the largest. Each trebles the years to list.
 _PEAK_END = 1.4  # A narrow peak is at least two of its widths below this multiple of its place.
@@ -304,7 +305,7 @@ class TowerTotal(Tailored):
                 raise DomainError(f"{_TOO_MANY_OUTCOMES}; give it years to simulate") from None
         atoms = max(loss.atoms[0].size for _, loss, _ in self.portfolios)
         spans = [span_of(loss.atoms[0]) / loss.upper for _, loss, _ in self.portfolios if atoms > _MOST_ATOMS]
-        few = all(span * _QUICK_LATTICE >= 1 for span in spans)
+        few = all(span * _QUICK_LATTICE >= 1 for span in spans) or self._atoms_that_count <= _FEW_ATOMS
         tried: list[list[Tower]] = []
         for kept in [(0.0, 0), *product((_HEAVY, math.inf), (_GIANTS, 0))][not few :]:
             towers = [Tower(*portfolio, *kept) for portfolio in self.portfolios]
@@ -316,6 +317,15 @@ class TowerTotal(Tailored):
             with suppress(TooManyOutcomesError):
                 return self._plan_for(towers)
         raise DomainError(_TOO_MANY_OUTCOMES)
+
+    @property
+    def _atoms_that_count(self) -> int:
+        """Those of a listing below the layers are all alike to a ceded total."""
+        atoms = 0
+        for _, loss, terms in self.portfolios:
+            limited = [(limit, attachment, 1.0) for attachment, limit, _ in terms.limited]
+            atoms += paid_on(loss, added(terms.free.layers + limited)).atoms[0].size
+        return atoms
 
     def _plan_for(self, towers: list[Tower]) -> Plan:
         if _most_cells(towers, 1) < _CELLS_IF_MANY_BELOW:

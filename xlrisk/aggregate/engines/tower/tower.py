@@ -32,6 +32,7 @@ from xlrisk.numerics import RELATIVE, not_reached
 Values = NDArray[Any]
 """They are transforms, moments or probabilities: their kind is the first axis, and a count the second."""
 
+_FEW_IN_A_LAYER = 3  # The sums of so few amounts are quicker to list than to tabulate, and have large steps.
 _GIANT = 20  # Such a loss is so many times the typical one.
 _NOISE = 1e-15  # A probability in a table may be off by this much from rounding alone.
 _BLOCK, _NARROWEST_BLOCK = 2**16, 512  # Products in such blocks stay in the processor's cache.
@@ -43,6 +44,7 @@ class Tower:
     """It follows exactly the atoms that a loss has with a chance of at least `least_kept`.
 
     So it does up to so many `giants` above the layers. Each crowds its years together, far out where grids are coarse.
+    With those it also follows the losses in a layer that has very few.
     It raises DomainError if it has too many losses. The losses `below` the lowest layer may be any number.
     """
 
@@ -88,7 +90,9 @@ class Tower:
             band: Band
             if layer := yearly.get(bottom):
                 inside = Layer(loss.conditioned(bottom, top), layer.limit, bottom) if chance else Fixed(0.0)
-                band = LimitedBand(part(inside, chance, 0), count, *layer[1:], frequency.thinned(chance))
+                atoms = 0 if inside.continuous_mass or not giants else inside.atoms[0].size
+                own = part(inside, chance, atoms if atoms <= _FEW_IN_A_LAYER else 0)
+                band = LimitedBand(own, count, *layer[1:], frequency.thinned(chance))
             else:
                 step = float(between(terms.free, bottom, top).apply(top)) if top < math.inf else 0.0
                 band = FreeBand(free_part(bottom, top, chance), count, step)
