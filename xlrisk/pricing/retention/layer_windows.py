@@ -101,9 +101,9 @@ class AtAttachment:
         losses = max(part.count.expected for _, part in self.parts) + len(self._attritional)
         cells = _doubled(trial.cells, waves * 2 * math.pi / 3 * (losses / 40 / RELATIVE) ** 0.25)
         smooth = self.on_grid(self.grid(width, cells))
-        return _Plan(
-            _doubled(_FEWEST_CELLS, 2 * max(part.frequencies for part in smooth) / trial.padding), smooth
-        )
+        # The waves of a short listing come faintly into step again, at frequencies that only this grid has.
+        waves = max(part.frequencies for part in smooth) / trial.padding
+        return _Plan(_doubled(_FEWEST_CELLS, 2 * waves), smooth) if waves <= trial.cells / 2 else rough
 
     @cached_property
     def rough_gross(self) -> float:

@@ -186,18 +186,23 @@ def _local_minima(
     to_beat = min([to_beat, *(cover.cost for cover in minima)])
     for cover in sorted(minima, key=lambda cover: cover.cost)[:3]:
         if cover.cost <= to_beat * (1 + _COULD_WIN):
-            retention, slopes = cover.retention, [pricer.slope for pricer in finer]
-            if not (roughly and slopes and abs(slopes[0](retention)) < _LEVEL * problem.xl_loading):
-                retention = refined_root(slopes, retention, retentions[0], retentions[-1])
+            slopes, enough = [pricer.slope for pricer in finer], roughly * _LEVEL * problem.xl_loading
+            retention = refined_root(slopes, cover.retention, retentions[0], retentions[-1], enough)
             yield _converged(problem, retention)
 
 
 def refined_root(
-    functions: Sequence[Callable[[float], float]], retention: float, low: float, high: float
+    functions: Sequence[Callable[[float], float]],
+    retention: float,
+    low: float,
+    high: float,
+    enough: float = 0.0,
 ) -> float:
-    """Follows a crossing from grid to grid, short of the finest, until it stays in place."""
+    """Follows a crossing from grid to grid, short of the finest, until it stays in place or is near `enough` to 0."""
     step = 1e-3
     for level, rising in enumerate(functions[:-1]):
+        if abs(rising(retention)) < enough:
+            break
         before, retention = retention, crossing(rising, retention, low, high, step, 1e-7)
         step = abs(retention / before - 1)
         if level and step < _SAME_RETENTION:
