@@ -3,13 +3,15 @@
     python -m benchmarks.open_claims
 
 The baseline is the factor of the number of claims above the 50th largest, which leaves their sizes as they stand.
+A second table sets a last evaluation at 30 September or 30 June against one at 31 December.
 """
 
 from collections.abc import Callable
+from itertools import product
 
 import numpy as np
 
-from xlrisk.arrays import Floats
+from xlrisk.arrays import Floats, Indices
 from xlrisk.development.layers import ClaimHistories
 
 YEARS, CLAIMS = 10, 1500
@@ -93,9 +95,35 @@ def study(process: Process, accounts: int = 300, pool: int = 300_000) -> dict[st
     return dict(zip(("developed", "count alone", "covered"), np.mean(rows, axis=0), strict=True))
 
 
+def evaluated(amounts: Floats, first_seen: Floats, years: Indices, part: float) -> Floats:
+    """Returns the amounts at each year's end, with the last evaluation when `part` of the tenth year has passed.
+
+    A claim's history starts at `first_seen`, in years from the start of its origin, and moves on each anniversary.
+    """
+    ages = np.minimum(_AGES + 1, YEARS - 1 + part - years[:, None])
+    steps = np.floor(ages - first_seen).astype(int)
+    return np.take_along_axis(amounts, np.maximum(steps, 0), axis=1) * (steps >= 0)
+
+
+def part_year_study(process: Process, accounts: int = 300, pool: int = 300_000) -> dict[str, Floats]:
+    """Returns, by layer, the mean ultimate loss from a part year's evaluation over that from December's."""
+    random = np.random.default_rng(11)
+    claims, known = histories(process, random, pool), np.add.outer(_AGES, _AGES) < YEARS
+    bounds = np.quantile(claims[:, -1], [1 - rank / CLAIMS for rank in RANKS])
+    totals = {part: np.zeros(len(RANKS)) for part in (1, 0.75, 0.5)}
+    for _ in range(accounts):
+        amounts, years = claims[random.integers(pool, size=CLAIMS)], random.integers(YEARS, size=CLAIMS)
+        first_seen = random.random((CLAIMS, 1)) + random.exponential(0.25, (CLAIMS, 1))
+        for part, total in totals.items():
+            paths = evaluated(amounts, first_seen, years, part)
+            seen = ClaimHistories(paths, years, known, np.ones(YEARS), np.sort(paths[:, -1])[-401], part)
+            total += [seen.latest(bound, bound) * seen.factor(bound, bound).value for bound in bounds]
+    return {"September": totals[0.75] / totals[1], "June": totals[0.5] / totals[1]}
+
+
 if __name__ == "__main__":
-    for name, process in PROCESSES.items():
-        figures = study(process).items()
+    for measure, (name, process) in product((study, part_year_study), PROCESSES.items()):
+        figures = measure(process).items()
         print(
             name, *(f"{key}: {', '.join(f'{x:.0%}' for x in values)}" for key, values in figures), sep=" | "
         )

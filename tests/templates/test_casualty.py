@@ -274,9 +274,10 @@ def test_a_selected_pattern_is_by_age_and_expiring_terms_move_no_price(from_file
     ("inputs", "faults"),
     [
         (
-            {"triangle": [["A", 2024, "2024-12-31", 5e5], ["A", 2024, "2025-09-30", 6e5]]},
+            {"triangle": [["A", 2024, "2024-09-30", 5e5], ["A", 2024, "2025-12-31", 6e5]]},
             ["Triangle!A7, the table that starts here: ", "part way through a year"],
         ),
+        ({"evaluation_month": 9, "years_given": 9.75}, ["does not show that month", "already allows"]),
         ({"triangle": []}, ["the latest years of a long tail lack claims"]),
         ({"triangle": [], "selected_shares": [0.5, 1]}, ["age of each year"]),
         (
@@ -328,6 +329,29 @@ def test_a_wide_triangle_alone_is_priced_at_the_true_ultimate_cost_of_growing_cl
     assert np.less(filled(results, "low_selections"), true).all()
     assert np.greater(filled(results, "high_selections"), true).all()
     assert filled(results, "counted_fits")[1] < 0.85 * true[1]
+
+
+def test_a_last_evaluation_part_way_through_a_year_counts_each_year_from_its_own_age(from_file):
+    def assert_priced_on(at_year_ends, part, **inputs):
+        newest = at_year_ends[0] * part ** (1 + np.log(at_year_ends[1] / at_year_ends[0]) / np.log(3))
+        earlier = np.interp(np.arange(9) + part, np.arange(len(at_year_ends)), at_year_ends)
+        price = calculate(from_file, **OWN_TERMS, **inputs)["total_expected_loss"]
+        assert price == pytest.approx(fitted(1e6, 2e6, newest + earlier.sum()), rel=1e-5)
+
+    september = [[*row[:2], {2025: "2025-09-30"}.get(row[2], row[2]), row[3]] for row in LISTING.evaluations]
+    counts = triangle_of(lambda path: 1.0 * (path > THRESHOLD))
+    factors = [counts[: 8 - age, age + 1].sum() / counts[: 8 - age, age].sum() for age in range(8)]
+    factors.append(1 + (counts[0, 9] / counts[0, 8] - 1) / 0.75)
+    assert_priced_on(1 / np.cumprod([1, *factors[::-1]])[::-1], 0.75, triangle=september)
+    june = [
+        ["Year", 2023, 2024, "2025-06-30"],
+        [2023, 40, 80, 90],
+        [2024, None, 70, 90],
+        [2025, None, None, 9],
+    ]
+    assert_priced_on([0.4, 0.8, 1], 0.5, triangle=[], evaluation_year=2025, incurred=june)
+    listed = {"triangle": [], "evaluation_year": 2025, "evaluation_month": 6}
+    assert_priced_on([0.3, 0.6, 1], 0.5, **listed, selected_shares=[0.3, 0.6, 1])
 
 
 def test_an_excluded_claim_and_an_index_by_year_reach_the_triangle_too(from_file, blank):

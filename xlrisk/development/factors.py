@@ -25,7 +25,8 @@ def pairs(triangle: Triangle, latest: int | None = None) -> tuple[Floats, Floats
         step = int(linked.argmin())
         rule = (
             f"no origin has a value both here and at age {triangle.ages[step + 1]:g}, so no factor joins them. "
-            "Leave out one of the two, or an evaluation that was made at another time of year"
+            "Leave out one of the two, or an evaluation that was made at another time of year. Only the last may "
+            "be, after others at each year's end"
         )
         raise DomainError(rule, triangle.place(column=step))
     return np.where(used, before, np.nan), np.where(used, after, np.nan)

@@ -18,6 +18,8 @@ from scipy import special
 
 from xlrisk.arrays import Floats, Indices, floats
 from xlrisk.caching import cached_property
+from xlrisk.development.part_year import first_year_share, to_whole_step
+from xlrisk.development.triangle import NO_WHOLE_YEAR
 from xlrisk.errors import DomainError
 from xlrisk.numerics import crossing
 
@@ -61,6 +63,8 @@ class ClaimHistories:
     exposure: Floats
     threshold: float
     """The claims are complete above it."""
+    part: float = 1.0
+    """How much of its year had passed by the last evaluation, if the others were at each year's end."""
 
     def latest(self, limit: float | None, attachment: float) -> float:
         """No limit stands for the number of claims above the attachment, here and below."""
@@ -155,13 +159,25 @@ class ClaimHistories:
         return self.amounts[np.arange(self.origin.size), self._reached[self.origin]]
 
     @cached_property
+    def _whole(self) -> np.ndarray:
+        """Returns `known`, without an evaluation that is part way through a year."""
+        if self.part == 1:
+            return self.known
+        whole = self.known & (np.arange(self.known.shape[1]) < self._reached[:, None])
+        if not (whole[:, :-1] & whole[:, 1:]).any():
+            raise DomainError(NO_WHOLE_YEAR, "claims")
+        return whole
+
+    @cached_property
     def _foretold(self) -> Floats:
         """Returns the weight of each claim's step: the exposure that has yet to make it, over that which has."""
-        made = self.known[:, :-1] & self.known[:, 1:]
-        ahead, behind = (
-            self.exposure @ (self._reached[:, None] <= np.arange(made.shape[1])),
-            self.exposure @ made,
-        )
+        made = self._whole[:, :-1] & self._whole[:, 1:]
+        to_make = np.clip(np.arange(made.shape[1]) + 2 - self.part - self._reached[:, None], 0, 1)
+        if self.part < 1:
+            made[:, -1] = self.known[:, -2:].all(axis=1)
+        ahead, behind = self.exposure @ to_make, self.exposure @ made
+        if self.part < 1:
+            ahead[-1] *= to_whole_step(self.part)  # No origin has finished the last step.
         if (unseen := (ahead > 0) & (behind == 0)).any():
             age = int(unseen.argmax()) + 1
             raise DomainError(f"no origin is evaluated at both the ages {age} and {age + 1}", "claims")
@@ -169,7 +185,16 @@ class ClaimHistories:
 
     def _measure(self, values: Floats) -> _Measure:
         latest = values[np.arange(self.origin.size), self._reached[self.origin]]
-        return _Measure(latest, latest + np.einsum("ij,ij->i", np.diff(values, axis=1), self._foretold))
+        ultimate = latest + np.einsum("ij,ij->i", np.diff(values, axis=1), self._foretold)
+        if self.part < 1 and (newest := self.exposure @ (self._reached == 0)):
+            ultimate += newest * self._rest_of_first_year(values)
+        return _Measure(latest, ultimate)
+
+    def _rest_of_first_year(self, values: Floats) -> Floats:
+        """Returns each claim's part in what a unit of exposure has yet to show by the end of its own year."""
+        first, both = self._whole[:, 0], self._whole[:, 0] & self._whole[:, 1]
+        shown = first_year_share(self.part, *values[both[self.origin], :2].sum(axis=0))
+        return (1 - shown) * values[:, 0] * first[self.origin] / (self.exposure @ first)
 
 
 def in_layer(amounts: Floats, limit: float | None, attachment: float) -> Floats:

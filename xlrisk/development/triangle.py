@@ -6,7 +6,12 @@ import numpy as np
 
 from xlrisk import limits
 from xlrisk.arrays import Floats, Indices, floats
+from xlrisk.development.part_year import to_whole_step
 from xlrisk.errors import DomainError
+
+NO_WHOLE_YEAR = (
+    "its last evaluation is part way through a year, so the factors need two year ends before that"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +25,8 @@ class Triangle:
     values: Floats
     origins: tuple[float | str, ...]
     ages: tuple[float, ...]
+    parts: Floats | None = None
+    """If the last evaluation is part way through a year, how much of the year up to each origin's latest age it saw."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "values", floats(self.values))
@@ -36,6 +43,21 @@ class Triangle:
     @property
     def latest(self) -> Floats:
         return self.values[np.arange(len(self.origins)), self.reached]
+
+    def whole_years(self) -> "Triangle":
+        """Returns it at year ends alone. A last age that no origin has reached is estimated from the part seen."""
+        if self.parts is None:
+            return self
+        values, short = self.values.copy(), self.parts < 1
+        values[short, self.reached[short]] = np.nan
+        if np.isnan(np.diff(values)).all():
+            raise DomainError(NO_WHOLE_YEAR, "triangle")
+        if np.isnan(values[:, -1]).all():
+            before, seen = self.values[:, -2:].T
+            # A fall in a few claims must not be carried on to nothing.
+            values[:, -1] = np.maximum(before + (seen - before) * to_whole_step(self.parts.min()), seen / 2)
+        rows = np.flatnonzero(~np.isnan(values).all(axis=1))
+        return Triangle(values[rows], tuple(self.origins[row] for row in rows), self.ages)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Names a row, a column or a cell for a message."""

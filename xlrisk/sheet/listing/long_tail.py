@@ -15,8 +15,8 @@ from xlrisk.sheet.listing.layout import year_named
 from xlrisk.sheet.listing.losses import Evaluation
 from xlrisk.sheet.listing.questions import counted
 from xlrisk.sheet.listing.table import Table
-from xlrisk.sheet.reading import labels
-from xlrisk.sheet.reading.periods import is_calendar
+from xlrisk.sheet.reading import days, labels
+from xlrisk.sheet.reading.periods import evaluation_dates, is_calendar, time_of_year
 
 _ALAE = r"a?lae|dcc|expenses?|defen[cs]e|legal"
 _WITH_THE_LOSS = r"incl\w*|excl\w*|loss and|ratio|treatment"
@@ -108,12 +108,23 @@ class LongTail:
     def _by_column(self, years: dict[int, int]) -> Iterator[tuple[int, Any, float]]:
         last = max(self._columns)
         are_ages = not is_calendar(last)
+        dates = {} if are_ages else self._dates()
         for when, columns in self._columns.items():
             # The last age may lie in a claim's future, but the last year is one in which all were evaluated.
             rows = [index for index in years if not (are_ages and when == last and index in self._carried)]
             for index, amount in Amounts(self._table, columns, self._choices.decimal_mark).of(rows).items():
                 if amount or are_ages or when >= years[index]:
-                    yield index, when, amount
+                    yield index, dates.get(when, when), amount
+
+    def _dates(self) -> dict[int, str]:
+        """Returns the date in each year's header, if the last is at another time of year than the one before."""
+        heads = {year: as_text(self._table.header[columns[0]]) for year, columns in self._columns.items()}
+        found = evaluation_dates(heads.values(), "a header")
+        dates = {year: found.get(head, head) for year, head in heads.items()}
+        *_, before, last = dates.values()
+        if time_of_year(before) == time_of_year(last):
+            return {}
+        return {year: date for year, date in dates.items() if days.readings([date])[0]}
 
 
 def is_alae(heading: str) -> bool:

@@ -99,10 +99,10 @@ def _whole(years: dict[int, int]) -> Answer:
     return f"--years {min(years.values())}-{max(years.values())}", "all that time was observed"
 
 
-def refuse_empty_months(cells: Sequence[Any], years: dict[int, int]) -> None:
-    """Where dates can be read in two ways, both must show the gap."""
+def refuse_empty_months(cells: Sequence[Any], years: dict[int, int], is_end_known: bool) -> None:
+    """Where dates can be read in two ways, both must show the gap. A dated evaluation explains one at the end."""
     found = [
-        _empty_months([reading[cells[index]] for index in years])
+        _empty_months([reading[cells[index]] for index in years], is_end_known)
         if all(cells[index] in reading for index in years)
         else []
         for reading in days.readings(cells[index] for index in years)
@@ -121,7 +121,7 @@ def refuse_empty_months(cells: Sequence[Any], years: dict[int, int]) -> None:
     raise question(f"it has no loss in {empty}, which chance does not explain", [*answers, _whole(years)])
 
 
-def _empty_months(dated: list[days.Day]) -> list[list[int]]:
+def _empty_months(dated: list[days.Day], is_end_known: bool) -> list[list[int]]:
     """The runs of months, counted from year 0, that are empty though the same months of other years are not."""
     if len({day[1:] for day in dated}) == 1 or all(month == 1 for _, month, _ in dated):
         return []  # Such dates stand for years.
@@ -131,7 +131,7 @@ def _empty_months(dated: list[days.Day]) -> list[list[int]]:
     has_days = len({day for _, _, day in dated}) > 4
     counts = Counter(12 * year + month - 1 for year, month, _ in (set(dated) if has_days else dated))
     first, last = min(counts), max(counts)
-    months = range(first - first % 12, last - last % 12 + 12)
+    months = range(first - first % 12, last + 1 if is_end_known else last - last % 12 + 12)
     usual = median(counts[month] for month in range(first, last + 1))
     gaps = []
     for is_empty, run in groupby(months, lambda month: not counts[month]):

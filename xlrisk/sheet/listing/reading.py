@@ -14,7 +14,7 @@ from xlrisk.sheet.listing.amounts import Amounts, shown_amount
 from xlrisk.sheet.listing.choices import Choices
 from xlrisk.sheet.listing.claims import Claims
 from xlrisk.sheet.listing.conditions import Condition, read_conditions
-from xlrisk.sheet.listing.contents import is_identifier
+from xlrisk.sheet.listing.contents import is_date, is_identifier
 from xlrisk.sheet.listing.details import excluded_rows, read_details
 from xlrisk.sheet.listing.evaluation_columns import carry_forward, evaluation_columns, last_age
 from xlrisk.sheet.listing.files import read_table
@@ -116,12 +116,14 @@ class _Reading:
             self.owners = owners.owners(table, column, self.kept)
         losses = self._losses(rates)
         years = None if self.years is None else {index: self.years[index] for index in losses}
-        if self.dates is not None and years is not None:
-            self._check_period(self.dates, years, listed)
         tail = None
         if self.long_tail:
             as_at = self._as_at(listed)
             tail = LongTail(table, choices, self.amounts, rates, as_at, self.evaluations, self.carried)
+        evaluations = tail.evaluations(self.claims, self.numbered, years) if tail and years else ()
+        if self.dates is not None and years is not None:
+            is_end_known = any(map(is_date, {evaluation.evaluated for evaluation in evaluations}))
+            self._check_period(self.dates, years, listed, is_end_known)
         rated = {index: rates[index] for index in losses}
         return Listing(
             tuple(losses.values()),
@@ -130,7 +132,7 @@ class _Reading:
             policy_limits=policy_limits(table, choices, self.losses, losses, rates),
             owners=tuple(self.owners[index] for index in losses) if with_owners else None,
             alae=tail.alae(self.claims, list(losses)) if tail else None,
-            evaluations=tail.evaluations(self.claims, self.numbered, years) if tail and years else (),
+            evaluations=evaluations,
             details=read_details(table, choices, self.numbered, self.date_cells, rated, excluded)
             if with_details
             else Details(),
@@ -261,7 +263,9 @@ class _Reading:
             raise KindError("it contains no loss above 0", self._loss_name())
         return losses
 
-    def _check_period(self, column: int, years: dict[int, int], listed: list[int]) -> None:
+    def _check_period(
+        self, column: int, years: dict[int, int], listed: list[int], is_end_known: bool
+    ) -> None:
         if self.period:
             return
         period.refuse_far_years(self.table, column, years)
@@ -272,7 +276,7 @@ class _Reading:
             covered = [*self.headed_years, *map((self.years or {}).get, listed)]
             period.refuse_empty_ends([year for year in covered if year is not None], years)
         period.refuse_empty_years(years)
-        period.refuse_empty_months(self.date_cells, years)
+        period.refuse_empty_months(self.date_cells, years, is_end_known)
 
     def _loss_name(self) -> str:
         return " plus ".join(f'"{self.table.names[column]}"' for column in self.losses)

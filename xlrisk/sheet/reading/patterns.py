@@ -7,7 +7,7 @@ development.of_years(period)                        # the share of each year's u
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from itertools import chain
 from typing import Any, NoReturn
@@ -34,6 +34,8 @@ _STILL_TO_COME = (
     r"|(?<!incl )ibne?r|(?<!and )outstanding|remaining|to come"
 )
 INCREMENTAL_WORDS = r"incr\w*|movements?|(non|not|un|de) ?cum\w*|paid in (the |each )?year"
+LATEST_AGE, LATEST_SHARE = "latest age", "latest developed"
+"""These head the columns that DEVELOP_FACTORS adds for a last evaluation part way through a year."""
 
 
 class _Kind(Enum):
@@ -55,6 +57,8 @@ class Pattern:
     years: Floats | None = None
     spanned: _Kind | None = None
     """Labels such as 12-24 or 12-Ult say what kind of factors they head."""
+    latest: "Pattern | None" = None
+    """The same at the ages of a last evaluation part way through a year, which are those of a listing."""
 
     def by_age(self, count: int = 0) -> Floats:
         """Returns the cumulative shares from the first age on, for at least `count` ages."""
@@ -67,6 +71,8 @@ class Pattern:
 
     def of_years(self, period: Floats, latest_loss: float = -np.inf) -> Floats:
         """Returns each year's developed share. By age, the first value is that of the period's latest year."""
+        if self.latest is not None:
+            return self.latest.of_years(period, latest_loss)
         if self.years is not None:
             shares = dict(zip(self.years.tolist(), self._of_rows(self.years), strict=True))
             if missing := [year for year in period.tolist() if year not in shares]:
@@ -224,6 +230,11 @@ def development(given: Any, name: str) -> Pattern:
     """Reads one row or column, or that beside its ages or years, or the table of DEVELOP_FACTORS."""
     rows = trimmed(given, name)
     pass_on_errors(list(chain.from_iterable(rows)))
+    if len(rows[0]) > 2 and list(rows[0][-2:]) == [LATEST_AGE, LATEST_SHARE]:
+        yearly, latest = (
+            development([row[part] for row in rows], name) for part in (slice(-2), slice(-2, None))
+        )
+        return replace(yearly, latest=latest)
     height, width = len(as_rows(given)), len(as_rows(given)[0])
     is_across = len(rows[0]) > len(rows) and "developed" not in rows[0] and not _has_header(rows)
     lines = rows if is_across else [list(column) for column in zip(*rows, strict=True)]

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +34,10 @@ _AGE_IN_ACCOUNTS = re.compile(
     r"(?:at )?(?:the )?end of (?:the )?(?:accident|underwriting|loss) year"
     rf"|(\d{{1,2}}|{'|'.join(_NUMBER_WORDS)}) years? later"
 )
+_DATE_AMONG_WORDS = re.compile(r"(?<![\d/.-])(\d{4}([-/.]\d\d?){2}|(\d\d?[-/.]){1,2}\d{4})(?!\d)")
+_PART_YEAR = re.compile(
+    r"(?<![a-z\d])(ytd|h1|1h|part|partial|([1-9]|1[01]) ?(m|mths?|months?))(?![a-z])", re.I
+)
 
 
 def age_of(cell: object) -> float | None:
@@ -55,6 +60,25 @@ def is_calendar(cell: object) -> bool:
     if isinstance(cell, (int, float)):
         return cell % 1 == 0 and (dates.year_of_number(cell) or 0) >= dates.FIRST_YEAR
     return isinstance(cell, datetime.date)
+
+
+def time_of_year(cell: object) -> str:
+    """Returns what the label of an evaluation says besides its year, to compare with another's."""
+    return re.sub(r"\d{4}", "", str(cell)).strip()
+
+
+def evaluation_dates(cells: Collection[Any], name: str) -> dict[Any, Any]:
+    """Returns the date in each header such as "Incurred 30/09/2025", unless all are at one time of year."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    found = {cell: date[0] for cell in texts if (date := _DATE_AMONG_WORDS.search(cell))}
+    if len({time_of_year(found.get(cell, cell)) for cell in cells}) < 2:
+        return {}
+    for cell in texts:
+        if _PART_YEAR.search(cell) and not days.readings([found.get(cell, cell)])[0]:
+            raise KindError(
+                "it seems to be part way through a year; give its date, as 2025-09-30", name, cell
+            )
+    return found
 
 
 def first_repeat(keys: list[Any]) -> int | None:

@@ -1,7 +1,7 @@
 """The cedant's aggregate triangles, from which the chain ladder takes a reporting pattern or a payment pattern."""
 
 from xlrisk.development.factors import TAIL_AGES
-from xlrisk.templates.casualty.development import AGES_ROOM
+from xlrisk.templates.casualty.development import AGES_ROOM, part_year_fields
 from xlrisk.templates.casualty.pasting import ANYTHING, add_pasted_triangle
 from xlrisk.templates.kit import (
     COUNT,
@@ -19,7 +19,7 @@ from xlrisk.templates.kit.observed_years import YEARS_ROOM
 _ROOM = 1_000
 _LAYOUTS = (
     "Cumulative and yearly: a row for each year and a column for each age, or a row for each cell, with or without "
-    "headers."
+    "headers. If the last evaluation is part way through a year, give dates in place of ages."
 )
 
 
@@ -61,6 +61,7 @@ def _factors(workings: Page, name: str, tail: str) -> None:
         Field(None, "To ultimate", decimals(3)),
         Field(f"{name}_developed", "Share developed", PERCENT),
         Field(None, "Of that age alone", PERCENT),
+        *part_year_fields(name),
         formula=f"=DEVELOP_FACTORS({name}_cells,{tail},,,FALSE)",
         room=AGES_ROOM + (TAIL_AGES + 1) * (name == "paid"),
     )

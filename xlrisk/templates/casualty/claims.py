@@ -76,6 +76,7 @@ def add_triangle(book: Book, page: Page, latest: Page) -> None:
     note = (
         "Paid plus outstanding, from the ground up and not indexed. Paste a row for each claim at each yearly "
         "evaluation; or a row for each claim under its own headers, with Date of loss and a column for each year. "
+        "Give a last evaluation part way through a year as its date. "
         "Losses may then stay empty, unless you have policy limits, ALAE or claims to exclude."
     )
     room = max(_LEAST_ROOM, len(evaluations) + _SPARE_ROOM)

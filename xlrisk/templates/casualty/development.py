@@ -4,6 +4,7 @@ The pattern is that of the number of claims above the threshold, so it takes in 
 that amount. `growth` adds what higher or lower layers develop beyond it.
 """
 
+from xlrisk.development.part_year import STEEPEST_START
 from xlrisk.templates.casualty.claims import CLAIMS_BASIS
 from xlrisk.templates.kit import (
     ANY_YEAR,
@@ -28,8 +29,17 @@ _IS_LEVEL = "AND(selection_used,MIN(selected_shares,1)=MAX(selected_shares,1))"
 
 
 def share_reported(year: str) -> str:
-    """An expression. A year older than the pattern stays at its last share."""
-    return f"INDEX(reported_shares,MAX(1,MIN(evaluated_year-{year}+1,COUNT(reported_shares))))"
+    """An expression, which interpolates as `part_year` does. A year older than the pattern stays at its last share."""
+    at_end, at_start = (
+        f"INDEX(reported_shares,MAX(1,MIN(evaluated_year-{year}{more},COUNT(reported_shares))))"
+        for more in ("+1", "")
+    )
+    return f"IF({year}<evaluated_year,evaluated_part*{at_end}+(1-evaluated_part)*{at_start},newest_share)"
+
+
+def part_year_fields(name: str) -> tuple[Field, Field]:
+    """The columns that DEVELOP_FACTORS fills if the last evaluation is part way through a year."""
+    return Field(f"{name}_part_ages", "Age, if part way", decimals(2)), Field(None, "Share by then", PERCENT)
 
 
 def add_development_inputs(book: Book) -> None:
@@ -46,6 +56,14 @@ def add_development_inputs(book: Book) -> None:
             'OR(evaluation_year="",evaluation_year>=MAX(latest_year,last_year))',
             "it must not be before the latest year listed or observed.",
         ),
+    )
+    page.input(
+        "evaluation_month",
+        "At the end of its month",
+        None,
+        COUNT,
+        number(at_least=1, at_most=12, whole=True).optional,
+        note="9 for 30 September. Blank for 12, or for what the dates of a triangle show.",
     )
     page.input(
         "tail_factor",
@@ -113,16 +131,19 @@ def add_triangle_pattern(book: Book) -> None:
         Field(None, "To ultimate", decimals(3)),
         Field("triangle_shares", "Share reported", PERCENT),
         Field(None, "In that year", PERCENT),
+        *part_year_fields("triangle"),
         formula=f'=IF(selection_used,"not used",DEVELOP_FACTORS({counts},tail_in_use,,,FALSE))',
         room=AGES_ROOM,
     )
+    oldest = "IF(COUNT(triangle_part_ages)>0,MAX(triangle_part_ages),MAX(triangle_ages))"
     workings.value(
-        "triangle_year",
-        "Its last evaluation",
-        f"{{=first_tabled-1+IF(selection_used,COLUMNS({counts})-1,MAX(triangle_ages))}}",
-        YEAR,
+        "triangle_age",
+        "Age of its first year",
+        f"{{=IF(selection_used,MAX(INDEX({counts},1,0)),{oldest})}}",
+        decimals(2),
         mend="triangle_claims",
     )
+    workings.value("triangle_year", "Its last evaluation", "=first_tabled-1+ROUNDUP(triangle_age,0)", YEAR)
 
 
 def add_shares_reported(book: Book) -> None:
@@ -159,6 +180,66 @@ def add_shares_reported(book: Book) -> None:
     )
     _check_pattern(workings)
     _state_pattern(book)
+    _part_year(book)
+
+
+def _part_year(book: Book) -> None:
+    workings = book.workings
+    of_incurred = "IF(COUNT(incurred_part_ages)>0,MIN(incurred_part_ages)/MIN(incurred_ages),1)"
+    workings.value(
+        "shown_part",
+        "Part of that year, as a triangle shows",
+        "=IF(triangle_used,IFERROR(1+triangle_age-ROUNDUP(triangle_age,0),1),"
+        f'IF(pattern_source="Incurred",IFERROR({of_incurred},1),1))',
+        PERCENT,
+    )
+    workings.value(
+        "evaluated_part",
+        "Part of that year in use",
+        "=IF(AND(is_dated,ISNUMBER(evaluation_month)),evaluation_month/12,shown_part)",
+        PERCENT,
+    )
+    first, second = "INDEX(reported_shares,1)", "INDEX(reported_shares,MIN(2,COUNT(reported_shares)))"
+    power = f"IFERROR(MEDIAN(0,LN({second}/{first})/LN(3),{STEEPEST_START}),0)"
+    workings.value(
+        "newest_share",
+        "Share of that year's claims reported by then",
+        f"={first}*evaluated_part^(1+{power})",
+        PERCENT,
+        note="Of a whole year's. Part way through it, fewer have happened, and they are younger.",
+    )
+    # A pattern at year ends may be moved to any month, but not one whose factors rest on that month's amounts.
+    is_older = "IFERROR(AND(MAX(incurred_origins)<evaluated_year,OR(MIN(incurred_ages)=1,MIN(incurred_ages)=12)),TRUE)"
+    is_free = f'AND(shown_part=1,pattern_source<>"Triangle",IF(pattern_source="Incurred",{is_older},TRUE))'
+    workings.check(
+        "The month agrees with the triangle",
+        f"OR(ABS(evaluated_part-shown_part)<0.01,{is_free})",
+        "the triangle does not show that month. If its last evaluation alone is part way through a year, give that "
+        "as a date there, such as 2025-09-30. Then clear this.",
+        mend="evaluation_month",
+    )
+    workings.check(
+        "A part year is counted once",
+        "OR(evaluated_part=1,last_year<evaluated_year,N(years_given)=INT(N(years_given)))",
+        "the pattern already allows for the part year. Clear it, and type the first and last year observed, or give "
+        "--years FIRST-LAST.",
+        mend="years_given",
+    )
+    book.assume(
+        sentence(
+            "The pattern is interpolated to the end of month {} of {}.",
+            "ROUND(12*evaluated_part,0)",
+            "evaluated_year",
+        ),
+        when="evaluated_part<1",
+    )
+    book.assume(
+        sentence(
+            "By then {}% of that whole year's claims are reported, and any premium for it is the whole year's.",
+            "ROUND(100*newest_share,0)",
+        ),
+        when="AND(evaluated_part<1,last_year=evaluated_year)",
+    )
 
 
 def _check_pattern(workings: Page) -> None:
@@ -172,7 +253,8 @@ def _check_pattern(workings: Page) -> None:
     workings.check(
         "A pattern from elsewhere has a date",
         f'OR(NOT(is_dated),triangle_used,ISNUMBER(evaluation_year),pattern_source="nowhere",{_IS_LEVEL})',
-        "fill it in, since the pattern needs the age of each year, and a listing does not show that.",
+        "fill it in, and its month unless that is December, since the pattern needs the age of each year, and a "
+        "listing does not show that.",
         mend="evaluation_year",
     )
     workings.check(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlrisk.arrays import Floats, Indices, floats
+from xlrisk.development.part_year import to_year_ends
 from xlrisk.development.triangle import check_size
 from xlrisk.errors import DomainError, KindError
 from xlrisk.pricing.groups import numbered
@@ -58,6 +59,8 @@ class Evaluated:
     names: list[str]
     years: Indices
     """These two have an item for each claim."""
+    part: float
+    """How much of its year had passed by the last evaluation, if the others were at each year's end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,7 @@ class Claims:
         dated = {cell: readers.year(cell, place(origins.index(cell))) for cell in dict.fromkeys(origins)}
         dated |= days.settled(origins, self._place("origin"), start.year_of)
         year = np.array([dated[cell] for cell in origins])
-        age, evaluations = self._ages(year, start)
+        age, evaluations, part = self._ages(year, start)
         check_size(int(evaluations.max() - year.min()) + 1, int(age.max()) + 1, self.name)
         # Some cedants number their claims afresh each year, so a claim is known by its origin too.
         names, name = numbered(self.entries.claims)
@@ -88,11 +91,10 @@ class Claims:
             where = self._place("value")(int((amount < 0).argmax()))
             rule = "it must be the claim's whole amount at that evaluation, 0 or more, and not a movement"
             raise DomainError(rule, where, float(amount[amount < 0][0]))
-        if not is_calendar(self.entries.evaluations[0]):
+        if part == 1 and not is_calendar(self.entries.evaluations[0]):
             self._refuse_filler(claim, year, age, amount)
-        return Evaluated(
-            claim, year, age, amount, evaluations, [names[i] for i in name[firsts].tolist()], year[firsts]
-        )
+        named = [names[i] for i in name[firsts].tolist()]
+        return Evaluated(claim, year, age, amount, evaluations, named, year[firsts], part)
 
     def _refuse_filler(self, claim: Indices, year: Indices, age: Indices, amount: Floats) -> None:
         """Ages do not say when the last evaluation was, so a filled future would pass for years without change."""
@@ -105,21 +107,20 @@ class Claims:
                 future, "it seems to lie in the future, filled with 0 or the latest amount; leave it blank"
             )
 
-    def _ages(self, year: Indices, start: YearStart) -> tuple[Indices, Indices]:
+    def _ages(self, year: Indices, start: YearStart) -> tuple[Indices, Indices, float]:
         cells, count = [*self.entries.evaluations, *self.headers], year.size
         place = self._place("development")
         if is_calendar(cells[0]):
             ended = axes.months_ended(cells, place, start.month)
-            rule = (
-                "it is at another time of year than the first; keep one evaluation a year, all in one month, "
-                "and leave out a last one that is part way through a year"
-            )
-            self._refuse((ended[:count] - ended[0]) % 12 != 0, rule)
+            part = self._last_part(ended[:count] - start.month + 1)
             evaluations = ((ended - start.month) // 12).astype(np.intp)
             age = evaluations[:count] - year
             self._refuse(age < 0, "it is before the claim's origin")
-            return age, np.unique(evaluations[evaluations <= evaluations[:count].max()])
+            return age, np.unique(evaluations[evaluations <= evaluations[:count].max()]), part
         ages = axes.ages(cells, place)
+        part = 1.0
+        if not (ages % 1).any() and to_year_ends(year - year.min(), ages[:count]):
+            part, ages = self._last_part(12 * year + ages[:count]), np.ceil(ages / 12) * 12
         first = ages.min()
         in_months = first >= 3 and not ((ages - first) % 12).any() and (first >= 12 or ages.max() > first)
         steps = np.ceil(ages / 12) - 1 if in_months else ages - min(first, 1)
@@ -128,7 +129,19 @@ class Claims:
             self._refuse(ages[:count] % 12 != 0, "ages in months must be 12 apart")
         age = steps[:count].astype(np.intp)
         check_size(int((year + age).max() - year.min()) + 1, 1, self.name)
-        return age, np.arange(year.min(), (year + age).max() + 1)
+        return age, np.arange(year.min(), (year + age).max() + 1), part
+
+    def _last_part(self, months: Floats) -> float:
+        """`months` have passed by each evaluation, so that a year's end is a multiple of 12."""
+        last, first = months.max(), months.min()
+        is_other = (months - first) % 12 != 0
+        is_part = first % 12 == 0 and last % 12 != 0
+        rule = (
+            "it is at another time of year than the first. Keep one evaluation a year, all in one month. Only the "
+            "last may be part way through a year, after others at each year's end"
+        )
+        self._refuse(is_other & (months < last) if is_part else is_other, rule)
+        return float(last % 12 / 12) if is_part else 1.0
 
     def _place(self, column: str) -> axes.Place:
         rows = self.entries.rows

@@ -7,6 +7,7 @@ import numpy as np
 from xlrisk import checks
 from xlrisk.arrays import Floats, floats
 from xlrisk.development import factors, mack, ultimates
+from xlrisk.development.part_year import shares_at
 from xlrisk.development.triangle import Triangle
 from xlrisk.errors import DomainError, KindError
 from xlrisk.sheet.core.cells import NUMBER_ERROR, CellError
@@ -90,7 +91,8 @@ def develop_ultimate(
     """A table with a row for each origin and one for their total: latest, ultimate, reserve and standard error.
     On a triangle of counts, the reserve is the number still to be reported.
 
-    The standard error is Mack's, so it is blank unless the chain ladder uses the triangle's own factors.
+    The standard error is Mack's, so it is blank unless the chain ladder uses the triangle's own factors. It is
+    blank too if the last evaluation is part way through a year. The newest origin's ultimate is then its whole year's.
     """
     for name, given, is_used in (
         ("exposure", exposure, method != "chain_ladder"),
@@ -100,10 +102,10 @@ def develop_ultimate(
             raise KindError(f"the method {method} {'needs it' if is_used else 'does not use it'}", name)
     errors: list[Any] = [None] * (len(triangle.origins) + 1)
     if pattern is None:
-        links = factors.link_factors(triangle)
+        links = factors.link_factors(triangle.whole_years())
         beyond = float(factors.tail_factors(links, 1.0 if tail is None else tail).prod())
-        developed = factors.developed(np.append(links, beyond))[triangle.reached]
-        if method == "chain_ladder":
+        developed = _at_latest(factors.developed(np.append(links, beyond)), triangle)
+        if method == "chain_ladder" and triangle.parts is None:
             errors = _standard_errors(triangle, beyond)
     elif tail is not None:
         raise KindError("a pattern runs to ultimate, so it has its own tail", "tail", tail)
@@ -119,6 +121,10 @@ def develop_ultimate(
     amounts = {"latest": triangle.latest, "ultimate": ultimate, "reserve": ultimate - triangle.latest}
     with_totals = {header: np.append(column, column.sum()) for header, column in amounts.items()}
     return {"origin": [*triangle.origins, "total"], **with_totals, "standard error": errors}
+
+
+def _at_latest(shares: Floats, triangle: Triangle) -> Floats:
+    return shares_at(shares, triangle.reached, 1.0 if triangle.parts is None else triangle.parts)
 
 
 def _standard_errors(triangle: Triangle, tail: float) -> list[Any]:
@@ -137,6 +143,11 @@ def _selected(pattern: patterns.Pattern, triangle: Triangle) -> Floats:
         return beside
     ages = floats(triangle.ages)
     if pattern.ages is not None:
+        if triangle.parts is not None:
+            own = _part_ages(ages[triangle.reached], triangle.parts, triangle)
+            listed = np.isclose(own[:, None], pattern.ages)
+            if listed.any(axis=1).all():
+                return pattern.by_age()[listed.argmax(axis=1)]
         shared = min(ages.size, pattern.ages.size)
         ours, theirs = ages[:shared], pattern.ages[:shared]
         # Years may be counted from 0 or from 1, or be given in months.
@@ -145,7 +156,12 @@ def _selected(pattern: patterns.Pattern, triangle: Triangle) -> Floats:
             index = int(differ.argmax())
             rule = f"its age is {theirs[index]:g}, where the triangle has {ours[index]:g}"
             raise DomainError(rule, pattern.places[index])
-    return pattern.by_age(ages.size)[triangle.reached]
+    return _at_latest(pattern.by_age(ages.size), triangle)
+
+
+def _part_ages(ends: Floats, parts: Floats | float, triangle: Triangle) -> Floats:
+    """Returns the ages, in the triangle's unit, when `parts` of the years up to `ends` have passed."""
+    return np.round(ends - (1 - parts) * np.diff(triangle.ages).min(initial=triangle.ages[0]), 9)
 
 
 def _for_each(line: lines.Line, triangle: Triangle) -> Floats:
@@ -175,10 +191,11 @@ def develop_factors(
     and the incremental share. The whole table serves wherever a pattern is asked for.
 
     A tail given as a number is the last factor. A fitted tail adds the ages that it takes to run off.
+    A last evaluation part way through a year adds two columns: its ages and their shares.
     """
     if latest is not None:
         checks.positive("latest", latest)
-    links = factors.link_factors(triangle, average == "simple", latest)
+    links = factors.link_factors(triangle.whole_years(), average == "simple", latest)
     beyond, ages = factors.tail_factors(links, tail), list(triangle.ages)
     if isinstance(tail, str):
         listed = np.count_nonzero(1 / factors.developed(beyond) > _LAST_ROW_OF_A_TAIL)
@@ -186,10 +203,18 @@ def develop_factors(
         ages += [ages[-1] + (ages[-1] - ages[-2]) * step for step in range(1, beyond.size)]
     steps = np.append(links, beyond)
     developed = factors.developed(steps)
+    at_latest = {}
+    if triangle.parts is not None:
+        part = float(triangle.parts.min())
+        at_latest = {
+            patterns.LATEST_AGE: _part_ages(floats(ages), part, triangle),
+            patterns.LATEST_SHARE: shares_at(developed, np.arange(developed.size), part),
+        }
     return {
         "age": ages,
         "factor": [or_word(step) for step in steps.tolist()],
         "to ultimate": [or_word(factor) for factor in (1 / developed).tolist()],
         "developed": developed,
         "incremental": np.diff(developed, prepend=0.0),
+        **at_latest,
     }

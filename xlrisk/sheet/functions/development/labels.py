@@ -13,7 +13,7 @@ from xlrisk.sheet.core.cells import Rows, is_blank
 from xlrisk.sheet.core.ranges import pass_on_errors, trimmed
 from xlrisk.sheet.reading import days, labels, readers
 from xlrisk.sheet.reading.columns import NumberedRows
-from xlrisk.sheet.reading.periods import age_of, is_calendar
+from xlrisk.sheet.reading.periods import age_of, evaluation_dates, is_calendar
 
 Place = Callable[[int], str]
 """It names the cell of the label at an index."""
@@ -76,6 +76,8 @@ def first_months(cells: Sequence[Any], place: Place) -> Floats:
 
 def months_ended(cells: Sequence[Any], place: Place, first_month: int = 1) -> Floats:
     """Returns the months that have passed by each evaluation. A bare year is evaluated at its end."""
+    if in_headers := evaluation_dates(dict.fromkeys(cells), "an evaluation"):
+        cells = [in_headers.get(cell, cell) for cell in cells]
     dated = days.settled(cells, place, lambda day: 12 * day[0] + day[1] - (0 < day[2] < 15))
     return _months(cells, place, dated, 11 + first_month)
 

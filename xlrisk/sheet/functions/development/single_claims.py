@@ -67,6 +67,7 @@ class _Paths(NamedTuple):
     rows: Indices
     """Each claim's place among the origins."""
     amounts: Floats
+    part: float
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ class _Basis:
                 "to_year and index go together", "index" if self.index is None else "to_year", None
             )
         known = np.isin(origins[:, None] + np.arange(ages), found.evaluations)
-        return _Paths(origins, known, origins.searchsorted(years), amounts)
+        return _Paths(origins, known, origins.searchsorted(years), amounts, found.part)
 
 
 def _excluded(found: Evaluated, exclude: set[str]) -> np.ndarray:
@@ -155,14 +156,22 @@ def develop_triangle(
     several evaluations. DEVELOP_FACTORS and DEVELOP_ULTIMATE take it as it is.
 
     Each claim is indexed from its origin year before the layer applies. It keeps its last amount where it is
-    no longer listed. A year in which no claim was evaluated is left blank.
+    no longer listed. A year in which no claim was evaluated is left blank. A last evaluation part way through a
+    year has ages of its own, such as 0.75 and 1.75.
     """
     _check_layer(limit, attachment)
-    origins, known, rows, amounts = basis.paths(claims, exclude)
+    origins, known, rows, amounts, part = basis.paths(claims, exclude)
     sums = [np.bincount(rows, column, origins.size) for column in in_layer(amounts, limit, attachment).T]
     cells = floats(sums).T.astype(object)
     cells[~known] = None
-    header = ["origin (cumulative)", *range(1, known.shape[1] + 1)]
+    ages: list[float] = list(range(1, known.shape[1] + 1))
+    if part < 1:
+        is_last = origins[:, None] + np.arange(len(ages)) == origins[0] + len(ages) - 1
+        both = np.stack([cells, cells], axis=2)
+        both[~is_last, 0] = both[is_last, 1] = None
+        cells = both.reshape(origins.size, -1)[:, :-1]
+        ages = [each for age in ages for each in (age - 1 + part, age)][:-1]
+    header = ["origin (cumulative)", *ages]
     return [header, *([origin, *row] for origin, row in zip(origins.tolist(), cells.tolist(), strict=True))]
 
 
@@ -211,7 +220,7 @@ def develop_layers(
     Nothing is added past the oldest year's age.
     """
     checks.positive("threshold", threshold)
-    origins, known, rows, amounts = basis.paths(claims, exclude)
+    origins, known, rows, amounts, part = basis.paths(claims, exclude)
     sizes = np.ones(origins.size) if exposure is None else exposure.values
     if sizes.size != origins.size:
         rule = (
@@ -226,7 +235,7 @@ def develop_layers(
                 rule = "it is below the threshold, where the listing lacks claims"
                 raise DomainError(rule, "attachment", layer["attachment"])
     large = amounts.max(axis=1) > threshold
-    histories = ClaimHistories(amounts[large], rows[large], known, sizes / sizes.max(), threshold)
+    histories = ClaimHistories(amounts[large], rows[large], known, sizes / sizes.max(), threshold, part)
 
     def figures(limit: float | None, attachment: float) -> tuple[float, float, float, float | None]:
         factor, own = histories.factor(limit, attachment), histories.own_factor(limit, attachment)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from xlrisk.arrays import Floats, floats
+from xlrisk.development.part_year import to_year_ends
 from xlrisk.development.triangle import Triangle, check_size
 from xlrisk.errors import DomainError, KindError, XlriskError
 from xlrisk.sheet.core import number_text
@@ -15,7 +16,7 @@ from xlrisk.sheet.functions.development import labels as axes
 from xlrisk.sheet.functions.development.slips import cumulative
 from xlrisk.sheet.reading import labels, range_readers, readers, totals
 from xlrisk.sheet.reading.columns import Column, NumberedRows
-from xlrisk.sheet.reading.periods import age_of, first_repeat, is_calendar
+from xlrisk.sheet.reading.periods import age_of, first_repeat, is_calendar, time_of_year
 from xlrisk.sheet.reading.records import records
 
 _LABELS = (
@@ -42,12 +43,13 @@ def read_triangle(given: Any, name: str) -> Triangle:
     entries = _long(block, rows, name) if _is_long(rows) else _wide(rows, name)
     if not entries.values.size:
         raise KindError(range_readers.NO_NUMBERS, name)
-    ages, columns = np.unique(entries.ages, return_inverse=True)
+    ends, parts = to_year_ends(entries.rows, entries.ages) or (entries.ages, None)
+    ages, columns = np.unique(ends, return_inverse=True)
     check_size(len(entries.origins), ages.size, name)
     values = np.full((len(entries.origins), ages.size), np.nan)
     values[entries.rows, columns] = entries.values
     return cumulative(
-        Triangle(values, tuple(entries.origins), tuple(ages.tolist())), f"{title} {entries.title}"
+        Triangle(values, tuple(entries.origins), tuple(ages.tolist()), parts), f"{title} {entries.title}"
     )
 
 
@@ -124,6 +126,9 @@ class _Block:
 def _wide(rows: NumberedRows, name: str) -> _Entries:
     titles: list[Cell] = []
     while rows and all(axes.is_title(cell) or is_blank(cell) for cell in rows[0][1]):
+        dated = [time_of_year(cell) for cell in rows[0][1] if is_calendar(cell)]
+        if len(dated) > 2 and len(set(dated)) > 1:
+            break  # Long headers pass for titles, and these say that an evaluation is part way through a year.
         titles += [cell for cell in rows[0][1] if not is_blank(cell)]
         rows = rows[1:]
     if not rows:
