@@ -105,7 +105,7 @@ def evaluated(amounts: Floats, first_seen: Floats, years: Indices, part: float) 
     return np.take_along_axis(amounts, np.maximum(steps, 0), axis=1) * (steps >= 0)
 
 
-def part_year_study(process: Process, accounts: int = 300, pool: int = 300_000) -> dict[str, Floats]:
+def part_year_study(process: Process, accounts: int = 2000, pool: int = 300_000) -> dict[str, Floats]:
     """Returns, by layer, the mean ultimate loss from a part year's evaluation over that from December's."""
     random = np.random.default_rng(11)
     claims, known = histories(process, random, pool), np.add.outer(_AGES, _AGES) < YEARS

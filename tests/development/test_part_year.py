@@ -121,8 +121,9 @@ def test_the_months_after_a_dated_evaluation_are_not_missing(tmp_path):
 
 def test_september_and_june_give_the_ultimate_loss_that_december_does():
     process = open_claims.PROCESSES["large claims are reserved lower, and settle later"]
-    for ratios in open_claims.part_year_study(process, accounts=100, pool=50_000).values():
-        assert ratios[:2] == approx(1, abs=0.03)  # Without the last step they are 6% and 8% low.
+    for ratios in open_claims.part_year_study(process, accounts=500, pool=50_000).values():
+        # One account's ratio has an sd of up to 11% and 21%, so these are three standard errors.
+        assert list(ratios[:2]) == [approx(1, abs=0.015), approx(1, abs=0.03)]
 
 
 def test_the_shares_are_those_of_claims_that_are_reported_after_an_exponential_delay():
