@@ -67,7 +67,7 @@ def _year(
 
     Errors in the premiums that fall from `allowed` as exp(−R x) move the result by a share of Lundberg's bound.
     """
-    points = np.arange(cells + 1) * span
+    points = floats(np.arange(cells + 1) * span)
     if not isinstance(total, Aggregate):
         premiums = total.layer_moment(points[-1] - points, points)
     elif isinstance(total.engine, PortfolioTotal):

@@ -91,7 +91,7 @@ def _where_smooth(year: PortfolioTotal, barriers: Floats, first: float) -> tuple
             continue
         ruins.append((found := carried(span, barriers / span)).ruin)
         if len(ruins) > 3:
-            estimate = extrapolate(ruins)
+            estimate = extrapolate(np.array(ruins))
             error = float(error_of(estimate)) + found.roughness
             if error <= _allowed(first + estimate[0], barriers) + aim * found.elasticity / 4:
                 return float(estimate[0]), error

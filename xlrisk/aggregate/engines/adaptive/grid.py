@@ -81,7 +81,7 @@ class Grid(NamedTuple):
 
     def gap_of_point(self, point: int, count: int) -> Complexes:
         """Returns 1 − z^point at the first so many points of the circle."""
-        turns = np.arange(count) * point % self.size
+        turns = (np.arange(count) * point % self.size).astype(np.complex128)
         return -_expm1((-self.tilt * point - 2j * np.pi * turns) / self.size)
 
     def transform(self, tails: Floats) -> Complexes:
