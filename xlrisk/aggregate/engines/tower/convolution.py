@@ -5,7 +5,7 @@ import scipy.fft
 
 from xlrisk import work
 from xlrisk.aggregate.engines.adaptive.grid import Grid, atom_tails
-from xlrisk.arrays import Floats
+from xlrisk.arrays import Floats, floats
 
 _MOST_AT_ONCE, _AT_ONCE = 8, 2**14  # More losses at once take fewer transforms, but longer ones.
 _FEW_MASSES = 64  # So many shifts of a long row take less time than its transforms.
@@ -15,7 +15,7 @@ def coarsened(of_one: Floats, mass: float, cells: int) -> tuple[Floats, Floats]:
     """Returns the tails of a loss on fewer cells, shared between two points and among four that are all on the grid."""
     masses = -np.diff(of_one, prepend=mass, append=0.0)
     (held,) = np.nonzero(masses)
-    position = held * (cells / of_one.size)
+    position = floats(held * (cells / of_one.size))
     first = np.clip(position.astype(np.intp) - 1, 0, cells - 3)
     t = position - first - 1
     outer, inner = t * (t - 1) / 6, (t + 1) * (t - 2) / 2
