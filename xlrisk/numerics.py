@@ -16,7 +16,8 @@ _FROM_FOUR = np.array(
     [[0, 1 / 45, -20 / 45, 64 / 45], [0, 1 / 3, -5 / 3, 4 / 3], [1 / 48, -5 / 48, 4 / 48, 0]]
 )
 # With three grids there is no earlier move, and a share of the last raw one stands in for it.
-_FROM_THREE = np.array([[1 / 45, -20 / 45, 64 / 45], [1 / 3, -5 / 3, 4 / 3], [0, -1 / 512, 1 / 512]])
+# An eighth of this share let about 4 results in 10,000 through with errors of up to 6e-6.
+_FROM_THREE = np.array([[1 / 45, -20 / 45, 64 / 45], [1 / 3, -5 / 3, 4 / 3], [0, -1 / 64, 1 / 64]])
 
 
 def extrapolate(results: Sequence[Floats] | Floats) -> Floats:

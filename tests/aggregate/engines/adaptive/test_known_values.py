@@ -151,3 +151,9 @@ def test_a_quantile_on_which_three_coarse_grids_nearly_agree():
     """The value is from plain lattices, which share no code with the engine."""
     size = "Mixture(components=[Lognormal(16.97; 1.09); Pareto(2.63; 334000000)]; weights=[0.86; 0.14])"
     assert udfs.AGG_QUANTILE(0.99, 3.72, size) == pytest.approx(2_114_615_134, rel=1e-6)
+
+
+def test_three_coarse_grids_that_agree_by_chance():
+    """Small losses are hardly a cell wide on them. The value is from the benchmark's plain lattices."""
+    losses = "Mixture([Lognormal(13.58; 0.99); Pareto(2.69; 21700000)]; [0.85; 0.15])"
+    assert udfs.AGG_TAIL(56_400_000, 2.11, losses) == pytest.approx(0.0492479143, rel=1e-6)
