@@ -203,13 +203,17 @@ def ruin_ever(risk: Risk, capital: float, premium: float) -> Truth:
 
 
 def ruin_within(risk: Risk, capital: float, premium: float, years: int) -> Truth:
+    barriers = capital + premium * np.arange(1, years + 1)
+    if risk.size.kind == "listing" and not np.mod(risk.size.cells, 1).any():
+        barriers = np.floor(barriers) + 0.5  # A total that is on a barrier is no ruin.
+
     def chance(on: Lattice) -> float:
         standing = np.ones(1)
-        for year in range(1, years + 1):
-            within = np.clip((capital + year * premium - on.amounts[:-1]) / on.span + 0.5, 0, 1)
+        for barrier in barriers:
+            within = np.clip((barrier - on.amounts[:-1]) / on.span + 0.5, 0, 1)
             standing = signal.fftconvolve(standing, on.masses)[: on.masses.size] * within
         return 1 - standing.sum()
 
-    found = Lattices(compound(risk), capital + years * premium)
-    lumps = sum(found.finest.lump(capital + year * premium) for year in range(1, years + 1))
+    found = Lattices(compound(risk), barriers[-1])
+    lumps = sum(map(found.finest.lump, barriers))
     return found.read(chance, years * _ROUNDING + lumps)
