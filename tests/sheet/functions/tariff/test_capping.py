@@ -111,3 +111,10 @@ def test_refusals(arguments, words):
 
 def test_the_criterion_needs_the_kinds():
     assert_refused(udfs.TARIFF_CAPPING_BIAS(AGENCIES, [row[:2] for row in CLAIMS], 200), "kind")
+
+
+def test_an_agency_with_claims_is_no_total_even_if_its_premium_is_a_sum():
+    agencies = [["Arles", 18_465_184], ["Brest", 25_251_533], ["Caen", 43_716_717]]
+    assert_refused(udfs.TARIFF_CAPPING(agencies, CLAIMS, 200), "row 3", "total")
+    found = columns(udfs.TARIFF_CAPPING(agencies, [*CLAIMS, ["Caen", 150, "property"]], 200))
+    assert found["claims"].tolist() == [400, 600, 150]

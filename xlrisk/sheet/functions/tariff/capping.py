@@ -13,7 +13,7 @@ from xlrisk.pricing.tariff import capping
 from xlrisk.pricing.tariff.capping import SPREADS, Agencies, Capping
 from xlrisk.sheet.core.declaration import Argument, worksheet_function
 from xlrisk.sheet.core.results import Columns, or_word
-from xlrisk.sheet.reading import lines, readers
+from xlrisk.sheet.reading import lines, readers, totals
 from xlrisk.sheet.reading.named_rows import HEADERS, column, distinct_names, optional_column, places
 from xlrisk.sheet.reading.records import Column, Record, records
 
@@ -24,7 +24,7 @@ _AGENCIES = Argument(
     "agencies",
     records(
         _AGENCY,
-        Column("premium", readers.number, aliases=("premiums",), totalled=True),
+        Column("premium", readers.number, aliases=("premiums",)),
         Column("vehicles", readers.number, default=None, aliases=("exposure", "policies")),
     ),
     "A row for each agency: agency, premium and, optionally, vehicles or another measure of exposure.",
@@ -167,11 +167,17 @@ def tariff_capping_bias(
 
 def _book(agencies: list[Record], claims: list[Record]) -> tuple[list[str], Agencies]:
     names = distinct_names(agencies, "agency")
-    return names, Agencies(
+    premiums, owners = (
         column(agencies, "premium", checks.positive),
-        column(claims, "amount", checks.non_negative),
         places(claims, "agency", names, "agencies"),
-        optional_column(agencies, "vehicles", checks.non_negative),
+    )
+    # Premiums at one rate add up by chance, and a total has no claims of its own.
+    if (row := totals.find_total(premiums)) is not None and row not in owners:
+        with agencies[row].located():
+            raise DomainError(totals.UNLABELLED_RULE, "premium", float(premiums[row]))
+    amounts = column(claims, "amount", checks.non_negative)
+    return names, Agencies(
+        premiums, amounts, owners, optional_column(agencies, "vehicles", checks.non_negative)
     )
 
 
