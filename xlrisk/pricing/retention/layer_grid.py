@@ -29,7 +29,6 @@ from xlrisk.pricing.retention.whole_book import WholeBook
 
 MOMENT_NEEDED = {"TVaR": 1, "VaR": 0, "sd": 2}
 WORTH_SHARING, LAST_RESORT = Effort(9, 2**15, 2**20, 2**23), Effort(12, 2**18, 2**22, 2**27)
-_GRIDS_IF_CONTINUOUS = 7
 _FEW_AMOUNTS = 100
 _RARE = 1e-9  # Each kind of year that is left out has at most this share of the tail's chance.
 _RARE_FOR_SD, _ROUNDING = 1e-16, 1e-13  # A net variance may be a small difference of large moments.
@@ -63,10 +62,6 @@ class SharedGrids:
         shared = self._at(layer.attachment, quiet)
         if not all(part.rare for _, part in shared.parts):
             return math.nan
-        if (
-            effort == WORTH_SHARING and self._has_one_atom_at_most
-        ):  # The engine is then quicker than fine grids.
-            effort = effort._replace(grids=_GRIDS_IF_CONTINUOUS)
         one = NetOfLayer(shared, layer, premiums, effort, totals)
         if self._measure == "sd":
             found = self._sd(one)
@@ -99,13 +94,8 @@ class SharedGrids:
     @cached_property
     def _fewest_rough_grids(self) -> int:
         """Atoms let three agree by chance, but the one atom of a cap hardly disturbs a TVaR."""
-        return (
-            3 if not self._book.has_atoms or (self._has_one_atom_at_most and self._measure == "TVaR") else 4
-        )
-
-    @cached_property
-    def _has_one_atom_at_most(self) -> bool:
-        return all(size.continuous_mass and size.atoms[0].size <= 1 for _, (_, size) in self._scenarios)
+        is_capped = all(size.continuous_mass and size.atoms[0].size <= 1 for _, (_, size) in self._scenarios)
+        return 3 if not self._book.has_atoms or (is_capped and self._measure == "TVaR") else 4
 
     @cached_property
     def _tolerance(self) -> float:

@@ -69,8 +69,7 @@ class LayersOnGrid:
             transform = self._gross * _shift(rise, grid, self.frequencies)
         elif from_gross:
             transform = self._gross
-        numbers = self._attachment.numbers[0][years.place]
-        inside = np.flatnonzero(numbers * self._attachment.amount < grid.span * (grid.cells + grid.margin))
+        inside = np.flatnonzero(years.place < self._inside)
         true, linear = kept + from_gross * layer.most, years.totals + layer.most - layer.full
         cells = min(math.ceil(max(true[-1], from_gross * linear[-1]) / grid.span), grid.cells)
         passing = np.ones((years.through[inside].max(initial=0) + 1, self._step.size), complex)
@@ -128,6 +127,12 @@ class LayersOnGrid:
         return self._step.size
 
     @cached_property
+    def _inside(self) -> int:
+        """Counts the numbers of losses that may reach the attachment, and leave the total inside the window."""
+        end = self._grid.span * (self._grid.cells + self._grid.margin)
+        return int(np.count_nonzero(self._attachment.numbers[0] * self._attachment.amount < end))
+
+    @cached_property
     def _gross(self) -> Complexes:
         return self.with_excess(self._attachment.amount, self._grid)
 
@@ -141,7 +146,7 @@ class LayersOnGrid:
     def _below(self) -> Complexes:
         """Transforms all that lies below the attachment, for each number of losses that may reach it."""
         attachment, step = self._attachment, self._step
-        count, chance, numbers = attachment.count, attachment.chance, attachment.numbers[0]
+        count, chance, numbers = attachment.count, attachment.chance, attachment.numbers[0][: self._inside]
         if isinstance(count, NegBin):  # Each loss that reaches it brings a geometric number of smaller ones.
             step = step / (1 + count.excess / (1 + count.excess * chance) * self._below_gap)
         rows = np.empty((numbers[-1] - numbers[0] + 1, step.size), complex)
@@ -150,7 +155,7 @@ class LayersOnGrid:
             rows[0] *= self._smaller
         rows = multiply_down(rows)[numbers - numbers[0]]
         if not is_mixed_poisson:
-            for row, below in zip(rows, attachment.counts_below, strict=True):
+            for row, below in zip(rows, attachment.counts_below, strict=False):
                 row *= np.exp(self._log_rest + below.log_pgf(self._small_gap))
         rows[: len(self._less_quiet)] += self._less_quiet
         return rows
@@ -159,7 +164,7 @@ class LayersOnGrid:
     def _less_quiet(self) -> Complexes:
         """These rows take the quiet years out of the first of those."""
         attachment, small = self._attachment, 1 - self._small_gap
-        pairs = zip(attachment.numbers[0].tolist(), attachment.quiet_below, strict=False)
+        pairs = zip(attachment.numbers[0][: self._inside].tolist(), attachment.quiet_below, strict=False)
         rows = [-(self._step**number) * _polynomial(chances, small) for number, chances in pairs]
         return np.array(rows, complex).reshape(-1, small.size)
 

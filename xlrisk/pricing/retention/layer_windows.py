@@ -32,8 +32,11 @@ class Effort(NamedTuple):
 
 
 _FEWEST_CELLS, _TRIAL_CELLS, _LARGEST_TRIAL, _LARGEST_KEPT = 128, 2**10, 2**14, 2**12
-_FINE_RIPPLE, _FINE_IF_FEW = 2e-4, 6e-4
-"""A ripple with so short a period, as a share of the VaR, does not move a TVaR. Few losses have a gentler tail."""
+_FINE_RIPPLE = 2e-4  # A ripple with so short a period, as a share of the VaR, does not move a TVaR.
+_UNFELT, _WORTH_A_LOOK = (
+    RELATIVE / 5,
+    2**9,
+)  # A first grid with more cells is put off, where years may be quiet.
 FILLED = 0.4, 0.92  # The VaR lies within these shares of its window.
 _MOST_WINDOWS = 12
 
@@ -83,9 +86,9 @@ class AtAttachment:
                 self._grids[grid] = found
         return found
 
-    def plan(self, width: float, lowest: float) -> _Plan:
-        """The VaR is no less than `lowest`."""
-        if (key := (width, self._coarsest_span(lowest))) not in self._plans:
+    def plan(self, width: float, lowest: float, unfelt: float) -> _Plan:
+        """The VaR is no less than `lowest`. A TVaR is known not to feel a ripple with a period up to `unfelt`."""
+        if (key := (width, self._coarsest_span(lowest, unfelt))) not in self._plans:
             self._plans[key] = self._plan(*key)
         return self._plans[key]
 
@@ -112,11 +115,12 @@ class AtAttachment:
             for weight, part in self.parts
         )
 
-    def _coarsest_span(self, start: float) -> float:
+    def _coarsest_span(self, start: float, unfelt: float) -> float:
         """A fine ripple moves a TVaR by the square of its period, but a VaR lies on any lattice of the losses."""
         if self._measure == "TVaR":
-            fine = _FINE_IF_FEW if self.busy < 0.9 else _FINE_RIPPLE
-            return min(one.coarsest_span(start, fine * start) for one in self._structures)
+            return min(
+                one.coarsest_span(start, max(_FINE_RIPPLE * start, unfelt)) for one in self._structures
+            )
         if any(one.discrete and one.atom_span > STEPPED_AIM * start for one in self._structures[::2]):
             return STEPPED_AIM * start
         return min(one.coarsest_span(start) for one in self._structures)
@@ -168,8 +172,9 @@ class NetOfLayer:
         on = partial(self._net, from_gross=from_gross, mean=gross_mean)
         for _ in range(_MOST_WINDOWS):
             width = shared.unit * 2.0 ** math.ceil(math.log2(rough / most / shared.unit))
-            # Where no grid could show a ripple, a coarse one may still find that the VaR is too high to feel it.
-            plan = self._plan(width, least * width - from_gross * raised)
+            # Where a ripple calls for a fine grid, a coarse one may first find that the TVaR does not feel it.
+            most_cells = _WORTH_A_LOOK if self.quiet else self.effort.cells
+            plan = self._plan(width, least * width - from_gross * raised, 0.0, most_cells)
             if not (net := on(width, plan or _Plan(_FEWEST_CELLS, None), 0)):
                 return
             filled = place_of(self.all_tails(net), net.grid, shared.chance) / net.grid.cells
@@ -182,17 +187,25 @@ class NetOfLayer:
         shared.latest_var = max(filled * width - net.raised, 0.0)
         if plan:
             yield net
-        first = 1 if plan else 0
-        if not (plan := plan or self._plan(width, 0.9 * shared.latest_var)):
+        first, lowest = 1 if plan else 0, 0.9 * shared.latest_var
+        if not (
+            plan := plan or self._plan(width, lowest, self._unfelt(net, filled, lowest), self.effort.cells)
+        ):
             return
         for level in range(first, self.effort.grids):
             if plan.cells << level > self.effort.cells or not (net := on(width, plan, level)):
                 return
             yield net
 
-    def _plan(self, width: float, lowest: float) -> _Plan | None:
-        plan = self._shared.plan(width, lowest)
-        return plan if 8 * plan.cells <= self.effort.cells else None
+    def _plan(self, width: float, lowest: float, unfelt: float, most_cells: int) -> _Plan | None:
+        plan = self._shared.plan(width, lowest, unfelt)
+        return plan if plan.cells <= min(most_cells, self.effort.cells // 8) else None
+
+    def _unfelt(self, net: NetOnGrid, filled: float, var: float) -> float:
+        """Returns a period that may be smoothed away. A lattice moves a premium by density × period² / 8 at most."""
+        at = net.grid.margin + round(filled * net.grid.cells)
+        density = float(np.abs(np.diff(net.tails[at - 4 : at + 4])).max()) / net.grid.span
+        return math.sqrt(8 * _UNFELT * var * self._shared.chance / density) if self.quiet and density else 0.0
 
     def all_tails(self, net: NetOnGrid) -> Floats:
         """Returns the tails with those of the quiet years, which are read in the middle of each cell."""
