@@ -28,13 +28,18 @@ from xlrisk.pricing.retention.quiet_years import QuietYears
 from xlrisk.pricing.retention.whole_book import WholeBook
 
 MOMENT_NEEDED = {"TVaR": 1, "VaR": 0, "sd": 2}
-WORTH_SHARING, LAST_RESORT = Effort(9, 2**15, 2**20, 2**23), Effort(12, 2**18, 2**22, 2**27)
+WORTH_SHARING, LAST_RESORT = Effort(9, 2**15, 2**20, 2**24), Effort(12, 2**18, 2**22, 2**27)
 _FEW_AMOUNTS = 100
 _RARE = 1e-9  # Each kind of year that is left out has at most this share of the tail's chance.
 _RARE_FOR_SD, _ROUNDING = 1e-16, 1e-13  # A net variance may be a small difference of large moments.
 _WORTH_LISTING = 0.01  # Quiet years with under this share of the tail's chance stay on the grids.
 _LEVEL = 2e-8  # Neighbouring amounts whose TVaRs differ so little have found the least.
-_BEST_GAIN, _ROUGH_GAIN = 16, 5  # An error seldom falls more than so many times with each grid.
+_BEST_GAIN = 16  # An error falls no more than so many times with each grid.
+_ROUGH_GAIN, _LATE_GAIN, _LATE = (
+    5,
+    3,
+    5,
+)  # A rough one seldom does more than this, or this from the fifth grid on.
 _NEARBY = np.linspace(-1.5, 1.5, 49)  # In cells. A TVaR is level at its VaR, so these steps cost it 1e-8.
 
 
@@ -129,7 +134,7 @@ class SharedGrids:
                 allowed /= quantiles.THREE_GRIDS_MARGIN
             if error <= allowed:
                 return found
-            gain = _ROUGH_GAIN if net.is_rough else _BEST_GAIN
+            gain = _BEST_GAIN if not net.is_rough else _ROUGH_GAIN if done < _LATE else _LATE_GAIN
             if math.inf > error > allowed * gain ** (layer.effort.grids - done):
                 break
         return math.nan

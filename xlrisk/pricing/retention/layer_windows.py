@@ -162,12 +162,12 @@ class NetOfLayer:
                 moments += weight * part.moments(years)
             yield moments
 
-    def nets(self, gross_mean: float) -> Iterator[NetOnGrid]:
+    def nets(self, gross_mean: float, may_raise: bool = True) -> Iterator[NetOnGrid]:
         """Yields the net total on ever finer grids, of a window that holds its VaR. Quiet years count as 0."""
         shared, (least, most) = self._shared, FILLED
         raised, tried = max((part.most for part in self._limited), default=0.0), set()
         # Raising the total widens its window, which pays only where the layer is narrow beside the VaR.
-        from_gross = raised <= (rough := shared.rough_gross) / 2
+        from_gross = raised <= (rough := shared.rough_gross) / 2 and may_raise
         rough = shared.latest_var + raised * from_gross if shared.latest_var else rough
         on = partial(self._net, from_gross=from_gross, mean=gross_mean)
         for _ in range(_MOST_WINDOWS):
@@ -185,6 +185,9 @@ class NetOfLayer:
         else:
             return
         shared.latest_var = max(filled * width - net.raised, 0.0)
+        if net.raised and self._may_be_at_atom(net):
+            yield from self.nets(gross_mean, may_raise=False)
+            return
         if plan:
             yield net
         first, lowest = 1 if plan else 0, 0.9 * shared.latest_var
@@ -201,10 +204,20 @@ class NetOfLayer:
         plan = self._shared.plan(width, lowest, unfelt)
         return plan if plan.cells <= min(most_cells, self.effort.cells // 8) else None
 
+    def _may_be_at_atom(self, net: NetOnGrid) -> bool:
+        """A free layer leaves atoms at multiples of its attachment. Raising the total would take them off the grids."""
+        each, var, span = self._shared.amount, self._shared.latest_var, net.grid.span
+        return (
+            not self.premiums
+            and each >= 8 * span
+            and var < 4.5 * each
+            and abs(math.remainder(var, each)) < span
+        )
+
     def _unfelt(self, net: NetOnGrid, filled: float, var: float) -> float:
         """Returns a period that may be smoothed away. A lattice moves a premium by density × period² / 8 at most."""
         at = net.grid.margin + round(filled * net.grid.cells)
-        density = float(np.abs(np.diff(net.tails[at - 4 : at + 4])).max()) / net.grid.span
+        density = 2 * float(np.median(np.abs(np.diff(net.tails[at - 4 : at + 4])))) / net.grid.span
         return math.sqrt(8 * _UNFELT * var * self._shared.chance / density) if self.quiet and density else 0.0
 
     def all_tails(self, net: NetOnGrid) -> Floats:
