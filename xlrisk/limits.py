@@ -86,7 +86,7 @@ INURING_ORDERS = 8
 PATTERN_YEARS = 100
 """Years of a payment pattern."""
 
-DEPENDENT_LOSSES = 100
+DEPENDENT_LOSSES = 200
 """Losses a year in the lowest limited layer that they may not exhaust, past which a tower is simulated."""
 
 DEPENDENT_COUNT = 1_000

@@ -53,3 +53,11 @@ def test_thousands_of_small_losses_under_a_heavy_tail_need_no_simulation():
         ExcessOfLoss(45.6e6, 31.8e6, reinstatements=1, rates=(0,)),
     ]
     assert not solvable(Net(Compound(NegBin(1890, 3.4), Pareto(1.33, 29100)), Programme(tower))).is_simulated
+
+
+def test_a_layer_with_150_losses_a_year_and_capacity_left_is_a_tower():
+    gross = Compound(Poisson(152), Table([150, 330], [150 / 152, 2 / 152]))
+    net = Net(gross, ExcessOfLoss(100, 100, aggregate_limit=7700))
+    chances = stats.poisson.pmf(SMALL, 150) * stats.poisson.pmf(LARGE, 2)
+    totals = 150 * SMALL + 330 * LARGE - np.minimum(50 * SMALL + 100 * LARGE, 7700)
+    assert net.stop_loss(17_000) == approx(chances @ np.maximum(totals - 17_000, 0), rel=1e-6)

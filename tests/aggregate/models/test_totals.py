@@ -182,6 +182,6 @@ def test_a_layer_with_too_many_losses_for_the_exact_route_is_simulated():
 def test_refusals():
     assert_refused(udfs.AGG_NET(2, "Fixed(35)", [[20, 10], [20, 20]]), "overlap above 20")
     assert_refused(udfs.AGG_NET(2, "Fixed(35)", [[-5, 10]]), "row 1, limit", "is -5")
-    assert_refused(udfs.AGG_CDF(5, "NetTotal(500; Fixed(35); 10; 10; 1; 0; 5000)"), "up to 100", "Simulated")
+    assert_refused(udfs.AGG_CDF(5, "NetTotal(500; Fixed(35); 10; 10; 1; 0; 5000)"), "up to 200", "Simulated")
     assert_refused(udfs.STOPLOSS_NET(10, 2, "Fixed(35)", 5, 50), "share is 50")
     assert_refused(udfs.STOPLOSS_NET(-1, 2, "Fixed(35)"), "priority is -1")

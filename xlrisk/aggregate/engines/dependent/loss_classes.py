@@ -15,6 +15,8 @@ from xlrisk.distributions import Ceded, Fixed, Frequency, Layer, Severity
 from xlrisk.distributions.piecewise_linear import PiecewiseLinear
 from xlrisk.errors import DomainError
 
+_MOST_LOSSES = 100  # With so many in the layer, a question on a listing already takes seconds.
+
 
 class LossClasses:
     """A loss that alone takes T past the last corner of g counts as through the layer, however wide that is."""
@@ -47,9 +49,9 @@ class LossClasses:
 
     def require_few_losses(self) -> None:
         reaching = self._reaching
-        if reaching.expected > limits.DEPENDENT_LOSSES or reaching.negligible_above > limits.DEPENDENT_COUNT:
+        if reaching.expected > _MOST_LOSSES or reaching.negligible_above > limits.DEPENDENT_COUNT:
             rule = (
-                f"an exact total with aggregate terms takes a mean of up to {limits.DEPENDENT_LOSSES}, and no "
+                f"an exact total with aggregate terms takes a mean of up to {_MOST_LOSSES}, and no "
                 f"real chance of over {limits.DEPENDENT_COUNT:,} in one year"
             )
             raise DomainError(rule, "the mean count of losses in the layer", reaching.expected)

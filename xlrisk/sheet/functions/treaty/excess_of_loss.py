@@ -279,9 +279,11 @@ def _text(
 
 
 def _text_if_tower(model: Aggregate) -> str | None:
-    """Text may condense a listing. Judged as it will be read, an exact total has its tables built only once."""
+    """Text may condense a listing. Judged as it will be read, a total has its tables built or its years drawn only once."""
     with suppress(DomainError):
         read = parse(text := to_text(model))
+        if read.engine.route == "none":
+            return to_text(solvable(read))
         if read.engine.route == "exact" and not read.scenarios:
             return text
     return None
