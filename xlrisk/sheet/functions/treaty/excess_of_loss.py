@@ -279,7 +279,7 @@ def _text(
 
 
 def _text_if_tower(model: Aggregate) -> str | None:
-    """Text may condense a listing. Judged as it will be read, a total has its tables built or its years drawn only once."""
+    """Text may condense a listing. Judged as it will be read, a total is tabulated or drawn only once."""
     with suppress(DomainError):
         read = parse(text := to_text(model))
         if read.engine.route == "none":
