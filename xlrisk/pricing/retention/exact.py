@@ -20,7 +20,10 @@ from xlrisk.pricing.retention.problem import Pricer, RetentionProblem, Structure
 from xlrisk.pricing.retention.retained import Retained
 
 COARSE_CELLS = 2**8
-_LARGEST_KEPT = 2**13
+_SMALL, _LARGEST_KEPT = (
+    2**13,
+    2**17,
+)  # In cells, over all portfolios. Eight small totals are kept, and one other.
 _MOST_RESIZINGS = 40
 _PRIORITIES_SCANNED = 32
 _SPARE = 1.125
@@ -76,7 +79,7 @@ class _StopLosses:
         self.overshoot = lru_cache(maxsize=64)(self._overshoot)
         self._floor = lru_cache(maxsize=4)(problem.totals.floor)
         self._unlimited = lru_cache(maxsize=64)(self._unlimited_priority)
-        self._recent = lru_cache(maxsize=8)(self._built)
+        self._recent, self._latest = lru_cache(maxsize=8)(self._built), lru_cache(maxsize=1)(self._built)
 
     def _overshoot(self, total: Retained, cells: int) -> float:
         if self._limit(total) < math.inf:
@@ -157,7 +160,8 @@ class _StopLosses:
     def _solved(self, total: Retained, cells: int) -> _StopLoss:
         if math.isinf(limit := self._limit(total)):
             if cells == COARSE_CELLS:
-                priority, capped = self._unlimited(total)
+                priority, grid = self._unlimited(total)
+                capped = self._on(total.retention, grid)
             else:
                 priority, capped = self._priority(total, self._just_above(total), cells)
         else:
@@ -194,7 +198,7 @@ class _StopLosses:
         priority = self._unlimited(total)[0]
         return priority + (priority - self._floor(total)[0]) / 16
 
-    def _unlimited_priority(self, total: Retained) -> tuple[float, CappedTotal]:
+    def _unlimited_priority(self, total: Retained) -> tuple[float, Grid]:
         floor, narrowest = self._floor(total)
         top = total.mean + 4 * self._problem.target_sd
         priority, capped = self._priority(total, top, COARSE_CELLS)
@@ -203,7 +207,7 @@ class _StopLosses:
                 break
             top = floor + (top - floor) / 4
             priority, capped = self._priority(total, top, COARSE_CELLS)
-        return priority, capped
+        return priority, capped.grid
 
     def _priority(self, total: Retained, top: float, cells: int) -> tuple[float, CappedTotal]:
         for _ in range(_MOST_RESIZINGS):
@@ -229,7 +233,9 @@ class _StopLosses:
 
     def _on(self, retention: float, grid: Grid) -> CappedTotal:
         retention = min(retention, grid.span * (grid.cells + grid.margin))
-        return (self._recent if grid.cells <= _LARGEST_KEPT else self._built)(retention, grid)
+        if (size := grid.cells * len(self._book.portfolios)) > _LARGEST_KEPT:
+            return self._built(retention, grid)
+        return (self._recent if size <= _SMALL else self._latest)(retention, grid)
 
     def _built(self, retention: float, grid: Grid) -> CappedTotal:
         return CappedTotal(self._book.scenarios, self._book.attritional_portfolios, retention, grid)

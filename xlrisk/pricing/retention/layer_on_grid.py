@@ -209,7 +209,10 @@ def _factors(cells: int, tilt: float, padding: int) -> tuple[Floats, Complexes]:
 
 
 def _polynomial(coefficients: Floats, at: Complexes) -> Complexes:
-    return sum(coefficient * at**power for power, coefficient in enumerate(coefficients.tolist()))
+    value = np.zeros_like(at)
+    for coefficient in coefficients[::-1].tolist():
+        value = value * at + coefficient
+    return value
 
 
 def _spreading(places: Floats, points: int) -> "Floats | csc_array":

@@ -262,7 +262,7 @@ class NetOfLayer:
         """Returns the expected ones, where the layer has no aggregate limit."""
         terms = self.terms.limit, self.terms.attachment
         return [
-            (part.count.expected - part.quiet @ np.arange(part.quiet.size))
+            float(part.count.expected - part.quiet @ np.arange(part.quiet.size))
             * float(part.size.layer_moment(*terms))
             for _, part in self._shared.parts
         ]

@@ -211,7 +211,7 @@ class LimitedLayer:
             powers[0], powers[1:] = one**fewest, one
         sums = grid.invert(multiply_down(powers))[:, :length]
         kept = (chances * sums.cumsum(axis=1)[row, length - 1 - through * points] > rare).nonzero()
-        totals = span * np.arange(length)
+        totals = span * np.arange(length, dtype=np.float64)
         return Years(place[kept], through[kept], chances[kept], row[kept], sums, points, totals)
 
     def _kinds(self, reach: float, rare: float) -> _Kinds | None:

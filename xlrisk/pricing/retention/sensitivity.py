@@ -39,8 +39,8 @@ def nearly_as_cheap(problem: RetentionProblem, best: Structure, within: float) -
             if coarse.cover(outside).cost > most:
                 excess = [partial(dearer, sign, pricer) for pricer in (coarse, *finer)]
                 within = 1e-4 if finer else RELATIVE / 10
-                rough = crossing(excess[0], inside, *sorted((inside, outside)), within=within)
-                return refined_root(excess[1:], rough, *sorted((start, bound)))
+                rough = crossing(excess[0], inside, min(inside, outside), max(inside, outside), within=within)
+                return refined_root(excess[1:], rough, min(start, bound), max(start, bound))
             inside = outside
         return None
 

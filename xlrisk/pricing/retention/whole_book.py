@@ -73,7 +73,7 @@ class WholeBook:
 
     @cached_property
     def _layer(self) -> Callable[[Severity, float, float], Layer]:
-        """A search asks for each retention several times, and a severity keeps its moments."""
+        """A severity keeps its moments, which are asked for more than once."""
         return lru_cache(maxsize=64)(Layer)
 
     def ceded(self, retention: float) -> float:
