@@ -141,11 +141,17 @@ class SharedGrids:
 
     def _tvar(self, nets: list[NetOnGrid], layer: NetOfLayer) -> tuple[float, float]:
         """It is the least of q + E(S − q)⁺ / chance. The quiet years may bend that sharply, so it looks ever closer."""
-        grid, _, raised, _ = nets[-1]
+        grid, tails, raised, is_rough = nets[-1]
         amounts = grid.span * (place_of(layer.all_tails(nets[-1]), grid, self._chance) + _NEARBY)
         if not (raised if layer.quiet else 0) < amounts[0] < amounts[-1] < grid.span * grid.cells:
             return math.nan, math.inf
-        estimate = _curves(nets).estimate(amounts, 1) / -self._chance
+        estimate = _curves(nets, is_rough and len(nets) > 3).estimate(amounts, 1) / -self._chance
+        if (
+            is_rough and len(nets) == 3
+        ):  # Their second measure has the curves' margin already, but no roughness.
+            at = grid.margin + round(amounts[amounts.size // 2] / grid.span)
+            roughness = np.abs(np.diff(tails[at - 4 : at + 4], 4)).sum() * grid.span / 2
+            estimate[2] = np.abs(estimate[2]) + roughness / self._chance
         amounts -= raised
         on_grids = estimate[0] + amounts
         values = on_grids + layer.quiet_premium(amounts) / self._chance
@@ -160,9 +166,11 @@ class SharedGrids:
 
     def _var(self, nets: list[NetOnGrid]) -> tuple[float, float]:
         """Its error is the tail's, over the density."""
-        grid, _, raised, _ = nets[-1]
+        grid, _, raised, is_rough = nets[-1]
         width = grid.span * grid.cells
-        stage = Stage(Window(0.0, width, width, True, Content(None, None, 1.0, TILT)), _curves(nets))
+        stage = Stage(
+            Window(0.0, width, width, True, Content(None, None, 1.0, TILT)), _curves(nets, is_rough)
+        )
         (found,), _ = quantiles.search(stage, floats([self._chance]))
         if not grid.span < found < width - grid.span:
             return math.nan, math.inf
@@ -192,5 +200,5 @@ class SharedGrids:
         return amount - estimate[0, 0] + quiet, error_of(estimate)[0]
 
 
-def _curves(nets: list[NetOnGrid]) -> Curves:
-    return Curves([net.grid for net in nets], [net.tails for net in nets], 0.0, rough=nets[-1].is_rough)
+def _curves(nets: list[NetOnGrid], rough: bool) -> Curves:
+    return Curves([net.grid for net in nets], [net.tails for net in nets], 0.0, rough=rough)
