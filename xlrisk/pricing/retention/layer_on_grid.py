@@ -120,7 +120,9 @@ class LayersOnGrid:
 
     def merges_rows(self, grid: Grid) -> bool:
         """Where the small losses are independent of the rest, as for a Poisson count, rows can share a transform."""
-        return isinstance(self._attachment.count, Poisson) and not self._attachment.amount / grid.span % 1
+        count = self._attachment.count
+        is_poisson = isinstance(count, Poisson) or (isinstance(count, NegBin) and not count.excess)
+        return is_poisson and not self._attachment.amount / grid.span % 1
 
     @property
     def frequencies(self) -> int:
