@@ -28,7 +28,7 @@ from xlrisk.pricing.retention.quiet_years import QuietYears
 from xlrisk.pricing.retention.whole_book import WholeBook
 
 MOMENT_NEEDED = {"TVaR": 1, "VaR": 0, "sd": 2}
-WORTH_SHARING, LAST_RESORT = Effort(9, 2**15, 2**20, 2**24), Effort(12, 2**18, 2**22, 2**27)
+WORTH_SHARING, LAST_RESORT = Effort(9, 2**15, 2**21, 2**24), Effort(12, 2**18, 2**22, 2**27)
 _FEW_AMOUNTS = 100
 _RARE = 1e-9  # Each kind of year that is left out has at most this share of the tail's chance.
 _RARE_FOR_SD, _ROUNDING = 1e-16, 1e-13  # A net variance may be a small difference of large moments.
