@@ -32,14 +32,14 @@ class Condensed(Table):
         self.error = error
 
     @classmethod
-    def of(cls, listing: Table, points: int, cuts: Floats = NOTHING) -> "Condensed":
+    def of(cls, listing: Table, points: int, cuts: Floats = NOTHING, rounded: bool = True) -> "Condensed":
         """No group has losses on both sides of a cut. The errors of condensing twice add."""
         grouped = listing.grouped(points, THINNEST_LAYER, cuts)
         # Rounded up, a loss would pass a threshold that was set at that very loss.
         amounts = decimals.rounded_down(grouped.amounts)
         largest = slice(-1 - amounts.size // _AMOUNTS_FOR_EACH_UNROUNDED, None)
         amounts[largest] = grouped.amounts[largest]
-        short = Table(amounts, decimals.rounded(grouped.weights))
+        short = Table(amounts, decimals.rounded(grouped.weights)) if rounded else grouped
         if short == listing:
             return cls(getattr(listing, "error", 0.0), short.amounts, short.weights)
         # A stop loss premium is right between the groups, and falls shortest at a group's mean.

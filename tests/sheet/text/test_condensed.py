@@ -107,3 +107,19 @@ def test_a_packed_word_that_was_edited_is_refused():
     assert udfs.SEV_LEV(1e9, f"Table(amounts=[{word}])") == pytest.approx(500 * 999 / 6)
     for edited in (word[:-8], word[:50] + word[51:], word[:60] + word[60:70][::-1] + word[70:], "packed_"):
         assert_refused(udfs.SEV_LEV(1, f"Table(amounts=[{edited}])"), "changed or cut short")
+
+
+@pytest.mark.parametrize("kind", ["cents under a limit", "near-total losses", "a tiny unit"])
+def test_a_listing_that_nine_digits_would_spoil_keeps_all_its_digits(kind):
+    random = np.random.default_rng(1)
+    losses = {
+        "cents under a limit": np.minimum(
+            random.lognormal(16, 2, 9000), 5e7 - 20 * random.random(9000)
+        ).round(2),
+        "near-total losses": random.beta(0.3, 0.1, 9000),
+        "a tiny unit": 1e-20 * random.lognormal(0, 1, 5000),
+    }[kind]
+    short = parse(to_text(Table(losses)))
+    for start in np.quantile(losses, [0.3, 0.6, 0.9, 0.97]):
+        exact = np.clip(losses - start, 0, start / 10).mean()
+        assert abs(short.layer_moment(start / 10, start) - exact) <= short.error * exact <= 1e-3 * exact

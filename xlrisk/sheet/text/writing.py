@@ -125,9 +125,11 @@ def _as_it_is(listing: Table) -> Table:
 def _condensed(listing: Table, points: int, cuts: Floats) -> Table:
     if listing.amounts.size <= _LEAST_PACKED:
         return listing
-    if (short := Condensed.of(listing, points, cuts)).error > _CONDENSED_ERROR:
-        raise _TooLongError
-    return short
+    # Nine digits can't tell apart losses that crowd just under the largest, as under a limit. Those keep all theirs.
+    for rounded in (True, False):
+        if (short := Condensed.of(listing, points, cuts, rounded)).error <= _CONDENSED_ERROR:
+            return short
+    raise _TooLongError
 
 
 def _nested(name: str, value: Any) -> Iterator[tuple[str, Any]]:
