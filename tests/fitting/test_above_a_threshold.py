@@ -37,6 +37,11 @@ OF_ALL_LOSSES = {
     "STOPLOSS_PRIORITY": lambda x: (50, 1, x),
     "STOPLOSS_CEDED": lambda x: (500, 1, x),
     "STOPLOSS_EMPLOYER": lambda x: (5, x, 300, 1.25),
+    "TREATY_SLIDING_SCALE": lambda x: (call("AGG_COMPOUND", 1, x), 400, [[0.5, 0.35], [0.7, 0.2]]),
+    "TREATY_PROFIT_COMMISSION": lambda x: (x, 400, 0.2),
+    "TREATY_SWING_PREMIUM": lambda x: (call("AGG_COMPOUND", 1, x), 1.25, 100, 900),
+    "RUIN_PROBABILITY": lambda x: (1000, 400, 1, x),
+    "RUIN_COEFFICIENT": lambda x: (400, 1, call("SEV_LAYER", x, 1000)),
     "DEDUCTIBLE_REBATE": lambda x: (200, x),
     "DEDUCTIBLE_REDUCTION": lambda x: (200, x, 400, 2),
     "DEDUCTIBLE_AMOUNT": lambda x: (0.75, x),
@@ -110,6 +115,8 @@ def test_the_threshold_stays_with_the_losses():
 
 def test_a_layer_above_it_lacks_nothing():
     assert call("AGG_STOPLOSS", 0, 1, call("SEV_LAYER", FIT, 100, 100), 1e6) == approx(50)
+    ceded = call("AGG_CEDED", 1, FIT, [[100, 100]])
+    assert call("TREATY_SWING_PREMIUM", ceded, 1.25, 0, "unlimited") == approx(1.25 * 50)
     assert call("XL_ATTACHMENT", 25, 1, FIT, 200) == approx(200, rel=1e-5)
 
 

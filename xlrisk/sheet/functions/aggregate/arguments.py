@@ -4,7 +4,8 @@ from typing import Any
 
 from xlrisk.aggregate import Aggregate, Compound
 from xlrisk.distributions import Frequency, LossDistribution, Severity
-from xlrisk.errors import KindError
+from xlrisk.distributions.severity import ADD_THE_SMALL_LOSSES
+from xlrisk.errors import DomainError, KindError
 from xlrisk.sheet.core.declaration import Argument, Group
 from xlrisk.sheet.core.ranges import as_rows
 from xlrisk.sheet.reading import distribution_readers, range_readers
@@ -26,6 +27,14 @@ def frequency_or_aggregate(given: Any, name: str) -> Frequency | Aggregate:
 def loss_distribution(given: Any, name: str) -> LossDistribution:
     """Reads a severity, or the text of an aggregate."""
     return _aggregate(given, name) or distribution_readers.severity(given, name)
+
+
+def require_all_losses(losses: LossDistribution) -> None:
+    """Against a premium every loss counts, so a model of the large ones alone would show a false profit."""
+    if isinstance(losses, Aggregate | Severity) and (lowest := losses.complete_above):
+        raise DomainError(
+            f"the model lacks the losses under {lowest:,.12g}, and they count here. {ADD_THE_SMALL_LOSSES}"
+        )
 
 
 def aggregate(given: Any, name: str) -> Aggregate:

@@ -12,7 +12,7 @@ from xlrisk.pricing.capital.ruin import adjustment_coefficient, ultimate_ruin
 from xlrisk.pricing.capital.year_end_ruin import year_end_ruin
 from xlrisk.sheet.core.declaration import Argument, worksheet_function
 from xlrisk.sheet.core.results import each
-from xlrisk.sheet.functions.aggregate.arguments import TOTAL
+from xlrisk.sheet.functions.aggregate.arguments import TOTAL, require_all_losses
 from xlrisk.sheet.reading import range_readers, readers
 
 CATEGORY = "Ruin"
@@ -42,6 +42,7 @@ def ruin_probability(
     Without `years` it is of ruin at any moment, ever, which needs a Poisson count and no aggregate terms.
     With `years` it is of ruin at the end of one of those years, for any aggregate loss. No interest is earned.
     """
+    require_all_losses(year)
     if years is None:
         count, loss = _poisson_process(year)
         return each(lambda one: ultimate_ruin(one, premium, count, loss), capital, "capital")
@@ -61,6 +62,7 @@ def ruin_coefficient(premium: float, year: Aggregate) -> float:
     R solves E exp(R S) = exp(R premium) for the aggregate loss S. The bound is on ruin at any moment for a Poisson
     count with no aggregate terms, and otherwise on ruin at a year's end. A heavy tail has no R.
     """
+    require_all_losses(year)
     coefficient = adjustment_coefficient(year, premium)
     if math.isinf(coefficient):
         raise InfiniteError("the losses never exceed it, so the coefficient is infinite", "premium", premium)

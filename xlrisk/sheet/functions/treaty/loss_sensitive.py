@@ -3,7 +3,7 @@
 from xlrisk.distributions import LossDistribution
 from xlrisk.pricing.treaty import loss_sensitive
 from xlrisk.sheet.core.declaration import Argument, worksheet_function
-from xlrisk.sheet.functions.aggregate.arguments import loss_distribution
+from xlrisk.sheet.functions.aggregate.arguments import loss_distribution, require_all_losses
 from xlrisk.sheet.reading import readers
 from xlrisk.sheet.reading.records import Column, Record, records
 
@@ -38,6 +38,7 @@ def treaty_sliding_scale(losses: LossDistribution, premium: float, scale: list[R
 
     The scale is straight between its points, and level beyond the first and the last. Nothing is carried forward.
     """
+    require_all_losses(losses)
     ratios, commissions = ([row[column] for row in scale] for column in ("loss_ratio", "commission"))
     return loss_sensitive.sliding_commission(losses, premium, ratios, commissions)
 
@@ -58,6 +59,7 @@ def treaty_profit_commission(
     losses: LossDistribution, premium: float, share: float, expenses: float = 0.0
 ) -> float:
     """The expected profit commission, as a fraction of the premium. No deficit is carried forward."""
+    require_all_losses(losses)
     return loss_sensitive.profit_commission(losses, premium, share, expenses)
 
 
@@ -74,4 +76,5 @@ def treaty_swing_premium(
     losses: LossDistribution, factor: float, minimum: float, maximum: float, basic: float = 0.0
 ) -> float:
     """The expected premium of a swing-rated treaty: basic + factor × losses, between a minimum and a maximum."""
+    require_all_losses(losses)
     return loss_sensitive.swing_premium(losses, factor, minimum, maximum, basic)
