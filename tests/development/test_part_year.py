@@ -110,6 +110,64 @@ def test_a_wide_file_keeps_the_date_of_its_last_column(tmp_path):
         evaluated(["2022", "2023", "2024", "2025 YTD"])
 
 
+def _saved(path, rows):
+    path.write_text("\n".join(",".join(str(cell or "") for cell in row) for row in rows))
+    return path
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        "%b-%y",
+        "%m/%d/%y",
+        "%d.%m.%y",
+        "%d-%b-%y",
+        "Incurred %b-%y",
+        "Incurred @ %m/%d/%y",
+        "Incurred %d %B %Y",
+    ],
+)
+def test_headers_are_dated_as_spreadsheets_save_them(tmp_path, style):
+    ends = [*(datetime.date(year, 12, 31) for year in (2022, 2023, 2024)), datetime.date(2025, 9, 30)]
+    heads = [end.strftime(style) for end in ends]
+    path = _saved(tmp_path / "wide.csv", [["Year", *heads], *ROWS])
+    claims = [list(row) for row in read_listing(path, long_tail=True, column=heads[-1]).evaluations]
+    dated = [["Origin", *map(str, ends)], *ROWS]
+    assert call("DEVELOP_TRIANGLE", claims, 1e9, 0) == call("DEVELOP_TRIANGLE", dated, 1e9, 0)
+
+
+@pytest.mark.parametrize("last", ["Q3 2025", "Sep 2025", "Sep-25"])
+def test_paid_and_outstanding_columns_are_alike_whatever_their_month(tmp_path, last):
+    heads = [f"{part} {when}" for when in (2024, last) for part in ("Paid", "OS")]
+    path = _saved(tmp_path / "wide.csv", [["Year", *heads], [2024, 1, 20, 5, 30], [2024, 2, 40, 6, 50]])
+    found = read_listing(path, long_tail=True, column=f"Paid {last}+OS {last}").evaluations
+    assert [tuple(row[2:]) for row in found[:2]] == [(2024, 21), (last, 35)]
+
+
+def test_a_bare_year_is_refused_where_the_file_says_that_it_is_not_over(tmp_path):
+    def read(*rows, column="2025"):
+        return read_listing(_saved(tmp_path / "wide.csv", rows), long_tail=True, column=column)
+
+    header = ["Year", 2022, 2023, 2024, 2025]
+    for title in (["Large losses as at 30 September 2025"], ["Valuation date", "06/30/2025"]):
+        with pytest.raises(KindError, match="a bare 2025 is read as 31 December"):
+            read(title, header, *ROWS)
+    with pytest.raises(KindError, match="valued at 2025-09-30"):
+        read([*header, "As at"], *([*row, "2025-09-30"] for row in ROWS))
+    for title in ("As at 31/12/2025", "As at 15 February 2026", "Treaty from 1 July 2025"):
+        assert read([title], header, *ROWS).evaluations
+    septembers = [f"{year}-09-30" for year in header[1:]]
+    assert read(["As at 30/09/2025"], ["Year", *septembers], *ROWS, column=septembers[-1]).evaluations
+
+
+def test_ages_in_months_explain_the_months_with_no_loss(tmp_path):
+    days = [datetime.date(2023, 1, 1) + datetime.timedelta(day) for day in range(0, 900, 2)]
+    ages = {2023: (12, 24, 30), 2024: (12, 18), 2025: (6,)}
+    rows = [[f"C{day:%y%j}", day, age, 900] for day in days for age in ages[day.year]]
+    path = _saved(tmp_path / "long.csv", [["Claim", "Date of loss", "Age", "Incurred"], *rows])
+    assert len(read_listing(path, long_tail=True, latest="Age").losses) == len(days)
+
+
 def test_the_months_after_a_dated_evaluation_are_not_missing(tmp_path):
     days = [datetime.date(2023, 1, 1) + datetime.timedelta(day) for day in range(0, 900, 2)]
     lines = [f"C{day:%y%j},{day},{'900' * (day.year < 2025)},950" for day in days]

@@ -14,7 +14,7 @@ FIRST_YEAR, LAST_YEAR = 1800, 2200
 _FIRST_SERIAL, _LAST_SERIAL = 3_000, 109_939  # 1908 to 2200
 _RECENT_SERIALS = 21_916, 73_050  # 1960 to 2099
 _CENTURY_PIVOT = 30  # As in Excel, 29 is 2029 and 30 is 1930.
-_MONTH = (
+MONTH = (
     "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?"
     "|nov(?:ember)?|dec(?:ember)?"
 )
@@ -22,7 +22,7 @@ _TIME = re.compile(r"[ T]\d\d?:\d\d.*")
 _FULL_YEAR = re.compile(r"(?<!\d)(?:1[89]|2[01])\d\d(?!\d)")
 _SHORT_YEAR_LAST = re.compile(
     r"(?:\d\d?([/.])\d\d?\1|\d\d?[-. ]*[^\W\d]{3,9}[-. ]*|[^\W\d]{3,9} \d\d?, "
-    rf"|(?i:{_MONTH})\.?[-/ ]?'?)(\d\d)"
+    rf"|(?i:{MONTH})\.?[-/ ]?'?)(\d\d)"
 )
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from xlrisk.sheet.listing import headers
 from xlrisk.sheet.listing.layout import year_named
 from xlrisk.sheet.listing.table import Table
-from xlrisk.sheet.reading.periods import age_of
+from xlrisk.sheet.reading.periods import DATE_AMONG_WORDS, age_of
 
 _FEWEST_AGES = 3
 
@@ -48,7 +48,8 @@ def evaluation_columns(table: Table, latest: Sequence[int]) -> dict[int, list[in
 
 
 def _words(table: Table, column: int) -> str:
-    return " ".join(re.sub(r"\d", "", headers.words(table.names[column])).split())
+    undated = DATE_AMONG_WORDS.sub(" ", table.names[column])
+    return " ".join(re.sub(r"\d", "", headers.words(undated)).split())
 
 
 def carry_forward(table: Table, evaluations: dict[int, list[int]]) -> set[int]:

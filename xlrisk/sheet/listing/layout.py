@@ -14,6 +14,7 @@ from xlrisk.sheet.listing.grid import SAMPLE_ROWS, Grid, Row, filled, require_ce
 from xlrisk.sheet.listing.questions import question, rows_named
 from xlrisk.sheet.listing.table import Table
 from xlrisk.sheet.reading import labels, totals
+from xlrisk.sheet.reading.periods import DATE_AMONG_WORDS
 
 _ROWS_OF_TITLES = 12
 _LONGEST_STEP = 3
@@ -38,6 +39,7 @@ def find_table(grid: Grid) -> Table | None:
     require_cells(width * len(body))
     table = Table(grid, [], [(number, _padded(row, width)) for number, row in body])
     if start is not None:
+        table.titles = [" ".join(filter(None, map(as_text, row))) for _, row in rows[:start]]
         above = [row for number, row in rows[:start][-1:] if number == rows[start][0] - 1 and _is_groups(row)]
         _head(table, header, above, [row for _, row in rows[start + 1 : first]])
         if skipped := [number for number, _ in rows[start + 1 : first]]:
@@ -171,12 +173,12 @@ def _years_across(row: list[Any]) -> dict[int, int]:
 
 
 def year_named(cell: Any) -> int | None:
-    named = re.search(r"(?<!\d)(19[5-9]|20[0-4])\d(?!\d)", as_text(cell))
-    return (
-        year_of(cell)
-        if named and year_of(cell) == int(named[0]) and not totals.hints_at_total(cell)
-        else None
-    )
+    """A year has four digits, or two in a date such as Dec-24, which is how a spreadsheet saves a month."""
+    if named := re.search(r"(?<!\d)(19[5-9]|20[0-4])\d(?!\d)", as_text(cell)):
+        year = int(named[0]) if year_of(cell) == int(named[0]) else None
+    else:
+        year = year_of(date[0]) if (date := DATE_AMONG_WORDS.search(as_text(cell))) else None
+    return year if year and not totals.hints_at_total(cell) else None
 
 
 def _is_headings(row: list[Any]) -> bool:

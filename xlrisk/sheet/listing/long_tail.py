@@ -1,5 +1,6 @@
 """What a motor or liability listing says beside each loss: its ALAE, and its amounts at earlier evaluations."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,17 +10,18 @@ from xlrisk.sheet.listing import headers
 from xlrisk.sheet.listing.amounts import Amounts
 from xlrisk.sheet.listing.choices import Choices
 from xlrisk.sheet.listing.claims import Claims
-from xlrisk.sheet.listing.contents import as_text
+from xlrisk.sheet.listing.contents import as_text, is_date
 from xlrisk.sheet.listing.evaluation_columns import carry_forward, evaluation_columns
 from xlrisk.sheet.listing.layout import year_named
 from xlrisk.sheet.listing.losses import Evaluation
 from xlrisk.sheet.listing.questions import counted
 from xlrisk.sheet.listing.table import Table
 from xlrisk.sheet.reading import days, labels
-from xlrisk.sheet.reading.periods import evaluation_dates, is_calendar, time_of_year
+from xlrisk.sheet.reading.periods import DATE_AMONG_WORDS, evaluation_dates, is_calendar, time_of_year
 
 _ALAE = r"a?lae|dcc|expenses?|defen[cs]e|legal"
 _WITH_THE_LOSS = r"incl\w*|excl\w*|loss and|ratio|treatment"
+_AS_AT = re.compile(r"\b(as (at|of|on)|e?valu(ed|ated|ation)|stand|stichtag)\b", re.I)
 
 
 class LongTail:
@@ -86,6 +88,7 @@ class LongTail:
             totals[index, when] += amount * self._rates[index]
         if len({when for _, when in totals}) < 2:
             return ()
+        self._refuse_a_year_that_is_not_over({when for _, when in totals})
         numbers = table.labels(numbered[0]) if numbered else [None] * len(table.rows)
         names = {index: as_text(numbers[index]) for index in years}
         if len({name.casefold() for name in names.values()} - {""}) < len(names):
@@ -96,6 +99,24 @@ class LongTail:
         return tuple(
             Evaluation(names[index], years[index], when, amount) for (index, when), amount in in_order
         )
+
+    def _refuse_a_year_that_is_not_over(self, evaluated: set[Any]) -> None:
+        """A title or a column may date the file. It does not say whether the earlier years are at their ends."""
+        table = self._table
+        if not all(isinstance(when, int) and when < 10_000 for when in evaluated):
+            return
+        last = max(evaluated)
+        if self._columns and DATE_AMONG_WORDS.search(table.names[self._losses.columns[0]]):
+            return
+        stated = [f"{table.names[c]} {as_text(table.rows[0][1][c])}" for c in table.columns]
+        for text in (*table.titles, *stated):
+            if (words := _AS_AT.search(text)) and (date := DATE_AMONG_WORDS.search(text, words.end())):
+                found = [reading.get(date[0], (0, 0, 0)) for reading in days.readings([date[0]])]
+                if all(year == last and month < 12 for year, month, _ in found):
+                    raise KindError(
+                        f"it is valued at {date[0]}, but a bare {last} is read as 31 December. Write that date "
+                        f"in place of {last}, and the earlier evaluations' too unless they are year ends"
+                    )
 
     def _by_row(self, claims: Claims, column: int, years: dict[int, int]) -> Iterator[tuple[int, Any, float]]:
         cells = self._table.labels(column)
@@ -125,6 +146,13 @@ class LongTail:
         if time_of_year(before) == time_of_year(last):
             return {}
         return {year: date for year, date in dates.items() if days.readings([date])[0]}
+
+
+def dates_its_end(evaluations: Sequence[Evaluation]) -> bool:
+    """Tells whether they give the month of the last, by a date or by ages in months such as 21."""
+    evaluated = {evaluation.evaluated for evaluation in evaluations}
+    ages = [when for when in evaluated if isinstance(when, int) and not is_calendar(when)]
+    return any(map(is_date, evaluated)) or (min(ages, default=0) >= 3 and any(age % 12 for age in ages))
 
 
 def is_alae(heading: str) -> bool:

@@ -14,14 +14,14 @@ from xlrisk.sheet.listing.amounts import Amounts, shown_amount
 from xlrisk.sheet.listing.choices import Choices
 from xlrisk.sheet.listing.claims import Claims
 from xlrisk.sheet.listing.conditions import Condition, read_conditions
-from xlrisk.sheet.listing.contents import is_date, is_identifier
+from xlrisk.sheet.listing.contents import is_identifier
 from xlrisk.sheet.listing.details import excluded_rows, read_details
 from xlrisk.sheet.listing.evaluation_columns import carry_forward, evaluation_columns, last_age
 from xlrisk.sheet.listing.files import read_table
 from xlrisk.sheet.listing.grid import Progress, filled
 from xlrisk.sheet.listing.index import read_index
 from xlrisk.sheet.listing.layout import stack_years
-from xlrisk.sheet.listing.long_tail import LongTail, is_alae
+from xlrisk.sheet.listing.long_tail import LongTail, dates_its_end, is_alae
 from xlrisk.sheet.listing.losses import Details, Listing
 from xlrisk.sheet.listing.policy_limits import policy_limits
 from xlrisk.sheet.listing.questions import counted, question, rows_named
@@ -122,8 +122,7 @@ class _Reading:
             tail = LongTail(table, choices, self.amounts, rates, as_at, self.evaluations, self.carried)
         evaluations = tail.evaluations(self.claims, self.numbered, years) if tail and years else ()
         if self.dates is not None and years is not None:
-            is_end_known = any(map(is_date, {evaluation.evaluated for evaluation in evaluations}))
-            self._check_period(self.dates, years, listed, is_end_known)
+            self._check_period(self.dates, years, listed, dates_its_end(evaluations))
         rated = {index: rates[index] for index in losses}
         return Listing(
             tuple(losses.values()),

@@ -30,6 +30,8 @@ class Table:
     year_columns: dict[int, int] = field(default_factory=dict)
     """The year that heads each column, where several are headed so."""
     notes: list[str] = field(default_factory=list)
+    titles: list[str] = field(default_factory=list)
+    """The rows above the header."""
 
     @property
     def columns(self) -> range:

@@ -34,7 +34,11 @@ _AGE_IN_ACCOUNTS = re.compile(
     r"(?:at )?(?:the )?end of (?:the )?(?:accident|underwriting|loss) year"
     rf"|(\d{{1,2}}|{'|'.join(_NUMBER_WORDS)}) years? later"
 )
-_DATE_AMONG_WORDS = re.compile(r"(?<![\d/.-])(\d{4}([-/.]\d\d?){2}|(\d\d?[-/.]){1,2}\d{4})(?!\d)")
+DATE_AMONG_WORDS = re.compile(
+    r"(?<![\d/.-])(\d{4}([-/.]\d\d?){2}|(\d\d?[-/.]){1,2}\d{4}|(\d\d?[/.]){2}\d\d)(?!\d)"
+    rf"|\b((\d\d?(st|nd|rd|th)?[-. ]*)?({dates.MONTH})[-/.' ]*(\d\d?, )?(\d\d)?\d\d|q[1-4] \d{{4}}|\d{{4}} ?q[1-4])\b",
+    re.I,
+)
 _PART_YEAR = re.compile(
     r"(?<![a-z\d])(ytd|h1|1h|part|partial|([1-9]|1[01]) ?(m|mths?|months?))(?![a-z])", re.I
 )
@@ -70,7 +74,7 @@ def time_of_year(cell: object) -> str:
 def evaluation_dates(cells: Collection[Any], name: str) -> dict[Any, Any]:
     """Returns the date in each header such as "Incurred 30/09/2025", unless all are at one time of year."""
     texts = [cell for cell in cells if isinstance(cell, str)]
-    found = {cell: date[0] for cell in texts if (date := _DATE_AMONG_WORDS.search(cell))}
+    found = {cell: date[0] for cell in texts if (date := DATE_AMONG_WORDS.search(cell))}
     if len({time_of_year(found.get(cell, cell)) for cell in cells}) < 2:
         return {}
     for cell in texts:
