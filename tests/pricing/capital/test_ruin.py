@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from scipy import integrate, signal, stats
+from scipy import integrate, signal, special, stats
 
 import udfs
 from tests.by_hand import Slip, assert_within_error, cells, drawn_years
@@ -111,9 +111,8 @@ def test_a_total_that_passes_the_capital_by_a_hair_is_ruin(capital, total):
     assert udfs.RUIN_PROBABILITY(capital, 1000, total, None, 3) == pytest.approx(1 - alive.sum())
 
 
-def carried_on_whole_numbers(count, amounts, capital, premium, years):
+def carried_on_whole_numbers(count, amounts, capital, premium, years, size=2**19):
     """Returns the ruin probability from a plain recursion, for a Poisson count of equally likely whole amounts."""
-    size = 2**19
     of_loss = np.bincount(amounts, minlength=size) / amounts.size
     year, alive = np.fft.irfft(np.exp(count * (np.fft.rfft(of_loss) - 1))), np.ones(1)
     for barrier in capital + premium * np.arange(1, years + 1):
@@ -142,3 +141,33 @@ def test_a_capped_loss_at_or_beside_the_barrier_by_an_integral(capital):
     below = integrate.quad(lambda x: loss.pdf(x) * second(x), min(barrier - 150, 150), 150, epsabs=0)[0]
     found = udfs.RUIN_PROBABILITY(capital, 100, "Binomial(1; 1)", "Layer(Exponential(80); 150)", 2)
     assert found == pytest.approx(below + loss.sf(150) * second(150), rel=1e-6, abs=2e-12)
+
+
+@pytest.mark.parametrize(("capital", "count", "years"), [(1000, 1, 5), (400, 3, 2)])
+def test_a_table_with_one_odd_amount_survives_a_surplus_of_exactly_zero(capital, count, years):
+    """Its round amounts add up to the barriers exactly, but only cents hold them all."""
+    cents = np.repeat([3333, 5000, 10_000, 20_000, 50_000], [1, 3, 3, 2, 1])
+    found = udfs.RUIN_PROBABILITY(capital, 200, count, (cents[:, None] / 100).tolist(), years)
+    expected = carried_on_whole_numbers(count, cents, 100 * capital, 20_000, years, 2**20)
+    assert found == pytest.approx(expected, rel=1e-4)
+
+
+def test_thirty_years_of_a_capped_loss_with_an_infinite_density_at_zero():
+    """The plain recursion keeps the mean of each cell, and halves the point at a barrier, where no atom lies."""
+
+    def plain(cells):
+        limited = 100 * special.gammainc(2, np.sqrt(np.arange(200 * cells + 1) / cells / 50))
+        of_loss = -np.diff(np.diff(limited) * cells, prepend=1, append=0) / 2
+        of_loss[150 * cells] += 0.5
+        gap = 1 - np.fft.rfft(of_loss, 2**13 * cells)
+        year, alive, ruin = np.fft.irfft(np.exp(25 * (1 - np.sqrt(1 + 0.4 * gap)))), np.ones(1), 0.0
+        for barrier in cells * (1037 + 1000 * np.arange(1, 31)):
+            totals = signal.fftconvolve(alive, year)
+            alive = totals[: barrier + 1]
+            alive[-1] /= 2
+            ruin += totals[barrier:].sum()
+        return ruin
+
+    losses = udfs.SEV_MIXTURE([["Layer(Weibull(0.5; 50); 200)"], ["Fixed(150)"]])
+    found = udfs.RUIN_PROBABILITY(1037, 1000, udfs.FREQ_POISSON_INVERSE_GAUSSIAN(5, 1.2), losses, 30)
+    assert found == pytest.approx((4 * plain(8) - plain(4)) / 3, rel=1e-6)

@@ -24,7 +24,6 @@ from xlrisk.arrays import Floats
 from xlrisk.numerics import (
     ABSOLUTE,
     RELATIVE,
-    RESOLUTION,
     STEPPED_AIM,
     doublings,
     error_of,
@@ -38,6 +37,7 @@ _SHARP, _SMOOTH = 1, 3
 """A barrier takes its toll over so many cells. With three, its place within a cell does not upset the extrapolation."""
 _AROUND = 4  # So many cells on either side of a barrier show how rough the tail is there.
 _CUBIC_SMEAR = 6  # A cubic grid keeps the sum of a few atoms within so many cells.
+_NEAR_MISS = 16  # Grids four times as fine should mend an error of so many times the tolerance.
 _FEW_ATOMS = 3  # The sums of more amounts soon lie closer together than the grids' points.
 
 
@@ -97,16 +97,18 @@ def _where_smooth(year: PortfolioTotal, barriers: Floats, first: float) -> tuple
                 return float(estimate[0]), error
     if not has_fine_steps:
         return None
-    if error <= RESOLUTION / 2 * found.elasticity:
+    if error * cells <= found.elasticity:  # That is less than the cell at a barrier holds.
         return float(estimate[0]), error
     # A barrier lies at a heavy atom. One that is raised clear of it is still within the resolution.
     span = barriers[-1] / _CELLS
     return carried(span, barriers / span + _CUBIC_SMEAR, _SHARP).ruin, error
 
 
-def _beside_atoms(total: Aggregate, barriers: Floats, first: float) -> tuple[float, float]:
+def _beside_atoms(
+    total: Aggregate, barriers: Floats, first: float, cells: int = _CELLS
+) -> tuple[float, float]:
     """Returns ruin after the first year and its error, from barriers that are moved clear of an atom's smear."""
-    span, on_grids = _fine_grids(total, barriers)
+    span, on_grids = _fine_grids(total, barriers, cells)
     year = np.arange(1, barriers.size + 1)
     smear = np.minimum(year, 3 * np.sqrt(year)) + 1
     smear[_atom_just_above(barriers, total.engine.atom_span, 2 * _STEPS[0] * span * smear)] *= -1
@@ -115,8 +117,10 @@ def _beside_atoms(total: Aggregate, barriers: Floats, first: float) -> tuple[flo
     for order in range(1, len(_STEPS)):
         change = np.diff(results) / (2**order - 1)
         results, error = results[1:] + change, abs(change[-1])
-    if error <= _allowed(first + results[0], barriers):
+    if error <= (allowed := _allowed(first + results[0], barriers)):
         return float(results[0]), error
+    if cells == _CELLS and error <= _NEAR_MISS * allowed and _span_of_kinks(total) > _STEPS[0] * span:
+        return _beside_atoms(total, barriers, first, 4 * cells)
     # A listing's steps follow no rule, so the finest grid stands if it is within their resolution of the next.
     error = abs(found[-1].ruin - found[-2].ruin)
     if error <= total.engine.accuracy(barriers[-1]).resolution * found[0].elasticity:
@@ -124,17 +128,23 @@ def _beside_atoms(total: Aggregate, barriers: Floats, first: float) -> tuple[flo
     raise not_reached("the ruin probability")
 
 
-def _fine_grids(total: Aggregate, barriers: Floats) -> tuple[float, Callable[[int], tuple[Floats, int]]]:
+def _fine_grids(
+    total: Aggregate, barriers: Floats, cells: int
+) -> tuple[float, Callable[[int], tuple[Floats, int]]]:
     """Returns the finest span, and a year's tails on a multiple of it with the index of 0."""
-    span, year = barriers[-1] / _CELLS, total.engine
+    span, year = barriers[-1] / cells, total.engine
     beyond = barriers.size + 2 * _AROUND + MARGIN
     if isinstance(year, PortfolioTotal) and year.span_of_kinks > _STEPS[0] * span:
         # Each atom of a loss then lies on a point of every grid, so their sums are not smeared.
         span = year.span_of_kinks / (_STEPS[0] * round(year.span_of_kinks / (_STEPS[0] * span)))
         return span, lambda step: year.on_cubic_grid(span * step, int(barriers[-1] / (span * step)) + beyond)
-    points = np.arange(_CELLS + _STEPS[0] * beyond + 1) * span
+    points = np.arange(cells + _STEPS[0] * beyond + 1) * span
     above = total.layer_moment(points[-1] - points, points) / span
     return span, lambda step: (-np.diff(above[::step]) / step, 0)
+
+
+def _span_of_kinks(total: Aggregate) -> float:
+    return total.engine.span_of_kinks if isinstance(total.engine, PortfolioTotal) else 0.0
 
 
 def _allowed(ruin: float, barriers: Floats) -> float:
