@@ -112,7 +112,8 @@ class PiecewiseLinear(Severity):
         for band in self.bands:
             height = band.ceiling - band.floor
             for place, width in zip(*self.severity.peaks, strict=True):
-                if band.start < place < band.end:
+                # A peak on a corner, as where an attachment is the median, goes with the band above.
+                if band.start < place < band.end or (place == band.start and band.floor > 0):
                     found.append((band.floor + band.slope * (place - band.start), band.slope * width))
             if band.floor > 0 and band.slope < 0.2 and self._continuous_within(band, floats(0.0)) > 0:
                 found.append((band.floor, height / 3))  # A shallow band packs its losses together.

@@ -133,6 +133,18 @@ def test_a_ripple_that_only_the_finest_grid_would_see(count):
     assert_holds(Compound(Poisson(count), Gamma(400, 3.0)), truth, levels=[0.3, 0.5, 0.9])
 
 
+def test_a_narrow_peak_that_an_attachment_cuts_in_half_still_ripples():
+    """The plain lattice splits each of many evenly spaced losses between its two nearest points."""
+    losses, size, span = 95 + (np.arange(10**5) + 0.5) / 10**4, 2**18, 0.15
+    below, share = np.divmod(np.minimum(losses, 50 + losses / 2) / span, 1)
+    below = below.astype(int)
+    of_loss = (np.bincount(below, 1 - share, size) + np.bincount(below + 1, share, size)) / losses.size
+    chances = np.fft.irfft(np.exp(200 * (np.fft.rfft(of_loss) - 1)))
+    retained = udfs.SEV_RETAINED("Uniform(95; 105)", 2000, 100, 0.5)
+    expected = chances @ np.maximum(np.arange(size) * span - 21_500, 0)
+    assert udfs.AGG_STOPLOSS(21_500, 200, retained) == pytest.approx(expected, rel=3e-6)
+
+
 def test_the_overtones_of_a_sharp_ripple():
     total = Compound(Poisson(533.5), Mixture([Exponential(1.0), Fixed(310.88)], [500, 33.5]))
     truth = oracles.WithFixedLosses(33.5, 310.88, oracles.GammaSeries(Poisson(500), 1))
