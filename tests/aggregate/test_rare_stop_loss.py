@@ -146,3 +146,10 @@ def test_a_remote_layer_whose_deductible_is_nearly_whole_limits(mean, shape, lim
     header, row = udfs.XL_PROGRAMME(f"NegBin({mean}; 1.6)", f"Weibull({shape}; 1500)", layer)
     sd = row[header.index("sd")]
     assert sd**2 == pytest.approx((4 * second_moment(0.5) - second_moment(1)) / 3, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("losses", ["Pareto(2.5; 50)", "InverseGaussian(100; 40)"])
+def test_a_layer_whose_deductible_takes_all_that_its_one_loss_can_be_pays_nothing(losses):
+    programme = [["limit", "attachment", "aggregate deductible", "reinstatements"], [100, 25, 100, 0]]
+    _, row = udfs.XL_PROGRAMME("Binomial(1; 0.3)", losses, programme)
+    assert row[2:5] == [0, 0, 0]

@@ -120,7 +120,8 @@ class AnnualTotal(Engine):
     @cached_property
     def _mean(self) -> tuple[float, workings.Workings]:
         with workings.recording() as reached:
-            return float(self.layer_moment(math.inf)), reached
+            # One that can never pay would otherwise have the rounding of a difference.
+            return float(self.layer_moment(math.inf)) if self.upper else 0.0, reached
 
     def cumulant(self, order: int) -> float:
         if order != 2:
