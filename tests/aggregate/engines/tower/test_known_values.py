@@ -121,3 +121,15 @@ def test_two_losses_of_a_long_listing_in_the_layers_are_followed_exactly():
     assert udfs.AGG_QUANTILE(0.995, ceded) == pytest.approx(quantile, rel=1e-12)
     expected = quantile + chances @ np.maximum(totals - quantile, 0) / 0.005
     assert udfs.AGG_TVAR(0.995, ceded) == pytest.approx(expected, rel=1e-9)
+
+
+def test_three_layers_with_too_many_years_to_list_are_not_called_exact():
+    losses = "Layer(Pareto(0.5; 100); 800.1)"
+    programme = [
+        ["limit", "attachment", "share", "aggregate deductible", "reinstatements", "rates"],
+        [189.5, 100, 1, 259.615, "unlimited", 0],
+        [125.3, 289.5, 0.637, 914.69, "unlimited", 0],
+        [114.1, 414.8, 1, 156.317, 10, 0],
+    ]
+    net, sampled = (udfs.AGG_NET(20, losses, programme, years) for years in (None, 20_000))
+    assert udfs.AGG_QUANTILE(0.5, net) == pytest.approx(udfs.AGG_QUANTILE(0.5, sampled), rel=0.015)

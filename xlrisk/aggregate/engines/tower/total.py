@@ -53,8 +53,8 @@ _LARGE = 2**18  # Tables of so many entries take 4 MB.
 _KEPT_CLOSE_UPS = 12  # With their sketches, so many cover a table of return periods.
 _ROUGH = 0.01  # A sketch leaves out years with this share of the tail.
 _TOO_MANY_OUTCOMES = "the layers with aggregate terms have too many outcomes for an exact total"
-_PLAIN_LAYERS = 3
-"""With no more, and a loss that has one atom at most, the years to list were far under their limits in trials."""
+_PLAIN_COUNTS = {0: math.inf, 1: math.inf, 2: 48, 3: 32}
+"""So many losses may reach so many limited layers, and the years to list were under half their limit in trials."""
 _COARSER_FOR_PREMIUMS = 4  # The finest grid of a stage still shows three quarters of a ripple.
 _CELLS_TRIED = 2**14  # An atom at the priority defeats every grid of a first try, so it must end soon.
 _FEW_FOR_A_FIRST_TRY = (
@@ -279,11 +279,18 @@ class TowerTotal(Tailored):
     def _plain_tower(self) -> Tower | None:
         """Returns it if the total is exact whatever its tables and years show, which then wait for a question."""
         (count, loss, terms), *others = self.portfolios
-        if others or len(terms.limited) > _PLAIN_LAYERS or loss.atoms[0].size > 1 or not loss.continuous_mass:
+        if (
+            others
+            or len(terms.limited) not in _PLAIN_COUNTS
+            or loss.atoms[0].size > 1
+            or not loss.continuous_mass
+        ):
             return None
         # A ripple reaches no further than its period times the most losses.
         for_ripples = 16 * count.negligible_above * structure.cells_a_period(count.expected)
         tower = Tower(count, loss, terms, 0.0)
+        if tower.reaching.size > _PLAIN_COUNTS[len(terms.limited)]:
+            return None
         if tower.below.amounts.size or _most_cells([tower], 3) < max(_CELLS_IF_STEPPED, for_ripples):
             return None
         sums = [band.diffuse for band in _limited_bands([tower]) if band.diffuse]
