@@ -53,6 +53,7 @@ CORRECTED = {
     "90faaa7/deductible": {"DEDUCTIBLE_LIMIT": ["Mack!D186"]},
     "90faaa7/stop_loss": {"STOPLOSS_EXPERIENCE": ["Workings!B20", "Workings!B29"]},
     "90faaa7/validation": {
+        "AGG_SUMMARY": ["Functions!C66:C68"],
         "CAPITAL_EQUITY": ["Functions!B122"],
         "CAPITAL_SCENARIOS": ["Functions!C142", "Functions!E142:F142"],
         "CAPITAL_SECURITY": ["Functions!C147", "Functions!C149:C151"],
@@ -63,11 +64,13 @@ CORRECTED = {
         "STOPLOSS_EXPERIENCE": ["Functions!C739", "Functions!C748"],
     },
     "03e8132/validation": {
+        "AGG_SUMMARY": ["Functions!C552:C554"],
         "RETENTION_FRONTIER": ["Functions!E424:E426"],
         "STOPLOSS_EMPLOYER": ["Functions!G308:H308"],
         "STOPLOSS_EXPERIENCE": ["Functions!C313", "Functions!C322"],
         "STOPLOSS_TOTAL": ["Functions!B344"],
     },
+    "27642e5/validation": {"AGG_SUMMARY": ["Functions!C566:C568"]},
 }
 """These cells now give another result. Each function has its line in the changelog, and its own test."""
 _OF_A_QUOTE = ["About", "Quote", "Broker", "Rating", "Fit", "Compare", "Workings", "Formulas"]
