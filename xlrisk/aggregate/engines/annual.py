@@ -1,6 +1,7 @@
 """A total after terms on the year: a stop loss, a quota share or a loss corridor."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -15,8 +16,8 @@ from xlrisk.aggregate.engines.annual_moments import CurvedMoments, tilted_log_mg
 from xlrisk.aggregate.engines.interface import Accuracy, Engine, Route, check_layer, checked_amount
 from xlrisk.aggregate.engines.mixed import MixedTotal
 from xlrisk.aggregate.engines.tilted_moments import Portfolios, tilted_moments
+from xlrisk.aggregate.engines.tower.plans import Covered, tower_for_moments
 from xlrisk.aggregate.engines.tower.terms import LimitedLayer, Terms, added
-from xlrisk.aggregate.engines.tower.total import Covered, tower_for_moments
 from xlrisk.aggregate.engines.tower.tower import Tower
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
@@ -113,33 +114,30 @@ class AnnualTotal(Engine):
 
     @property
     def mean(self) -> float:
-        mean, reached = self._mean
-        workings.repeat(reached)
-        return mean
-
-    @cached_property
-    def _mean(self) -> tuple[float, workings.Workings]:
-        with workings.recording() as reached:
-            # One that can never pay would otherwise have the rounding of a difference.
-            return float(self.layer_moment(math.inf)) if self.upper else 0.0, reached
+        # One that can never pay would otherwise have the rounding of a difference.
+        return self._remembered(1, lambda: float(self.layer_moment(math.inf)) if self.upper else 0.0)
 
     def cumulant(self, order: int) -> float:
-        if order != 2:
-            return self._cumulant(order)
-        variance, reached = self._variance
-        workings.repeat(reached)
-        return variance
-
-    @cached_property
-    def _variance(self) -> tuple[float, workings.Workings]:
-        with workings.recording() as reached:
-            return self._cumulant(2), reached
-
-    def _cumulant(self, order: int) -> float:
         if order >= self.tail_index:
             return math.inf
-        if order == 1 or not self.mean:
-            return self.mean
+        return self.mean if order == 1 else self._remembered(order, lambda: self._cumulant(order))
+
+    def _remembered(self, order: int, calculate: Callable[[], float]) -> float:
+        """An audit is told each time how the cumulant was reached."""
+        if order not in self._cumulants:
+            with workings.recording() as reached:
+                self._cumulants[order] = calculate(), reached
+        cumulant, reached = self._cumulants[order]
+        workings.repeat(reached)
+        return cumulant
+
+    @cached_property
+    def _cumulants(self) -> dict[int, tuple[float, workings.Workings]]:
+        return {}
+
+    def _cumulant(self, order: int) -> float:
+        if not self.mean:
+            return 0.0
         if factor := self.payoff.factor:
             return factor**order * self.total.cumulant(order)
         if self._rests_on_the_tail(order):

@@ -26,8 +26,9 @@ from xlrisk.aggregate.engines.exhausted import ExhaustedTotal, is_surely_exhaust
 from xlrisk.aggregate.engines.interface import Engine
 from xlrisk.aggregate.engines.mixed import MixedTotal
 from xlrisk.aggregate.engines.one_layer import OneLayerTotal
+from xlrisk.aggregate.engines.tower.plans import Covered
 from xlrisk.aggregate.engines.tower.terms import Layers, LimitedLayer, Terms, added, paid_on
-from xlrisk.aggregate.engines.tower.total import Covered, TowerTotal, tower_total
+from xlrisk.aggregate.engines.tower.total import TowerTotal, tower_total
 from xlrisk.aggregate.engines.unsolved import Unsolved
 from xlrisk.contracts import Cover, Payoff
 from xlrisk.distributions import Ceded, Layer, Mixture, Poisson, Retained, Scaled, Severity

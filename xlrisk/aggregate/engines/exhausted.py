@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal
 from xlrisk.aggregate.engines.annual import AnnualTotal
 from xlrisk.aggregate.engines.shifted import ShiftedTotal
-from xlrisk.aggregate.engines.tower.total import Covered
+from xlrisk.aggregate.engines.tower.plans import Covered
 from xlrisk.arrays import Floats, floats
 from xlrisk.errors import AccuracyError
 from xlrisk.numerics import ABSOLUTE, not_reached

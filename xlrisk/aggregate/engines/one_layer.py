@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from xlrisk.aggregate.engines.adaptive.refinement import AdaptiveEngine
 from xlrisk.aggregate.engines.dependent.total import DependentTotal
 from xlrisk.aggregate.engines.interface import Accuracy, Engine
-from xlrisk.aggregate.engines.tower.total import Covered, TowerTotal, tower_total
+from xlrisk.aggregate.engines.tower.plans import Covered
+from xlrisk.aggregate.engines.tower.total import TowerTotal, tower_total
 from xlrisk.arrays import Floats
 from xlrisk.caching import cached_property
 from xlrisk.errors import AccuracyError, DomainError

@@ -12,7 +12,7 @@ from tests.aggregate.engines.tower.on_a_lattice import OnALattice, negative_bino
 from tests.by_hand import Slip, cells
 from xlrisk.aggregate.engines.adaptive.grid import Grid
 from xlrisk.aggregate.engines.adaptive.split import Part
-from xlrisk.aggregate.engines.tower import total as engine
+from xlrisk.aggregate.engines.tower import plans
 from xlrisk.aggregate.engines.tower.ladder import Ladder
 from xlrisk.aggregate.engines.tower.sums import DiffuseSums
 from xlrisk.distributions import Gamma, Poisson
@@ -59,7 +59,7 @@ def test_a_net_matches_its_lattice(count, derivative, loss, sf, amounts):
 
 
 def test_a_tvar_among_many_losses_lists_no_years(monkeypatch):
-    monkeypatch.setattr(engine, "ExactYears", None)
+    monkeypatch.setattr(plans, "ExactYears", None)
     amounts = np.array([17.0, 26.0, 41.0])
     total = parse(udfs.AGG_NET(5.25, "Lomax(2.5; 6)", cells(SLIPS)))
     lattice = OnALattice(poisson(5.25), LOMAX, SLIPS, 4, 42, most=17, cells=32)

@@ -3,80 +3,47 @@
 import math
 import weakref
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import scipy.fft
 from numpy.typing import ArrayLike
 
-from xlrisk import checks, limits, workings
+from xlrisk import checks, workings
 from xlrisk.aggregate.engines.adaptive import structure
 from xlrisk.aggregate.engines.adaptive.grid import PADDING, STEEP_TILT, TILT, Grid
-from xlrisk.aggregate.engines.adaptive.steps import Steps, span_of
+from xlrisk.aggregate.engines.adaptive.steps import Steps
 from xlrisk.aggregate.engines.adaptive.structure import Portfolio, Structure
 from xlrisk.aggregate.engines.adaptive.window import SHORT_OF_THE_END, Content, Window
-from xlrisk.aggregate.engines.tower import close_up
-from xlrisk.aggregate.engines.tower.bands import LimitedBand
+from xlrisk.aggregate.engines.tower import close_up, plans
 from xlrisk.aggregate.engines.tower.close_up import CloseUp
-from xlrisk.aggregate.engines.tower.exact_years import ExactYears
 from xlrisk.aggregate.engines.tower.mixtures import Tailored, blended_quantile, blended_tvar
+from xlrisk.aggregate.engines.tower.plans import Covered, Plan
 from xlrisk.aggregate.engines.tower.remainder import Remainder
 from xlrisk.aggregate.engines.tower.sums import TooManyOutcomesError
-from xlrisk.aggregate.engines.tower.terms import Terms, added, paid_on
+from xlrisk.aggregate.engines.tower.terms import added, paid_on
 from xlrisk.aggregate.engines.tower.tower import Tower
 from xlrisk.arrays import Floats, floats
 from xlrisk.caching import cached_property
-from xlrisk.distributions import Frequency, Severity
 from xlrisk.errors import DomainError
 from xlrisk.numerics import ABSOLUTE, RELATIVE, RESOLUTION, STEPPED_AIM
 
-_MOST_WORK = 3e9  # It bounds the products on one grid, which then takes several seconds.
-_MOST_VALUES = 2**24  # The transforms that are held at once then take some 270 MB.
-_FEWEST_CELLS, _CELLS_IF_MANY_BELOW, _CELLS_IF_STEPPED = 2**12, 2**13, 2**15
-"""In trials, no question needed finer grids than these. A total that can't afford them is simulated."""
 _STEPPED_AIM = RESOLUTION / 3  # The finest of those grids then resolves any amount in its window.
 _UNSEEN_IN_A_CLOSE_UP = (
     RESOLUTION / 2
 )  # So short a ripple spans two cells of the grid that resolves its steps.
 _LARGEST_KEPT = 2**16  # A window then keeps a megabyte of tails, which took seconds to find.
-_QUICK_LATTICE = 2**11  # A transform of so few cells is quicker than listing the years.
-_MOST_ATOMS = 100  # The sums of more can be listed only if they have a common span.
-_FEW_ATOMS = 10  # The sums of so few can be listed, however long the listing that they come from.
-_HEAVY = 0.02  # If not all atoms can be kept, those with this chance are.
-_GIANTS = 2  # So are so many of the largest. Each trebles the years to list.
 _PEAK_END = 1.4  # A narrow peak is at least two of its widths below this multiple of its place.
 _LARGE = 2**18  # Tables of so many entries take 4 MB.
 _KEPT_CLOSE_UPS = 12  # With their sketches, so many cover a table of return periods.
 _ROUGH = 0.01  # A sketch leaves out years with this share of the tail.
-_TOO_MANY_OUTCOMES = "the layers with aggregate terms have too many outcomes for an exact total"
-_PLAIN_COUNTS = {0: math.inf, 1: math.inf, 2: 48, 3: 32}
-"""So many losses may reach so many limited layers, and the years to list were under half their limit in trials."""
 _COARSER_FOR_PREMIUMS = 4  # The finest grid of a stage still shows three quarters of a ripple.
 _CELLS_TRIED = 2**14  # An atom at the priority defeats every grid of a first try, so it must end soon.
 _FEW_FOR_A_FIRST_TRY = (
     0.5  # Where the years to list are likelier, an amount is too often at one of their atoms.
 )
-_FAINT = 1e-7
-"""If a year has one diffuse loss at most with no more chance than this, its kinks are within the tolerance."""
-
-
-class Covered(NamedTuple):
-    """It is a portfolio, and the terms that make its total."""
-
-    frequency: Frequency
-    loss: Severity
-    terms: Terms
-
-
-class Plan(NamedTuple):
-    """It has the towers with the atoms that they keep, and the years that are taken exactly, if any."""
-
-    towers: list[Tower]
-    years: ExactYears | None
 
 
 @dataclass(frozen=True)
@@ -89,14 +56,14 @@ class TowerTotal(Tailored):
         if self._plain_tower:
             return
         towers, years = self._plan
-        if self._listed or (self._lattice and 4 * self._reach <= self._lattice * _most_cells(towers, 1)):
+        if self._listed or (self._lattice and 4 * self._reach <= self._lattice * plans.most_cells(towers, 1)):
             return
-        needed: float = _CELLS_IF_STEPPED if years else _CELLS_IF_MANY_BELOW
+        needed: float = plans.CELLS_IF_STEPPED if years else plans.CELLS_IF_MANY_BELOW
         if not self._stepped:
-            needed = _FEWEST_CELLS if years else needed
+            needed = plans.FEWEST_CELLS if years else needed
             if self._structure.ripples:
-                needed = max(needed, self._cells_for_ripples(_most_cells(towers, 3 if years else 1)))
-        if _most_cells(towers, 3 if years else 1) < needed:
+                needed = max(needed, self._cells_for_ripples(plans.most_cells(towers, 3 if years else 1)))
+        if plans.most_cells(towers, 3 if years else 1) < needed:
             raise DomainError("the layers with aggregate terms have too many losses for an exact total")
 
     @property
@@ -157,7 +124,7 @@ class TowerTotal(Tailored):
 
     @cached_property
     def atom_span(self) -> float:
-        return _atom_span(self._towers)
+        return plans.atom_span(self._towers)
 
     def rough_quantile(self, tail: Floats) -> Floats:
         return np.minimum(1.5 * structure.rough_quantile(self._like, tail), self.ceiling)
@@ -179,7 +146,7 @@ class TowerTotal(Tailored):
         return self._kept(_sketch, self._first_grid(top), tail)
 
     def window_for(self, top: float, tail: float, for_tvar: bool) -> Window:
-        on_lattice = top - self.floor[0] <= self._lattice * _most_cells(self._towers, 1) / 2
+        on_lattice = top - self.floor[0] <= self._lattice * plans.most_cells(self._towers, 1) / 2
         if self._listed or (self._lattice and on_lattice) or not close_up.LEAST_TAIL <= tail <= 0.5:
             return self.window(top)
         workings.note("refined", workings.REFINED)
@@ -191,7 +158,7 @@ class TowerTotal(Tailored):
             return Content(years.integral, None, 0.0, TILT)
         tilt = structure.tilt_for(self._like, self.log_chance_of_zero, floor, width)
         remainder = Remainder(towers, years, width)
-        if width <= self._lattice * _most_cells(towers, 1):
+        if width <= self._lattice * plans.most_cells(towers, 1):
             cells = scipy.fft.next_fast_len(math.ceil(width / self._lattice) + 32, real=True)
             grid = Grid(self._lattice, math.floor(floor / self._lattice), cells, tilt, True)
             tails = remainder.on_grid(grid)[grid.margin : -grid.margin]
@@ -202,7 +169,7 @@ class TowerTotal(Tailored):
         span = self._coarsest_spans([floor + width / 8], floor + width)[0]
         content = self._on_grids(remainder, tilt, span)
         span *= _COARSER_FOR_PREMIUMS
-        if not self._has_first_try or 16 * width > span * (most := _most_cells(towers, 1)):
+        if not self._has_first_try or 16 * width > span * (most := plans.most_cells(towers, 1)):
             return content
         cells = int(min(max(_CELLS_TRIED, 16 * width / span), most))
         first_try = self._on_grids(Remainder(towers, None, width), tilt, span)
@@ -216,7 +183,7 @@ class TowerTotal(Tailored):
             remainder_mass=1 - years.mass if years else 1.0,
             tilt=tilt,
             coarsest_span=coarsest_span,
-            most_cells=_most_cells(towers, 3 if years else 1),
+            most_cells=plans.most_cells(towers, 3 if years else 1),
             largest_kept=_LARGEST_KEPT,
             stepped=self._stepped,
             aim=_STEPPED_AIM,
@@ -267,7 +234,7 @@ class TowerTotal(Tailored):
 
     def _noted_towers(self) -> list[Tower]:
         """Tells an audit that their moments rest on refined tables, if they do."""
-        if any(band.diffuse for band in _limited_bands(self._towers)):
+        if any(band.diffuse for band in plans.limited_bands(self._towers)):
             workings.note("refined", workings.REFINED)
         return self._towers
 
@@ -277,83 +244,27 @@ class TowerTotal(Tailored):
 
     @cached_property
     def _plain_tower(self) -> Tower | None:
-        """Returns it if the total is exact whatever its tables and years show, which then wait for a question."""
-        (count, loss, terms), *others = self.portfolios
-        if (
-            others
-            or len(terms.limited) not in _PLAIN_COUNTS
-            or loss.atoms[0].size > 1
-            or not loss.continuous_mass
-        ):
-            return None
-        # A ripple reaches no further than its period times the most losses.
-        for_ripples = 16 * count.negligible_above * structure.cells_a_period(count.expected)
-        tower = Tower(count, loss, terms, 0.0)
-        if tower.reaching.size > _PLAIN_COUNTS[len(terms.limited)]:
-            return None
-        if tower.below.amounts.size or _most_cells([tower], 3) < max(_CELLS_IF_STEPPED, for_ripples):
-            return None
-        sums = [band.diffuse for band in _limited_bands([tower]) if band.diffuse]
-        return tower if all(one.surely_fits for one in sums) else None
+        return plans.plain_tower(self.portfolios)
 
     @cached_property
     def _has_first_try(self) -> bool:
         """Says whether a premium or a TVaR first tries coarser grids with no listed years."""
         is_smooth = not (self._discrete or self._stepped)
-        return is_smooth and math.prod(map(_chance_of_few_below, self._towers)) < _FEW_FOR_A_FIRST_TRY
+        return is_smooth and math.prod(map(plans.chance_of_few_below, self._towers)) < _FEW_FOR_A_FIRST_TRY
 
     @cached_property
     def _plan(self) -> Plan:
-        """It keeps all atoms if their sums can be listed, and else only the heavy ones, or none."""
-        if self._plain_tower:
-            try:
-                return self._plan_for([self._plain_tower])
-            except TooManyOutcomesError:
-                raise DomainError(f"{_TOO_MANY_OUTCOMES}; give it years to simulate") from None
-        atoms = max(loss.atoms[0].size for _, loss, _ in self.portfolios)
-        spans = [span_of(loss.atoms[0]) / loss.upper for _, loss, _ in self.portfolios if atoms > _MOST_ATOMS]
-        few = all(span * _QUICK_LATTICE >= 1 for span in spans) or self._atoms_that_count <= _FEW_ATOMS
-        tried: list[list[Tower]] = []
-        for kept in [(0.0, 0), *product((_HEAVY, math.inf), (_GIANTS, 0))][not few :]:
-            towers = [Tower(*portfolio, *kept) for portfolio in self.portfolios]
-            if any([one.kept for one in towers] == [one.kept for one in earlier] for earlier in tried):
-                continue
-            for tower, earlier_tower in zip(towers, tried[-1] if tried else (), strict=False):
-                tower.reuse(earlier_tower)
-            tried.append(towers)
-            with suppress(TooManyOutcomesError):
-                return self._plan_for(towers)
-        raise DomainError(_TOO_MANY_OUTCOMES)
-
-    @property
-    def _atoms_that_count(self) -> int:
-        """Those of a listing below the layers are all alike to a ceded total."""
-        atoms = 0
-        for _, loss, terms in self.portfolios:
-            limited = [(limit, attachment, 1.0) for attachment, limit, _ in terms.limited]
-            atoms += paid_on(loss, added(terms.free.layers + limited)).atoms[0].size
-        return atoms
-
-    def _plan_for(self, towers: list[Tower]) -> Plan:
-        if _most_cells(towers, 1) < _CELLS_IF_MANY_BELOW:
-            raise DomainError("the layers with aggregate terms have too many losses for an exact total")
-        towers = list(map(_prepared, towers))
-        lattice = _atom_span(towers) if _is_discrete(towers) else 0.0
-        is_coarse = lattice and self._reach <= lattice * _QUICK_LATTICE
-        if is_coarse or math.prod(map(_chance_of_few_below, towers)) < _FAINT:
-            return Plan(towers, None)
+        if not self._plain_tower:
+            return plans.best_plan(self.portfolios, lambda: self._reach)
         try:
-            years = ExactYears(towers)
+            return plans.plan_for([self._plain_tower], lambda: self._reach)
         except TooManyOutcomesError:
-            if 4 * self._reach <= lattice * _most_cells(towers, 1):
-                return Plan(towers, None)
-            raise
-        return Plan(towers, years if years.mass > _FAINT else None)
+            raise DomainError(f"{plans.TOO_MANY_OUTCOMES}; give it years to simulate") from None
 
     @property
     def is_large(self) -> bool:
         """It builds no table that is still waiting for a question."""
-        sums = [band.diffuse for band in _limited_bands(self._towers) if band.diffuse]
+        sums = [band.diffuse for band in plans.limited_bands(self._towers) if band.diffuse]
         years = None if self._plain_tower else self._plan.years
         return sum(one.size for one in sums if one.is_tabulated) + 2 * (years.size if years else 0) > _LARGE
 
@@ -365,7 +276,7 @@ class TowerTotal(Tailored):
 
     @cached_property
     def _discrete(self) -> bool:
-        return _is_discrete(self._towers)
+        return plans.is_discrete(self._towers)
 
     @property
     def _listed(self) -> bool:
@@ -421,52 +332,6 @@ def _recent_if_small(portfolios: tuple[Covered, ...]) -> TowerTotal | None:
 def tower_total(*portfolios: Covered) -> TowerTotal:
     """Returns a recent equal engine if there is one, so that neighbouring cells share its tables and grids."""
     return _recent_if_small(portfolios) or _latest(portfolios)
-
-
-def tower_for_moments(portfolio: Covered) -> Tower:
-    """Moments need no grid, so this may serve where a whole total would be too slow. It raises DomainError."""
-    with suppress(TooManyOutcomesError):
-        return _prepared(Tower(*portfolio, 0.0))
-    return _prepared(Tower(*portfolio, math.inf))
-
-
-def _prepared(tower: Tower) -> Tower:
-    """Lists and tabulates the sums in its layers, since either may show that it will not do."""
-    for band in _limited_bands([tower]):
-        _ = band.kept, band.diffuse and band.diffuse.size
-    return tower
-
-
-def _limited_bands(towers: list[Tower]) -> list[LimitedBand]:
-    return [band for tower in towers for band in tower.bands if isinstance(band, LimitedBand)]
-
-
-def _is_discrete(towers: list[Tower]) -> bool:
-    return not any(part.diffuse_mass for tower in towers for part in tower.parts)
-
-
-def _atom_span(towers: list[Tower]) -> float:
-    """Every atom is a sum of whole or shared amounts of the losses and the terms."""
-    amounts: list[Floats | float] = []
-    for tower in towers:
-        amounts += [tower.step, tower.below.severity.atoms[0]]
-        for band in tower.bands:
-            own = band.part.severity.atoms[0]
-            if isinstance(band, LimitedBand):
-                own = np.outer(band.yearly.slopes, [band.width, *band.yearly.widths[:-1], *own]).ravel()
-            amounts += [own, band.step]
-    return span_of(np.hstack(amounts))
-
-
-def _chance_of_few_below(tower: Tower) -> float:
-    """Returns the chance that one diffuse loss at most is below the layers. Two smooth a year's total."""
-    return float(tower.frequency.thinned(min(tower.chance_below * tower.below.diffuse_mass, 1.0)).cdf(1))
-
-
-def _most_cells(towers: list[Tower], rows: int) -> int:
-    work = sum(tower.work for tower in towers) * (4 if rows > 1 else 1)  # Three rows take four products.
-    held = rows * max(tower.reaching.size for tower in towers)
-    return int(min(min(_MOST_WORK / work, _MOST_VALUES / held) / (PADDING / 2), limits.GRID_CELLS))
 
 
 def _sketch(total: TowerTotal, grid: Grid, tail: float) -> tuple[Floats, Floats]:
