@@ -1,10 +1,11 @@
 """The frontier against listed years, a recursion and the tower engine."""
 
 import json
+import math
 
 import numpy as np
 import pytest
-from scipy import optimize, special, stats
+from scipy import optimize, signal, special, stats
 
 import udfs
 from tests.pricing.years import all_years, variance
@@ -282,3 +283,18 @@ def test_a_var_at_one_observed_loss(reinstatements, rate):
 def test_of_layers_that_pay_alike_the_narrowest_is_efficient():
     rows = frontier("NegBin(30; 1.7)", f"Layer({LOSS}; 500)", column(9000, 3100, 5000, 7700), 400, 1, 0)
     assert [row["limit"] for row in rows if row["efficient"]] == [3100]
+
+
+def test_a_capped_loss_that_nets_nearly_a_whole_number_of_attachments():
+    """One total loss nets the VaR, which is 28.97 attachments. Only the years with two losses pass it."""
+    cap, limit, attachment, chance = 9_472_480, 520_000, 309_000, 0.048
+    var, span = cap - limit, 40
+    nets = np.arange(span / 2, var, span)
+    tails = stats.lognorm.sf(np.where(nets < attachment, nets, nets + limit), 1.11, scale=math.exp(14.86))
+    masses = -np.diff(tails, prepend=1, append=0)
+    both = signal.fftconvolve(masses, masses)
+    tvar = var + chance**2 * (both @ np.maximum(np.arange(both.size) * span - var, 0)) / 0.005
+    year = f"Binomial(2; {chance})", f"Layer(Lognormal(14.86; 1.11); {cap})"
+    for measure, expected in (("VaR", var), ("TVaR", tvar)):
+        found = udfs.RETENTION_FRONTIER(*year, limit, attachment, "unlimited", 0, 0.3, 0, measure)
+        assert found[1][3] == pytest.approx(expected, rel=1e-6)

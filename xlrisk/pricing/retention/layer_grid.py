@@ -192,12 +192,27 @@ class SharedGrids:
         before, after = tails[at - 4 : at], tails[at : at + 4]
         if not before[-1] - 2 * np.ptp(before) > chance > after[0] + 2 * np.ptp(after):
             return None
+        if (
+            self._book.has_atoms
+        ):  # The step may be that of another atom in the same cell, as of a capped loss.
+            own = self._chance_of_attachments(layer.terms, round(amount / each))
+            if not after[0] - np.ptp(after) + own > chance > before[-1] + np.ptp(before) - own:
+                return None
         if self._measure == "VaR":
             return amount, 0.0
         kept = [one.span * tails[: one.margin + round(amount / one.span)].sum() for one, tails, *_ in nets]
         estimate = extrapolate(floats(kept)[:, None]) / chance
         quiet = float(layer.quiet_premium(floats(amount))) / chance
         return amount - estimate[0, 0] + quiet, error_of(estimate)[0]
+
+    def _chance_of_attachments(self, layer: ExcessOfLoss, losses: int) -> float:
+        """Returns a lower bound on the chance of so many losses, of which the layer leaves only its attachment."""
+        top, found = layer.attachment + min(layer.limit, layer.capacity / losses), 0.0
+        for weight, (count, size) in self._scenarios:
+            within = float(size.between(np.nextafter(layer.attachment, 0), top))
+            if positive := float(size.sf(0.0)):
+                found += weight * float(count.thinned(positive).pmf(losses)) * (within / positive) ** losses
+        return found
 
 
 def _curves(nets: list[NetOnGrid], rough: bool) -> Curves:
