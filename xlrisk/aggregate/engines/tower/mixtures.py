@@ -149,7 +149,7 @@ def blended_tvar(totals: Totals, chance: Floats) -> Floats:
     mean = sum(weight * total.mean for weight, total in totals)
 
     def settle(blend: Blend, tail: Floats, found: Floats, _: object) -> Floats:
-        for _ in range(_MOST_SEARCHES):
+        for _ in range(_MOST_SEARCHES * len(totals)):  # Each may follow one total's finer grid.
             tvar, refined = _tvar_at(blend, found, tail, mean)
             if not (refined and np.isnan(tvar).any()):
                 break
