@@ -219,7 +219,7 @@ def bulk(
     frequency: Frequency, mean: float, second_moment: float, largest: float, rare: float = 1e-13
 ) -> tuple[float, float]:
     """Returns Bennett's bounds on a total of losses up to `largest`. They fail in `rare` of the years with one."""
-    log_rare = math.log(rare * min(1.0, frequency.expected * mean**2 / second_moment))
+    log_rare = math.log(rare * min(1.0, frequency.expected * mean * (mean / second_moment)))
     steep = 2.0 ** np.arange(-24, 6, 0.5)
     rate = steep / largest
     growth = rate * mean + second_moment / largest**2 * (np.expm1(steep) - steep)
