@@ -170,7 +170,7 @@ def _priced(book: WholeBook, layer: ExcessOfLoss, market: Market) -> Choice:
 
 
 def _recovery_and_reinstatement(book: WholeBook, layer: ExcessOfLoss) -> tuple[float, float]:
-    if layer.capacity < math.inf and (scenarios := book.losses.scenarios):
+    if layer.capacity < math.inf and not book.has_few_amounts and (scenarios := book.losses.scenarios):
         with suppress(AccuracyError):
             return recovery_and_reinstatement(scenarios, layer, book.has_atoms)
     return expected_recovery_and_reinstatement(annual_total(book.losses, layer), layer, book.has_atoms)

@@ -25,11 +25,10 @@ from xlrisk.pricing.retention.layer_windows import (
 )
 from xlrisk.pricing.retention.layer_years import Attachment
 from xlrisk.pricing.retention.quiet_years import QuietYears
-from xlrisk.pricing.retention.whole_book import WholeBook
+from xlrisk.pricing.retention.whole_book import FEW_AMOUNTS, WholeBook
 
 MOMENT_NEEDED = {"TVaR": 1, "VaR": 0, "sd": 2}
 WORTH_SHARING, LAST_RESORT = Effort(9, 2**15, 2**21, 2**24), Effort(12, 2**18, 2**22, 2**27)
-_FEW_AMOUNTS = 100
 _RARE = 1e-9  # Each kind of year that is left out has at most this share of the tail's chance.
 _RARE_FOR_SD, _ROUNDING = 1e-16, 1e-13  # A net variance may be a small difference of large moments.
 _WORTH_LISTING = 0.01  # Quiet years with under this share of the tail's chance stay on the grids.
@@ -106,7 +105,7 @@ class SharedGrids:
     def _tolerance(self) -> float:
         """The sums of a few fixed amounts ripple at their differences too, which a grid may smooth away."""
         amounts = [size.atoms[0].size for _, (_, size) in self._scenarios if not size.continuous_mass]
-        return RELATIVE * max(min([_FEW_AMOUNTS, *amounts]) / _FEW_AMOUNTS, 1 / 8)
+        return RELATIVE * max(min([FEW_AMOUNTS, *amounts]) / FEW_AMOUNTS, 1 / 8)
 
     def _sd(self, layer: NetOfLayer) -> float:
         results: list[Floats] = []
@@ -116,7 +115,7 @@ class SharedGrids:
             results.append(floats([variance - 2 * (product - relief * self._book.losses.mean)]))
             if len(results) >= 4:
                 estimate = extrapolate(results)
-                if error_of(estimate)[0] + rounding <= RELATIVE * estimate[0, 0]:
+                if error_of(estimate)[0] + rounding <= self._tolerance * estimate[0, 0]:
                     return math.sqrt(estimate[0, 0])
         return math.nan
 

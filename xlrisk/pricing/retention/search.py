@@ -214,9 +214,11 @@ def refined_root(
 def _converged(problem: RetentionProblem, retention: float) -> Structure:
     """Returns the cover on the first grid that agrees with one four times as coarse."""
     coarse, *finer = pricers(problem)
-    cover = coarse.cover(retention)
     if not finer:
-        return cover
+        return coarse.cover(retention)
+    if problem.book.has_few_amounts:
+        _, coarse, *finer = finer
+    cover = coarse.cover(retention)
     for pricer in finer:
         before, cover = cover, pricer.cover(retention)
         # A total that hardly varies can pass the first two tests on grids that do not see its spread.

@@ -14,6 +14,8 @@ from xlrisk.distributions import Layer, Severity
 from xlrisk.distributions.severity import ADD_THE_SMALL_LOSSES
 from xlrisk.errors import DomainError, KindError
 
+FEW_AMOUNTS = 100
+
 
 @dataclass(frozen=True)
 class WholeBook:
@@ -88,6 +90,13 @@ class WholeBook:
     @cached_property
     def has_atoms(self) -> bool:
         return any(size.atoms[0].size for _, _, size in self.losses.ground_up)
+
+    @cached_property
+    def has_few_amounts(self) -> bool:
+        """Every total is then an atom, and grids that miss the atoms can agree by chance."""
+        return all(
+            not size.continuous_mass and size.atoms[0].size <= FEW_AMOUNTS for _, size in self.portfolios
+        )
 
     @property
     def largest_loss(self) -> float:
