@@ -81,6 +81,10 @@ class AnnualTotal(Engine):
     def atom_span(self) -> float:
         return span_of(np.outer(self.payoff.slopes, [self.total.atom_span, *self.payoff.widths]))
 
+    @property
+    def lattice(self) -> float:
+        return self.atom_span if self.total.lattice else 0.0
+
     def require_resolved(self, amount: ArrayLike) -> None:
         before = self._highest_total(amount)
         self.total.require_resolved(before[np.isfinite(before)])

@@ -77,6 +77,11 @@ class Engine(LossDistribution):
         """The amounts that have a probability of their own are multiples of it. It is 0 if none is known."""
         return 0.0
 
+    @property
+    def lattice(self) -> float:
+        """The total takes only multiples of this amount, unless it is 0."""
+        return 0.0
+
     def require_resolved(self, amount: ArrayLike) -> None:
         """Raises AccuracyError if it is sampled, and too few years lie beyond an amount.
 

@@ -125,6 +125,10 @@ class MixedTotal(Engine):
     def atom_span(self) -> float:
         return span_of([total.atom_span for _, total in self.scenarios])
 
+    @property
+    def lattice(self) -> float:
+        return self.atom_span if all(total.lattice for _, total in self.scenarios) else 0.0
+
     def accuracy(self, amount: float) -> Accuracy:
         """Gives the finest grid that any of the totals needed, and the error of them all."""
         each = [(weight, total.accuracy(amount)) for weight, total in self.scenarios]

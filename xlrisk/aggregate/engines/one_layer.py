@@ -69,6 +69,10 @@ class OneLayerTotal(Engine):
     def atom_span(self) -> float:
         return self.first.atom_span
 
+    @property
+    def lattice(self) -> float:
+        return 0.0 if self.covered.loss.continuous_mass else self.atom_span
+
     def _ask(self, question: Callable[[Engine], Answer]) -> Answer:
         for engine in self._engines():
             try:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT
+from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, span_of
 from xlrisk.aggregate.engines.interface import Accuracy, Engine, check_layer, checked_amount
 from xlrisk.arrays import Floats, floats
 
@@ -59,6 +59,14 @@ class ShiftedTotal(Engine):
     @property
     def tail_index(self) -> float:
         return self.total.tail_index
+
+    @property
+    def atom_span(self) -> float:
+        return self.total.atom_span and span_of([self.total.atom_span, abs(self.shift)])
+
+    @property
+    def lattice(self) -> float:
+        return self.atom_span if self.total.lattice else 0.0
 
     def _before(self, amount: ArrayLike) -> Floats:
         """A year with no loss must not slip past the shift by rounding."""

@@ -9,6 +9,7 @@ and each barrier is raised by the few cells that hold the smear, or lowered if t
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from xlrisk.aggregate.engines.adaptive.grid import MARGIN
 from xlrisk.aggregate.engines.adaptive.portfolios import PortfolioTotal
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT
 from xlrisk.arrays import Floats
+from xlrisk.errors import AccuracyError
 from xlrisk.numerics import (
     ABSOLUTE,
     RELATIVE,
@@ -39,6 +41,7 @@ _AROUND = 4  # So many cells on either side of a barrier show how rough the tail
 _CUBIC_SMEAR = 6  # A cubic grid keeps the sum of a few atoms within so many cells.
 _NEAR_MISS = 16  # Grids four times as fine should mend an error of so many times the tolerance.
 _FEW_ATOMS = 3  # The sums of more amounts soon lie closer together than the grids' points.
+_SHORT_TABLE = 20  # The sums of so few amounts ripple too much to be taken as smooth.
 
 
 def year_end_ruin(capital: float, premium: float, total: Aggregate, years: int) -> float:
@@ -49,7 +52,11 @@ def year_end_ruin(capital: float, premium: float, total: Aggregate, years: int) 
     first = float(total.tail(barriers[0]))
     if years == 1 or total.upper <= premium:
         return first
-    found = _where_smooth(total.engine, barriers, first) if isinstance(total.engine, PortfolioTotal) else None
+    found = None
+    with suppress(AccuracyError):
+        found = _on_lattice(total, barriers)
+    if not found and isinstance(total.engine, PortfolioTotal):
+        found = _where_smooth(total.engine, barriers, first)
     later, error = found or _beside_atoms(total, barriers, first)
     workings.note_estimate(first + later, [error])
     return min(first + max(later, 0.0), 1.0)
@@ -64,6 +71,23 @@ class _Carried(NamedTuple):
     """It is the probability that the barriers pass over as they rise, for each share of themselves."""
 
 
+def _on_lattice(total: Aggregate, barriers: Floats) -> tuple[float, float] | None:
+    """Returns ruin after the first year and its error, which is 0, if a grid can hold every total."""
+    year, lattice = total.engine, total.engine.lattice
+    has_other_grids = isinstance(year, PortfolioTotal) and not all(
+        loss.atoms[0].size <= _SHORT_TABLE for _, loss in year.portfolios
+    )
+    if not barriers[-1] <= lattice * (_CELLS / 2 if has_other_grids else 2 * _CELLS):
+        return None
+    places = np.floor(barriers * (1 + SAME_AMOUNT) / lattice) + 0.5
+    cells = math.ceil(places[-1]) + 2 * _AROUND + MARGIN
+    if isinstance(year, PortfolioTotal):
+        tails, zero = year.on_cubic_grid(lattice, cells)
+    else:
+        tails, zero = year.sf(lattice * (np.arange(cells) + 0.5)), 0
+    return _carried(tails, zero, places, _SHARP).ruin, 0.0
+
+
 def _where_smooth(year: PortfolioTotal, barriers: Floats, first: float) -> tuple[float, float] | None:
     """Returns ruin after the first year and its error, or None if an atom or a kink lies too near a barrier.
 
@@ -74,13 +98,11 @@ def _where_smooth(year: PortfolioTotal, barriers: Floats, first: float) -> tuple
         tails, zero = year.on_cubic_grid(span, math.ceil(places[-1]) + 2 * _AROUND + MARGIN)
         return _carried(tails, zero, places, width)
 
-    if (lattice := year.lattice) and barriers[-1] <= lattice * _CELLS / 2:
-        return carried(lattice, np.floor(barriers * (1 + SAME_AMOUNT) / lattice) + 0.5, _SHARP).ruin, 0.0
     has_fine_steps = year.atom_span < barriers[-1] / 1024 and any(
         loss.atoms[0].size > _FEW_ATOMS for _, loss in year.portfolios
     )
     aim = STEPPED_AIM * has_fine_steps
-    if lattice and has_fine_steps:
+    if (lattice := year.lattice) and has_fine_steps:
         # Between the steps of a lattice too fine for the grid, a smooth curve is right at the middle.
         barriers = (np.floor(barriers * (1 + SAME_AMOUNT) / lattice) + 0.5) * lattice
     coarsest = year.coarsest_span(barriers[0], aim * barriers[-1])

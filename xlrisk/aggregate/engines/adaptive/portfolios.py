@@ -114,7 +114,6 @@ class PortfolioTotal(AdaptiveEngine):
 
     @property
     def lattice(self) -> float:
-        """The total takes only multiples of this amount, unless it is 0."""
         return self.atom_span if self._structure.discrete else 0.0
 
     @property

@@ -56,7 +56,7 @@ class TowerTotal(Tailored):
         if self._plain_tower:
             return
         towers, years = self._plan
-        if self._listed or (self._lattice and 4 * self._reach <= self._lattice * plans.most_cells(towers, 1)):
+        if self._listed or (self.lattice and 4 * self._reach <= self.lattice * plans.most_cells(towers, 1)):
             return
         needed: float = plans.CELLS_IF_STEPPED if years else plans.CELLS_IF_MANY_BELOW
         if not self._stepped:
@@ -126,6 +126,10 @@ class TowerTotal(Tailored):
     def atom_span(self) -> float:
         return plans.atom_span(self._towers)
 
+    @property
+    def lattice(self) -> float:
+        return self.atom_span if self._discrete else 0.0
+
     def rough_quantile(self, tail: Floats) -> Floats:
         return np.minimum(1.5 * structure.rough_quantile(self._like, tail), self.ceiling)
 
@@ -146,8 +150,8 @@ class TowerTotal(Tailored):
         return self._kept(_sketch, self._first_grid(top), tail)
 
     def window_for(self, top: float, tail: float, for_tvar: bool) -> Window:
-        on_lattice = top - self.floor[0] <= self._lattice * plans.most_cells(self._towers, 1) / 2
-        if self._listed or (self._lattice and on_lattice) or not close_up.LEAST_TAIL <= tail <= 0.5:
+        on_lattice = top - self.floor[0] <= self.lattice * plans.most_cells(self._towers, 1) / 2
+        if self._listed or (self.lattice and on_lattice) or not close_up.LEAST_TAIL <= tail <= 0.5:
             return self.window(top)
         workings.note("refined", workings.REFINED)
         return self._kept(_close_up, self._first_grid(top), tail, for_tvar and self._has_first_try)
@@ -158,9 +162,9 @@ class TowerTotal(Tailored):
             return Content(years.integral, None, 0.0, TILT)
         tilt = structure.tilt_for(self._like, self.log_chance_of_zero, floor, width)
         remainder = Remainder(towers, years, width)
-        if width <= self._lattice * plans.most_cells(towers, 1):
-            cells = scipy.fft.next_fast_len(math.ceil(width / self._lattice) + 32, real=True)
-            grid = Grid(self._lattice, math.floor(floor / self._lattice), cells, tilt, True)
+        if width <= self.lattice * plans.most_cells(towers, 1):
+            cells = scipy.fft.next_fast_len(math.ceil(width / self.lattice) + 32, real=True)
+            grid = Grid(self.lattice, math.floor(floor / self.lattice), cells, tilt, True)
             tails = remainder.on_grid(grid)[grid.margin : -grid.margin]
             steps = Steps((grid.origin + np.arange(float(cells))) * grid.span, np.append(1.0, tails))
             return Content(
@@ -187,7 +191,7 @@ class TowerTotal(Tailored):
             largest_kept=_LARGEST_KEPT,
             stepped=self._stepped,
             aim=_STEPPED_AIM,
-            lattice=self._lattice,
+            lattice=self.lattice,
             irregular=True,
         )
 
@@ -281,10 +285,6 @@ class TowerTotal(Tailored):
     @property
     def _listed(self) -> bool:
         return self._discrete and self._plan.years is not None
-
-    @property
-    def _lattice(self) -> float:
-        return self.atom_span if self._discrete else 0.0
 
     @cached_property
     def _stepped(self) -> bool:
