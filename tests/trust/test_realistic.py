@@ -41,6 +41,18 @@ def test_a_call_is_right_and_a_planted_error_would_be_caught(of_set, seed):
     assert trials.judged(timed._replace(refusal="")).wrong
 
 
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(602_366, id="an allocation on a listing"),
+        pytest.param(3_000_176, id="a VaR on a long listing with few losses a year"),
+    ],
+)
+def test_a_call_at_the_edge_of_its_accuracy(seed):
+    found = trials.trial(seed)
+    assert not found.refusal and not found.wrong and found.tightness < 1e-3, str(found)
+
+
 def test_the_slice_has_every_kind_of_call():
     for of_set, kinds in calls.SETS.items():
         assert {kinds[seed % len(kinds)] for seed in _SLICE[of_set]} == set(kinds)

@@ -148,6 +148,7 @@ def _allowed(variances: bool, values: Floats) -> Floats:
         return np.full(values.size, -np.inf)  # The grids have not yet seen a year that recovers anything.
     size = np.abs(rows)
     allowed = RELATIVE * size + ABSOLUTE * size.sum(axis=1, keepdims=True)
+    allowed[:3] /= 4  # A premium is a ratio of these, and a listing's errors fall irregularly.
     allowed[3] += ABSOLUTE * size[0] ** 2 if variances else np.inf
     premium = size[0] / (1 + size[2].sum()) + ABSOLUTE * size[0].sum()
     allowed[4] += allowed[3] / (4 * premium)
