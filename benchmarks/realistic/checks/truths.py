@@ -83,6 +83,8 @@ class Lattices:
     def tvar(self, level: float) -> Truth:
         if self.finest.tails[0] <= 1 - level:
             return self.read(lambda on: on.tvar(level))
+        if self.finest.tvar(level) < self.finest.mean:
+            raise ArithmeticError("the lattice has lost its mass, so it can judge nothing")
         doubt = self.doubt_in_premium(self.finest.quantile(level)) / (1 - level)
         return self._surest(level, 1, self.read(lambda on: on.tvar(level), doubt))
 
@@ -202,18 +204,17 @@ def ruin_ever(risk: Risk, capital: float, premium: float) -> Truth:
     return Truth(value, doubt + _ROUNDING)
 
 
-def ruin_within(risk: Risk, capital: float, premium: float, years: int) -> Truth:
+def ruin_within(risk: Risk, capital: float, premium: float, years: int, resolution: float = 0.0) -> Truth:
     barriers = capital + premium * np.arange(1, years + 1)
-    if risk.size.kind == "listing" and not np.mod(risk.size.cells, 1).any():
-        barriers = np.floor(barriers) + 0.5  # A total that is on a barrier is no ruin.
 
-    def chance(on: Lattice) -> float:
+    def chance(on: Lattice, shift: float = 0.0) -> float:
         standing = np.ones(1)
-        for barrier in barriers:
+        for barrier in barriers + shift:
             within = np.clip((barrier - on.amounts[:-1]) / on.span + 0.5, 0, 1)
             standing = signal.fftconvolve(standing, on.masses)[: on.masses.size] * within
         return 1 - standing.sum()
 
     found = Lattices(compound(risk), barriers[-1])
     lumps = sum(map(found.finest.lump, barriers))
-    return found.read(chance, years * _ROUNDING + lumps)
+    near = chance(found.finest, -resolution * barriers[-1]) - chance(found.finest)
+    return found.read(chance, years * _ROUNDING + lumps + near)

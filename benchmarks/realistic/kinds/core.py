@@ -310,7 +310,9 @@ def _net_of_stop_loss(account: Account, priority: float, share: float) -> Truth:
 def whole_year(account: Account) -> Call:
     priority, each, premium = account.priority(), account.amount(0.02), typed(1.2 * account.mean)
     years = () if account.dispersion == 1 else (5,)  # Ruin at any moment needs a Poisson count.
-    ruin = partial(truths.ruin_within if years else truths.ruin_ever, account, priority, premium, *years)
+    resolution = asking.RESOLUTION * ("listing" in account.size.kind)
+    check = partial(truths.ruin_within, years=5, resolution=resolution) if years else truths.ruin_ever
+    ruin = partial(check, account, priority, premium)
     principle = account.pick(("wang", 0.3), ("tvar", 0.99), ("cost_of_capital", 0.06), ("dual", 2))
 
     def summary() -> dict:
