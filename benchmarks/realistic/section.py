@@ -16,7 +16,7 @@ from benchmarks.realistic.workbooks import Change
 from benchmarks.report import Measure
 from benchmarks.timing import best_time
 
-FIRST_SEED, CALLS = 4_000_000, 2500
+FIRST_SEED, CALLS = 5_000_000, 2500
 """Tune on other seeds, so that these stay a fair sample."""
 _USUAL, _SLOWEST, _REFUSAL, _TEMPLATE = 100, 1000, 700, 700
 _TIGHTNESS = (1e-5, 2e-3, 0.1)

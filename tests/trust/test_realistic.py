@@ -45,6 +45,7 @@ def test_a_call_is_right_and_a_planted_error_would_be_caught(of_set, seed):
     "seed",
     [
         pytest.param(602_366, id="an allocation on a listing"),
+        pytest.param(4_001_159, id="ruin on a mixture with a kink"),
         pytest.param(3_000_176, id="a VaR on a long listing with few losses a year"),
     ],
 )

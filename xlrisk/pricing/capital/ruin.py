@@ -22,6 +22,7 @@ from xlrisk.errors import AccuracyError, DomainError, InfiniteError
 from xlrisk.numerics import ABSOLUTE, RELATIVE, crossing, doublings, refine
 
 _FEWEST_CELLS = 256
+_MARGIN = 4  # Kinks and atoms between the points make the error fall irregularly.
 
 
 def ultimate_ruin(capital: float, premium: float, expected_count: float, severity: Severity) -> float:
@@ -36,7 +37,9 @@ def ultimate_ruin(capital: float, premium: float, expected_count: float, severit
     on_grids = (
         _on_grid(severity, loss_ratio, capital, n) for n in doublings(_FEWEST_CELLS, limits.GRID_CELLS)
     )
-    ruin = refine(on_grids, lambda value: np.maximum(RELATIVE * value, ABSOLUTE), "the ruin probability")
+    ruin = refine(
+        on_grids, lambda value: np.maximum(RELATIVE / _MARGIN * value, ABSOLUTE), "the ruin probability"
+    )
     return max(ruin.value.item(), 0.0)
 
 
