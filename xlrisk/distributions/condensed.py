@@ -35,11 +35,7 @@ class Condensed(Table):
     def of(cls, listing: Table, points: int, cuts: Floats = NOTHING, rounded: bool = True) -> "Condensed":
         """No group has losses on both sides of a cut. The errors of condensing twice add."""
         grouped = listing.grouped(points, THINNEST_LAYER, cuts)
-        # Rounded up, a loss would pass a threshold that was set at that very loss.
-        amounts = decimals.rounded_down(grouped.amounts)
-        largest = slice(-1 - amounts.size // _AMOUNTS_FOR_EACH_UNROUNDED, None)
-        amounts[largest] = grouped.amounts[largest]
-        short = Table(amounts, decimals.rounded(grouped.weights)) if rounded else grouped
+        short = _to_nine_digits(grouped) if rounded else grouped
         if short == listing:
             return cls(getattr(listing, "error", 0.0), short.amounts, short.weights)
         # A stop loss premium is right between the groups, and falls shortest at a group's mean.
@@ -71,6 +67,14 @@ def _parts(value: Any) -> Iterator[Any]:
         yield from value
     elif is_dataclass(value):
         yield from (getattr(value, field.name) for field in fields(value))
+
+
+def _to_nine_digits(listing: Table) -> Table:
+    # Rounded up, a loss would pass a threshold that was set at that very loss.
+    amounts = decimals.rounded_down(listing.amounts)
+    largest = slice(-1 - amounts.size // _AMOUNTS_FOR_EACH_UNROUNDED, None)
+    amounts[largest] = listing.amounts[largest]
+    return Table(amounts, decimals.rounded(listing.weights))
 
 
 def _rounded_up(error: float) -> float:

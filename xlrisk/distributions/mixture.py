@@ -51,8 +51,8 @@ class Mixture(Severity):
     @cached_property
     def complete_above(self) -> float:
         """A part that is complete may be the small losses that the others lack."""
-        floors = (part.complete_above for _, part in self.parts)
-        return max(part.complete_above for _, part in self.parts) if all(floors) else 0.0
+        floors = [part.complete_above for _, part in self.parts]
+        return max(floors) if all(floors) else 0.0
 
     @cached_property
     def tail_index(self) -> float:

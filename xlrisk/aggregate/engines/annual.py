@@ -193,9 +193,8 @@ class AnnualTotal(Engine):
             middle = float(self.total.layer_moment(priority))
             spread = _SD_OVER_EXCESS * float(self.total.layer_moment(priority - middle, middle))
             error = _LAYER_ERROR * float(self.payoff.apply(priority + spread)) ** 2
-            if (
-                spread > middle
-            ):  # A total that is mostly 0 strays little, but its layers are still differences.
+            # A total that is mostly 0 strays little, but its layers are still differences.
+            if spread > middle:
                 error += ROUNDING * middle * self.payoff.stretches[-1].start * self.payoff.steepest**2
             if error > RELATIVE * variance:
                 raise not_reached("the variance")

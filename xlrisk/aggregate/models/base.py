@@ -140,9 +140,8 @@ class Aggregate(LossDistribution):
     def stop_loss(self, priority: ArrayLike, limit: ArrayLike = math.inf) -> Floats:
         """Returns E min((S − priority)⁺, limit)."""
         premium = self.layer_moment(limit, priority)
-        if (
-            np.any(priority) or np.isfinite(limit).any()
-        ):  # Or it is the mean of the losses that the model has.
+        # Or it is the mean of the losses that the model has.
+        if np.any(priority) or np.isfinite(limit).any():
             self.require_complete(StopLoss(float(np.max(priority))))
         self.engine.require_resolved_layer(priority, limit)
         return premium

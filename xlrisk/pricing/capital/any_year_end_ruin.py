@@ -37,11 +37,11 @@ def any_year_end_ruin(capital: float, premium: float, total: LossDistribution, c
         top = _last_that_matters(total, premium, coefficient, top)
     # An aggregate's tails carry rounding, which finer grids would only magnify.
     rounding = ABSOLUTE if isinstance(total, Aggregate) else 0.0
+    by_coefficient = (premium - total.mean) / ((coefficient * capital + 1) * (coefficient * top + 1))
     ruins: list[float] = []
     while True:
         share = min([_NEAR_BOUND, *(ruin / bound for ruin in ruins[-1:])])
         # The first limits what errors in the premiums do by way of R, and the second what one does at a barrier.
-        by_coefficient = (premium - total.mean) / ((coefficient * capital + 1) * (coefficient * top + 1))
         allowed = _AGREEMENT / 10 * share * min(by_coefficient / _NEAR_BOUND, span / 2)
         tails, zero = _year(total, span, math.ceil(top / span) + 2, allowed, coefficient)
         masses = -np.diff(tails, prepend=1.0, append=0.0)

@@ -20,10 +20,8 @@ from xlrisk.pricing.retention.problem import Pricer, RetentionProblem, Structure
 from xlrisk.pricing.retention.retained import Retained
 
 COARSE_CELLS = 2**8
-_SMALL, _LARGEST_KEPT = (
-    2**13,
-    2**17,
-)  # In cells, over all portfolios. Eight small totals are kept, and one other.
+# In cells, over all portfolios. Eight small totals are kept, and one other.
+_SMALL, _LARGEST_KEPT = 2**13, 2**17
 _MOST_RESIZINGS = 40
 _PRIORITIES_SCANNED = 32
 _SPARE = 1.125

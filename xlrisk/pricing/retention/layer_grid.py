@@ -34,11 +34,8 @@ _RARE_FOR_SD, _ROUNDING = 1e-16, 1e-13  # A net variance may be a small differen
 _WORTH_LISTING = 0.01  # Quiet years with under this share of the tail's chance stay on the grids.
 _LEVEL = 2e-8  # Neighbouring amounts whose TVaRs differ so little have found the least.
 _BEST_GAIN = 16  # An error falls no more than so many times with each grid.
-_ROUGH_GAIN, _LATE_GAIN, _LATE = (
-    5,
-    3,
-    5,
-)  # A rough one seldom does more than this, or this from the fifth grid on.
+# A rough one seldom does more than this, or this from the fifth grid on.
+_ROUGH_GAIN, _LATE_GAIN, _LATE = 5, 3, 5
 _NEARBY = np.linspace(-1.5, 1.5, 49)  # In cells. A TVaR is level at its VaR, so these steps cost it 1e-8.
 
 
@@ -145,9 +142,8 @@ class SharedGrids:
         if not (raised if layer.quiet else 0) < amounts[0] < amounts[-1] < grid.span * grid.cells:
             return math.nan, math.inf
         estimate = _curves(nets, is_rough and len(nets) > 3).estimate(amounts, 1) / -self._chance
-        if (
-            is_rough and len(nets) == 3
-        ):  # Their second measure has the curves' margin already, but no roughness.
+        # Their second measure has the curves' margin already, but no roughness.
+        if is_rough and len(nets) == 3:
             at = grid.margin + round(amounts[amounts.size // 2] / grid.span)
             roughness = np.abs(np.diff(tails[at - 4 : at + 4], 4)).sum() * grid.span / 2
             estimate[2] = np.abs(estimate[2]) + roughness / self._chance
@@ -191,9 +187,8 @@ class SharedGrids:
         before, after = tails[at - 4 : at], tails[at : at + 4]
         if not before[-1] - 2 * np.ptp(before) > chance > after[0] + 2 * np.ptp(after):
             return None
-        if (
-            self._book.has_atoms
-        ):  # The step may be that of another atom in the same cell, as of a capped loss.
+        # The step may be that of another atom in the same cell, as of a capped loss.
+        if self._book.has_atoms:
             own = self._chance_of_attachments(layer.terms, round(amount / each))
             if not after[0] - np.ptp(after) + own > chance > before[-1] + np.ptp(before) - own:
                 return None

@@ -56,7 +56,11 @@ class LayersOnGrid:
         if top < math.inf:
             gap = gap + self._step * self._excess_gap(top, grid)
         whole = np.exp(self._log_rest + self._attachment.count.log_pgf(gap))
-        return whole - _polynomial(self._attachment.quiet, 1 - gap) if self._attachment.quiet.size else whole
+        return (
+            whole - np.polyval(self._attachment.quiet[::-1], 1 - gap)
+            if self._attachment.quiet.size
+            else whole
+        )
 
     def net(self, layer: LimitedLayer, years: Years, from_gross: bool, grid: Grid) -> Complexes:
         """Transforms the net total of these years.
@@ -167,7 +171,7 @@ class LayersOnGrid:
         """These rows take the quiet years out of the first of those."""
         attachment, small = self._attachment, 1 - self._small_gap
         pairs = zip(attachment.numbers[0][: self._inside].tolist(), attachment.quiet_below, strict=False)
-        rows = [-(self._step**number) * _polynomial(chances, small) for number, chances in pairs]
+        rows = [-(self._step**number) * np.polyval(chances[::-1], small) for number, chances in pairs]
         return np.array(rows, complex).reshape(-1, small.size)
 
     @property
@@ -208,13 +212,6 @@ def _factors(cells: int, tilt: float, padding: int) -> tuple[Floats, Complexes]:
     """Returns the damping from the start of the margin, and what moves such a transform back to 0."""
     grid = Grid(1.0, 0, cells, tilt, True, padding)
     return np.exp(np.arange(cells + 2 * grid.margin) * grid.log_z[0].real), np.exp(-grid.margin * grid.log_z)
-
-
-def _polynomial(coefficients: Floats, at: Complexes) -> Complexes:
-    value = np.zeros_like(at)
-    for coefficient in coefficients[::-1].tolist():
-        value = value * at + coefficient
-    return value
 
 
 def _spreading(places: Floats, points: int) -> "Floats | csc_array":

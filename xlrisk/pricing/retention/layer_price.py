@@ -47,7 +47,7 @@ def _on_lattices(scenarios: Scenarios, layer: ExcessOfLoss) -> Iterator[Floats]:
                 points = of_losses[0].size
                 grid = Grid(1.0, 0, points * room, TILT, padding=PADDING)
                 logs = sum(
-                    frequency.log_pgf(grid.one_minus_z * grid.transform(tails))
+                    grid.compounded(frequency, tails)
                     for (frequency, _), tails in zip(portfolios, of_losses, strict=True)
                 )
                 total = grid.invert(grid.tail_transform(logs))[: covers * points]

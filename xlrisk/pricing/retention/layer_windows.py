@@ -33,10 +33,8 @@ class Effort(NamedTuple):
 
 _FEWEST_CELLS, _TRIAL_CELLS, _LARGEST_TRIAL, _LARGEST_KEPT = 128, 2**10, 2**14, 2**12
 _FINE_RIPPLE = 2e-4  # A ripple with so short a period, as a share of the VaR, does not move a TVaR.
-_UNFELT, _WORTH_A_LOOK = (
-    RELATIVE / 5,
-    2**9,
-)  # A first grid with more cells is put off, where years may be quiet.
+# A first grid with more cells is put off, where years may be quiet.
+_UNFELT, _WORTH_A_LOOK = RELATIVE / 5, 2**9
 FILLED = 0.4, 0.92  # The VaR lies within these shares of its window.
 _MOST_WINDOWS = 12
 

@@ -16,13 +16,19 @@ _CLOSE_CELLS = 1  # Further past a kink, the grids differ by enough to show thei
 _STENCIL = 6  # The curve's error is then of a higher order than the two that extrapolation removes.
 _STEPS_TO_READ = 3 * _STENCIL  # Each cell of a stencil is fetched, weighted and added.
 _CELLS = np.arange(_STENCIL)[:, None]
-_POWERS = np.arange(_STENCIL + 1)
-# From the means over six cells to the polynomial, about the middle, whose increments they are.
-_INTEGRAL = np.linalg.solve(np.vander(_POWERS - 3.0, increasing=True), np.tri(_STENCIL + 1, _STENCIL, -1)).T
-_SLOPE = np.hstack([_INTEGRAL[:, 1:] * _POWERS[1:], np.zeros((_STENCIL, 1))])
 _FOURTH_DIFFERENCES = np.diff(np.eye(_STENCIL), 4, axis=0)
 # In trials on listings, whose totals have the worst kinks, these covered the error at about 999 amounts in 1,000.
 _ROUGH_MARGIN, _ROUGH_SHARE = 8, 0.5
+
+
+def stencil_polynomials(size: int) -> tuple[Floats, Floats]:
+    """They take the powers of a place, from a stencil's middle, to its cells' weights in an integral and a value."""
+    powers = np.arange(size + 1)
+    integral = np.linalg.solve(np.vander(powers - size / 2, increasing=True), np.tri(size + 1, size, -1))
+    return integral, np.vstack([integral[1:] * powers[1:, None], np.zeros(size)])
+
+
+_INTEGRAL, _SLOPE = (weights.T for weights in stencil_polynomials(_STENCIL))
 
 
 class Curves:

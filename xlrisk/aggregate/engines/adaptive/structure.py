@@ -32,9 +32,6 @@ class Structure:
     def __init__(self, portfolios: Portfolios) -> None:
         self._portfolios = portfolios
         self._count = sum(frequency.expected for frequency, _ in portfolios)
-        # Spreading a loss damps a ripple by about (2π span / period)⁴ / 40. Were all the losses together to
-        # smooth it away, every grid would agree on the wrong answer. Two grids must see it, to measure the error.
-        self._cells_a_period = 2 * max(8.0, 2 * math.pi * (self._count / 10) ** 0.25)
         amounts, rates, kinks = [], [], []
         for frequency, severity in portfolios:
             at, probabilities = _positive_atoms(severity)
@@ -63,7 +60,7 @@ class Structure:
     def coarsest_span(self, start: float, ignored: float = 0.0) -> float:
         """Returns the widest span that shows the ripples beyond this amount, but for periods up to `ignored`."""
         periods = (period for period, reach in self.ripples if start < reach and period > ignored)
-        return min(periods, default=math.inf) / self._cells_a_period
+        return min(periods, default=math.inf) / cells_a_period(self._count)
 
     def longest_period(self, start: float, most: float) -> float:
         """Returns the longest period, up to `most`, of the ripples beyond this amount. It is 0 if there is none."""

@@ -12,7 +12,7 @@ import numpy as np
 from xlrisk.aggregate.engines.adaptive.split import Part
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT, Steps
 from xlrisk.aggregate.engines.tower.bands import Outcomes, Spread, free_outcomes
-from xlrisk.aggregate.engines.tower.sums import Atoms, TooManyOutcomesError, distinct, merged
+from xlrisk.aggregate.engines.tower.sums import Atoms, TooManyOutcomesError, count_distinct, distinct, merged
 from xlrisk.aggregate.engines.tower.tower import Tower
 from xlrisk.arrays import Floats, Indices, floats
 from xlrisk.distributions import Poisson
@@ -171,17 +171,12 @@ class ExactYears:
         left = order[np.arange(right.size) + np.repeat(ends - taken.cumsum(), taken)]
         tags, amounts = first.tag[left] + second.tag[right], first.amount[left] + second.amount[right]
         # Later steps only add to these years. Counting is far quicker than merging.
-        if tags.size > 2 * _MOST_SPREAD and _distinct_amounts(amounts[tags > 0]) > 2 * _MOST_SPREAD:
+        if tags.size > 2 * _MOST_SPREAD and count_distinct(amounts[tags > 0]) > 2 * _MOST_SPREAD:
             raise TooManyOutcomesError
         keys, amounts, weights = merged(
             counts[right] << 32 | tags, amounts, first.weight[left] * second.weight[right]
         )
         return Years(keys >> 32, keys & (1 << 32) - 1, amounts, weights)
-
-
-def _distinct_amounts(amounts: Floats) -> int:
-    ascending = np.sort(amounts)
-    return int(np.count_nonzero(ascending[1:] > ascending[:-1] * (1 + SAME_AMOUNT)))
 
 
 def _by_amount(outcomes: Outcomes, joint: Floats) -> tuple[Outcomes, Floats]:

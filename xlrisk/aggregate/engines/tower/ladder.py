@@ -12,9 +12,8 @@ from xlrisk.arrays import Complexes, Floats, floats
 from xlrisk.distributions import Frequency
 
 _FINER, _MOST_IF_FINER = 16, 2**12  # One transform so much longer costs less than those of the layers.
-_LOG_NOTHING = (
-    -37.0
-)  # Cutting a transform off at this share of its size makes it ring less than rounding does.
+# Cutting a transform off at this share of its size makes it ring less than rounding does.
+_LOG_NOTHING = -37.0
 _FOUR_POINTS = np.arange(-1, 3)[:, None]
 # The tails that result when each point between two others is shared among four, by Lagrange's weights.
 _HALVING = np.array([-1, 1, 8, 8, 1, -1]) / 16

@@ -42,9 +42,8 @@ Reader = Callable[[Floats, int], Floats]
 _MOST_CHANCES = 2**11  # A search reads the curves at some thirty amounts for each.
 _MOST_CELLS = 2**20  # The finest grids of all the totals are held at once, and so many take about 50 MB.
 _MOST_WINDOWS, _MOST_SEARCHES = 12, 12
-_NEAR = 2e-3 / 2.0 ** np.arange(
-    8
-)  # A TVaR is level at its quantile, which it needs only to one of these shares.
+# A TVaR is level at its quantile, which it needs only to one of these shares.
+_NEAR = 2e-3 / 2.0 ** np.arange(8)
 _TAILS = np.append(0.99, np.geomspace(0.5, RELATIVE / 10, 24))
 _PAST_A_GUESS = 1.2  # A rough quantile is seldom lower by more.
 _MOST_SKETCHES = 8

@@ -93,8 +93,13 @@ def _surely_too_many(sums: Floats, weights: Floats) -> bool:
     """It counts the distinct sums among the first few, which is far quicker than merging them all."""
     if sums.size <= _MOST_SUMS / 4:
         return False
-    some = np.sort(sums[:_MOST_SUMS][weights[:_MOST_SUMS] > _NEGLIGIBLE])
-    return bool(np.count_nonzero(some[1:] > some[:-1] * (1 + SAME_AMOUNT)) > _MOST_SUMS / 4)
+    return count_distinct(sums[:_MOST_SUMS][weights[:_MOST_SUMS] > _NEGLIGIBLE]) > _MOST_SUMS / 4
+
+
+def count_distinct(amounts: Floats) -> int:
+    """It leaves out the lowest."""
+    ascending = np.sort(amounts)
+    return int(np.count_nonzero(ascending[1:] > ascending[:-1] * (1 + SAME_AMOUNT)))
 
 
 class DiffuseSums:

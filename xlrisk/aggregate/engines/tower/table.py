@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from xlrisk.aggregate.engines.adaptive.curve import stencil_polynomials
 from xlrisk.aggregate.engines.adaptive.steps import SAME_AMOUNT
 from xlrisk.arrays import Floats, Indices, floats
 from xlrisk.caching import cached_property
@@ -120,11 +121,4 @@ def _even_steps(piece: int, in_cell: int) -> Floats:
     return Table(np.eye(piece), 1.0, piece).read(floats(np.arange(piece * in_cell + 1) / in_cell), False)
 
 
-def _polynomials(size: int) -> tuple[Floats, Floats]:
-    """They take the powers of a place, from the middle of the stencil, to the weights of its cells."""
-    powers = np.arange(size + 1)
-    integral = np.linalg.solve(np.vander(powers - size / 2, increasing=True), np.tri(size + 1, size, -1))
-    return integral, np.vstack([integral[1:] * powers[1:, None], np.zeros(size)])
-
-
-_POLYNOMIALS = {size: _polynomials(size) for size in (1, _STENCIL)}
+_POLYNOMIALS = {size: stencil_polynomials(size) for size in (1, _STENCIL)}

@@ -31,9 +31,8 @@ from xlrisk.errors import DomainError
 from xlrisk.numerics import ABSOLUTE, RELATIVE, RESOLUTION, STEPPED_AIM
 
 _STEPPED_AIM = RESOLUTION / 3  # The finest of those grids then resolves any amount in its window.
-_UNSEEN_IN_A_CLOSE_UP = (
-    RESOLUTION / 2
-)  # So short a ripple spans two cells of the grid that resolves its steps.
+# So short a ripple spans two cells of the grid that resolves its steps.
+_UNSEEN_IN_A_CLOSE_UP = RESOLUTION / 2
 _LARGEST_KEPT = 2**16  # A window then keeps a megabyte of tails, which took seconds to find.
 _PEAK_END = 1.4  # A narrow peak is at least two of its widths below this multiple of its place.
 _LARGE = 2**18  # Tables of so many entries take 4 MB.
@@ -41,9 +40,8 @@ _KEPT_CLOSE_UPS = 12  # With their sketches, so many cover a table of return per
 _ROUGH = 0.01  # A sketch leaves out years with this share of the tail.
 _COARSER_FOR_PREMIUMS = 4  # The finest grid of a stage still shows three quarters of a ripple.
 _CELLS_TRIED = 2**14  # An atom at the priority defeats every grid of a first try, so it must end soon.
-_FEW_FOR_A_FIRST_TRY = (
-    0.5  # Where the years to list are likelier, an amount is too often at one of their atoms.
-)
+# Where the years to list are likelier, an amount is too often at one of their atoms.
+_FEW_FOR_A_FIRST_TRY = 0.5
 
 
 @dataclass(frozen=True)

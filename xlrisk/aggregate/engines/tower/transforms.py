@@ -41,13 +41,12 @@ def of_tower(
     reaching = tower.reaching[: above.shape[1]]
     if not tower.below.severity.upper:
         return np.asarray(reaching @ above, complex)
-    if rows == 1 and tower.floor[0]:
-        gaps = ladder.gaps_of_many(tower.below, tower.frequency.given_all(tower.chance_below))
-    else:
-        gaps = ladder.gaps(tower.below, rows)
+    first = tower.frequency.given_all(tower.chance_below)
+    are_many = rows == 1 and tower.floor[0]
+    gaps = ladder.gaps_of_many(tower.below, first) if are_many else ladder.gaps(tower.below, rows)
     # The shift to the origin goes into the exponent, since either factor alone may overflow.
     shift, total = share_of_origin * ladder.to_origin, np.zeros_like(start)
-    if isinstance(first := tower.frequency.given_all(tower.chance_below), NegBin) and first.excess:
+    if isinstance(first, NegBin) and first.excess:
         # Each loss that reaches the layers adds 1 to the size of the count below, so Horner's rule serves.
         ratio = np.zeros_like(start)
         ratio[:2] = 1 / (1 + first.excess * gaps)
